@@ -1,0 +1,79 @@
+//go:build !race
+
+// Under the race detector sync.Pool drops items at random, which allocates.
+
+package core_test
+
+import (
+	"fmt"
+	"runtime"
+	"runtime/debug"
+	"strings"
+	"testing"
+
+	"github.com/sigbench/sigbench/core"
+)
+
+func requireNoAllocations(t *testing.T, what string, f func()) {
+	t.Helper()
+	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // a collection empties the pools
+	f()
+	if n := testing.AllocsPerRun(3, f); n != 0 {
+		t.Errorf("%s: %v allocations, want 0", what, n)
+	}
+}
+
+func TestNoAllocationsAtAnySize(t *testing.T) {
+	var params strings.Builder
+	for i := 990; i > 0; i-- {
+		fmt.Fprintf(&params, "&p%%20%d=,,,,", i)
+	}
+	for name, r := range map[string]*core.Request{
+		"small":        request("GET", "/a%20b?z=1&a=x+y", ""),
+		"many params":  request("GET", "/?"+params.String()[1:], ""),
+		"long query":   request("GET", "/?a="+strings.Repeat(",", 10<<10), ""),
+		"largest body": request("POST", "/", "a="+strings.Repeat("%41+", core.DefaultLimits().Body/4-1), formType),
+		"long name":    request("POST", "/", strings.Repeat("%41", 1<<18), formType),
+	} {
+		for _, scheme := range core.Schemes() {
+			var signed core.Signed
+			signer, v := core.Signer{Scheme: scheme, Now: at(testNow - 5)}, verifier(core.Auto)
+			requireNoAllocations(t, fmt.Sprint(scheme, ", ", name), func() {
+				if err := signer.Sign(&signed, r, testKey); err != nil || !v.Verify(&signed.Request).Valid() {
+					t.Fatalf("%v, %s: not signed or not valid: %v", scheme, name, err)
+				}
+			})
+		}
+	}
+}
+
+func TestNoAllocationsForAnyVerdict(t *testing.T) {
+	message := make([]byte, 0, 200)
+	for scheme, cases := range ruleCases() {
+		for _, c := range cases {
+			v := verifier(scheme)
+			v.Allow = c.allow
+			requireNoAllocations(t, c.name, func() { message = v.Verify(c.request).AppendMessage(message[:0]) })
+		}
+	}
+}
+
+func liveHeap() int64 {
+	runtime.GC() // one collection leaves pooled items alive
+	var m runtime.MemStats
+	runtime.ReadMemStats(&m)
+	return int64(m.HeapAlloc)
+}
+
+func TestAHugeRequestPinsNothing(t *testing.T) {
+	for _, scheme := range core.Schemes() {
+		before := liveHeap()
+		r := sign(t, scheme, testNow, request("POST", "/", "a="+strings.Repeat("x+", 3<<20), formType))
+		if !verifier(scheme).Verify(r).Valid() {
+			t.Fatalf("%v: refused", scheme)
+		}
+		if kept := liveHeap() - before; kept > 256<<10 {
+			t.Errorf("%v: %d bytes are still held", scheme, kept)
+		}
+	}
+}

@@ -1,0 +1,12 @@
+// Package core signs and verifies API requests in the Mixpanel, Mashery,
+// canonical HMAC and SuprSend schemes.
+//
+// Every scheme works the same way: parts of the request are put into one
+// agreed string, the string is hashed with a shared secret, and the result
+// travels with the request. A [Verifier] rebuilds the string from the bytes
+// that arrived and compares in constant time; a [Signer] is its counterpart.
+//
+// Both work on a [Request], a view that borrows the caller's bytes, and
+// neither allocates once its pools are warm, for refusals as for successes.
+// [FromHTTP] and [Transport] connect them to net/http.
+package core

@@ -1,0 +1,81 @@
+package core_test
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+
+	"github.com/sigbench/sigbench/core"
+)
+
+// echoVerdict answers with the reason and the body that is left to read.
+func echoVerdict(w http.ResponseWriter, r *http.Request) {
+	view, err := core.FromHTTP(r, core.Limits{})
+	if err != nil {
+		http.Error(w, err.Error(), http.StatusBadRequest)
+		return
+	}
+	body, _ := io.ReadAll(r.Body)
+	fmt.Fprintf(w, "%v %s", verifier(core.Auto).Verify(view).Reason(), body)
+}
+
+func fetch(t *testing.T, scheme core.Scheme, r *http.Request) string {
+	t.Helper()
+	client := http.Client{Transport: &core.Transport{Signer: core.Signer{Scheme: scheme, Now: at(testNow)}, Key: testKey}}
+	r.RequestURI = ""
+	resp, err := client.Do(r)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer resp.Body.Close()
+	answer, _ := io.ReadAll(resp.Body)
+	return string(answer)
+}
+
+func TestTransportAndAdapterAgree(t *testing.T) {
+	server := httptest.NewServer(http.HandlerFunc(echoVerdict))
+	defer server.Close()
+	for _, scheme := range core.Schemes() {
+		for _, body := range []string{"", "b=2&a=1"} {
+			for _, encoding := range [][]string{nil, {"chunked"}} {
+				r := httptest.NewRequest(http.MethodPost, server.URL+"/a%2Fb/../é?z=x+y&a", io.NopCloser(strings.NewReader(body)))
+				r.Header["content-type"] = []string{"application/x-www-form-urlencoded"}
+				r.TransferEncoding = encoding
+				if got := fetch(t, scheme, r); got != "ok "+body {
+					t.Errorf("%v, body %q, %v: got %q", scheme, body, encoding, got)
+				}
+				if len(r.Header) != 1 || r.URL.RawQuery != "z=x+y&a" {
+					t.Errorf("%v: the caller's request was changed", scheme)
+				}
+			}
+		}
+	}
+}
+
+func TestRedirectsAreSignedOnlyOnTheSameHost(t *testing.T) {
+	other := httptest.NewServer(http.HandlerFunc(echoVerdict))
+	defer other.Close()
+	mux := http.NewServeMux()
+	mux.HandleFunc("/", echoVerdict)
+	mux.Handle("/same", http.RedirectHandler("/", http.StatusFound))
+	mux.Handle("/other", http.RedirectHandler(other.URL, http.StatusFound))
+	first := httptest.NewServer(mux)
+	defer first.Close()
+	for path, want := range map[string]string{"/same": "ok ", "/other": "missing_key "} {
+		if got := fetch(t, core.Mashery, httptest.NewRequest(http.MethodGet, first.URL+path, nil)); got != want {
+			t.Errorf("%s: got %q, want %q", path, got, want)
+		}
+	}
+}
+
+func TestFromHTTPStopsAtTheLimitAndLosesNothing(t *testing.T) {
+	r := httptest.NewRequest(http.MethodPost, "/", io.NopCloser(strings.NewReader("0123456789")))
+	_, err := core.FromHTTP(r, core.Limits{Body: 4})
+	if rest, _ := io.ReadAll(r.Body); !errors.Is(err, core.Oversized) || string(rest) != "0123456789" {
+		t.Errorf("got %v with %q left", err, rest)
+	}
+}

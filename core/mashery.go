@@ -1,0 +1,142 @@
+package core
+
+import (
+	"fmt"
+	"strconv"
+)
+
+// mashery is a hash over the key, the secret and a time that is not sent:
+//
+//	sig = hex(md5(apikey + secret + decimal Unix seconds))
+var (
+	mashery       = masheryRules("mashery", algMD5, badMD5Sig)
+	masherySHA256 = masheryRules("mashery-sha256", algSHA256,
+		refusal(MalformedSignature, "the sig parameter is not 64 hex digits"))
+)
+
+func masheryRules(name string, mac algorithm, badSig *fault) rules {
+	return rules{
+		name:      name,
+		mac:       mac,
+		resembles: func(j *job) likeness { return resemblesMashery(j, mac) },
+		read:      func(j *job) *fault { return readMashery(j, badSig) },
+		message:   masheryMessage,
+		retry:     searchWindow,
+		admit:     checkArea,
+		stamp:     stampMashery,
+		seal:      sealQuery,
+		mistakes:  masheryMistakes,
+	}
+}
+
+var (
+	pMasheryKey = newParamName("apikey")
+	pArea       = newParamName("mashery_area")
+
+	masheryKey = newCredential("the apikey parameter", MissingKey, MalformedKey)
+	wrongArea  = refusal(WrongArea, "mashery_area must name the area of this API key, once")
+)
+
+func resemblesMashery(j *job, mac algorithm) likeness {
+	j.parseQuery()
+	switch sig := j.form.find(pSig); {
+	case j.form.find(pMasheryKey).count == 0:
+		return unlike
+	case sig.count == 0:
+		return keyed
+	case len(sig.value) != 2*mac.size():
+		return signed
+	}
+	return complete
+}
+
+func readMashery(j *job, badSig *fault) *fault {
+	j.parseQuery()
+	if f := j.readKeyParam(masheryKey, j.form.find(pMasheryKey)); f != nil {
+		return f
+	}
+	sig := j.form.find(pSig)
+	if f := sigParam.check(sig); f != nil {
+		return f
+	}
+	if !j.readHexSignature(sig.value) {
+		return badSig
+	}
+	return nil
+}
+
+func masheryMessage(j *job) *fault {
+	j.masheryMessageAt(j.now)
+	return nil
+}
+
+func (j *job) masheryMessageAt(second int64) {
+	j.msg = strconv.AppendInt(append(j.msg[:0], j.key.joined...), second, 10)
+}
+
+func searchWindow(j *job) bool {
+	_, found := j.findSecond(j.window)
+	return found
+}
+
+// findSecond looks for the signed time within reach of now, nearest first.
+func (j *job) findSecond(reach int64) (second int64, found bool) {
+	for d := int64(1); d <= reach; d++ {
+		for _, second := range [...]int64{j.now - d, j.now + d} {
+			if j.masheryMessageAt(second); second >= 0 && j.messageMatches() {
+				return second, true
+			}
+		}
+	}
+	return 0, false
+}
+
+// checkArea runs after the signature is proved, so that nobody without the
+// secret can guess at area names.
+func checkArea(j *job) *fault {
+	if j.key.area == "" {
+		return nil
+	}
+	area := j.form.find(pArea)
+	if name, ok := j.decode(area.value); !ok || area.count != 1 || string(name) != j.key.area {
+		return wrongArea
+	}
+	return nil
+}
+
+func stampMashery(j *job, dst *Signed) error {
+	j.parseQuery()
+	j.form.drop(pMasheryKey)
+	j.form.drop(pSig)
+	added := 2
+	if j.key.area != "" {
+		j.form.drop(pArea)
+		added++
+	}
+	if len(j.form.params)+added > j.limits.Params {
+		return tooManyParams
+	}
+	j.copyHeaders(dst, 0)
+	buf := appendEscaped(append(j.startQuery(dst), "apikey="...), j.key.id())
+	if j.key.area != "" {
+		j.decoded = append(j.decoded[:0], j.key.area...)
+		buf = appendEscaped(append(buf, "&mashery_area="...), j.decoded)
+	}
+	dst.URI = dst.keep(buf)
+	return nil
+}
+
+func masheryMistakes(j *job, q *inquiry) {
+	const reach = 26 * 60 * 60 // covers every time zone taken for UTC
+	for second := j.now - j.window; second <= j.now+j.window; second++ {
+		j.masheryMessageAt(second)
+		q.try(j.msg, "")
+	}
+	if q.solved || !j.readHexSignature(j.sigText) {
+		return
+	}
+	if second, found := j.findSecond(max(reach, j.window)); found {
+		q.conclude(fmt.Sprintf("the signature is for Unix time %d: the client's clock is %s",
+			second, describeSkew(second-j.now)))
+	}
+}

@@ -1,0 +1,211 @@
+package core
+
+import (
+	"bytes"
+	"strconv"
+)
+
+// mixpanel is MD5 over sorted parameters:
+//
+//	sig = hex(md5(name1=value1name2=value2… + secret))
+var mixpanel = rules{
+	name:      "mixpanel",
+	mac:       algMD5,
+	resembles: resemblesMixpanel,
+	read:      readMixpanel,
+	message:   mixpanelMessage,
+	retry:     retryWithoutCallback,
+	stamp:     stampMixpanel,
+	seal:      sealQuery,
+	mistakes:  mixpanelMistakes,
+}
+
+var (
+	pAPIKey   = newParamName("api_key")
+	pExpire   = newParamName("expire")
+	pSig      = newParamName("sig")
+	pCallback = newParamName("callback")
+
+	mixpanelKey    = newCredential("the api_key parameter", MissingKey, MalformedKey)
+	mixpanelExpire = newCredential("the expire parameter", MissingTimestamp, MalformedTimestamp)
+	sigParam       = newCredential("the sig parameter", MissingSignature, MalformedSignature)
+	undecodableKey = refusal(MalformedKey, "the API key has a broken escape or is too long")
+	badMD5Sig      = refusal(MalformedSignature, "the sig parameter is not 32 hex digits")
+	badExpire      = refusal(MalformedTimestamp, "the expire parameter is not a whole number of Unix seconds")
+)
+
+// parseMixpanelForm lists the parameters of the query, and of the body when it
+// is form-encoded.
+func (j *job) parseMixpanelForm() *fault {
+	contentType := j.headers[hContentType]
+	if contentType.count > 1 {
+		return twoContents
+	}
+	var body []byte
+	if len(j.body) > 0 {
+		mediaType, _, _ := bytes.Cut(contentType.value, []byte(";"))
+		if equalFold(trim(mediaType), "application/x-www-form-urlencoded") {
+			body = j.body
+		}
+	}
+	if !j.form.parse(j.query, body, j.limits.Params) {
+		return tooManyParams
+	}
+	return nil
+}
+
+func resemblesMixpanel(j *job) likeness {
+	switch {
+	case j.parseMixpanelForm() != nil:
+		return hinted // so that read reports the fault
+	case j.form.find(pAPIKey).count == 0:
+		return unlike
+	case j.form.find(pSig).count == 0:
+		return keyed
+	case j.form.find(pExpire).count == 0:
+		return signed
+	}
+	return complete
+}
+
+func readMixpanel(j *job) *fault {
+	if f := j.parseMixpanelForm(); f != nil {
+		return f
+	}
+	key, sig, expire := j.form.find(pAPIKey), j.form.find(pSig), j.form.find(pExpire)
+	if f := j.readKeyParam(mixpanelKey, key); f != nil {
+		return f
+	}
+	if f := sigParam.check(sig); f != nil {
+		return f
+	}
+	j.form.drop(pSig)
+	if !j.readHexSignature(sig.value) {
+		return badMD5Sig
+	}
+	if f := mixpanelExpire.check(expire); f != nil {
+		return f
+	}
+	seconds, ok := parseSeconds(expire.value)
+	if !ok {
+		text, _ := j.decode(expire.value)
+		if seconds, ok = parseSeconds(text); !ok {
+			return badExpire
+		}
+	}
+	j.timestamp, j.timing = seconds, expiresAt
+	return nil
+}
+
+func (j *job) readKeyParam(c credential, key field) *fault {
+	if f := c.check(key); f != nil {
+		return f
+	}
+	var ok bool
+	if j.keyID, ok = j.decode(key.value); !ok {
+		return undecodableKey
+	}
+	return nil
+}
+
+func mixpanelMessage(j *job) *fault {
+	j.form.sort()
+	return j.joinDecodedPairs()
+}
+
+// streamChunk is the most that is decoded between two writes to the hash.
+const streamChunk = 8 << 10
+
+// joinDecodedPairs builds the message from the parameters in their present
+// order. A long one goes to the hash piece by piece.
+func (j *job) joinDecodedPairs() *fault {
+	msg := j.msg[:0]
+	for i := range j.form.params {
+		p := &j.form.params[i]
+		for rest := j.form.pair(p); len(rest) > 0; {
+			n, ok := wholeEscapes(rest, streamChunk), false
+			if msg, ok = appendFormDecoded(msg, rest[:n]); !ok {
+				return brokenEscape
+			}
+			if rest = rest[n:]; len(msg) >= streamChunk && !j.whole {
+				msg = j.spill(msg)
+			}
+		}
+		if p.equals == p.end {
+			msg = append(msg, '=')
+		}
+	}
+	j.msg = append(msg, j.key.secret()...)
+	return nil
+}
+
+func (j *job) spill(msg []byte) []byte {
+	if j.stream == nil {
+		j.stream = j.hasher.StartMD5()
+	}
+	j.stream.Write(msg)
+	return msg[:0]
+}
+
+func retryWithoutCallback(j *job) bool {
+	return j.allow&UnsignedCallback != 0 && j.form.drop(pCallback) &&
+		j.joinDecodedPairs() == nil && j.messageMatches()
+}
+
+func stampMixpanel(j *job, dst *Signed) error {
+	if f := j.parseMixpanelForm(); f != nil {
+		return f
+	}
+	inBody := j.form.countInBody()
+	j.form.drop(pAPIKey)
+	j.form.drop(pExpire)
+	j.form.drop(pSig)
+	body := j.form.body
+	if j.form.countInBody() == inBody {
+		j.copyHeaders(dst, 0)
+	} else {
+		// The old credentials were in the body; the new ones go in the query.
+		body = bytes.TrimSuffix(dst.keep(j.form.appendPairs(dst.buf, true)), []byte("&"))
+		dst.Body = body
+		j.copyHeaders(dst, 1<<hContentLength)
+		j.setContentLength(dst)
+	}
+	buf := j.startQuery(dst)
+	buf = appendEscaped(append(buf, "api_key="...), j.key.id())
+	buf = strconv.AppendInt(append(buf, "&expire="...), max(j.now+j.window, 0), 10)
+	dst.URI = dst.keep(buf)
+	if !j.form.parse(dst.URI[len(j.path)+1:], body, j.limits.Params-1) {
+		return tooManyParams
+	}
+	return nil
+}
+
+// startQuery returns dst.buf with the path and the remaining query appended.
+func (j *job) startQuery(dst *Signed) []byte {
+	return j.form.appendPairs(append(append(dst.buf, j.path...), '?'), false)
+}
+
+// sealQuery ends the URI with the signature.
+func sealQuery(j *job, dst *Signed) {
+	dst.extendURI(appendHex(append(dst.buf, "&sig="...), j.sum[:j.rules.mac.size()]))
+}
+
+func mixpanelMistakes(j *job, q *inquiry) {
+	secret := j.key.secret()
+	if j.parseMixpanelForm() != nil {
+		return
+	}
+	j.form.drop(pSig)
+	if j.joinDecodedPairs() == nil {
+		q.try(j.msg, "the parameters were not sorted")
+	}
+	j.form.sort()
+	var encoded, separated []byte
+	for i := range j.form.params {
+		pair := j.form.pair(&j.form.params[i])
+		encoded = append(encoded, pair...)
+		separated, _ = appendFormDecoded(append(separated, '&'), pair)
+	}
+	q.try(append(encoded, secret...), "the parameters were signed still percent-encoded")
+	q.try(append(bytes.TrimPrefix(separated, []byte("&")), secret...), "the pairs were joined with &")
+}

@@ -1,0 +1,157 @@
+package plain
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/hmac"
+	"crypto/md5"
+	"encoding/hex"
+	"net/url"
+	"sort"
+	"strconv"
+	"strings"
+
+	"github.com/sigbench/sigbench/core"
+)
+
+func mixpanelDigest(params url.Values, secret string) []byte {
+	names := make([]string, 0, len(params))
+	for name := range params {
+		names = append(names, name)
+	}
+	sort.Strings(names)
+	var message bytes.Buffer
+	for _, name := range names {
+		for _, value := range params[name] {
+			message.WriteString(name)
+			message.WriteByte('=')
+			message.WriteString(value)
+		}
+	}
+	message.WriteString(secret)
+	sum := md5.Sum(message.Bytes())
+	return sum[:]
+}
+
+// formBody returns the body if it is form-encoded.
+func formBody(r *Request) (string, error) {
+	if len(r.Header["Content-Type"]) > 1 {
+		return "", errTwoContents
+	}
+	mediaType, _, _ := strings.Cut(r.header("Content-Type"), ";")
+	if strings.EqualFold(strings.Trim(mediaType, " \t"), "application/x-www-form-urlencoded") {
+		return string(r.Body), nil
+	}
+	return "", nil
+}
+
+func joinForms(query, body string) string {
+	if query == "" || body == "" {
+		return query + body
+	}
+	return query + "&" + body
+}
+
+func hexSignature(params url.Values, size int) ([]byte, error) {
+	text, err := only(params["sig"], "the sig parameter", core.MissingSignature, core.MalformedSignature)
+	if err != nil {
+		return nil, err
+	}
+	sig, err := hex.DecodeString(text)
+	if err != nil || len(sig) != size {
+		return nil, refuse(core.MalformedSignature, "the sig parameter is not "+strconv.Itoa(2*size)+" hex digits")
+	}
+	return sig, nil
+}
+
+func verifyMixpanel(v *Verifier, r *Request) error {
+	body, err := formBody(r)
+	if err != nil {
+		return err
+	}
+	_, query := r.pathAndQuery()
+	form := joinForms(query, body)
+	if countParams(form) > v.Limits.OrDefault().Params {
+		return errTooManyParams
+	}
+	params, err := parseForm(form)
+	if err != nil {
+		return err
+	}
+	id, err := only(params["api_key"], "the api_key parameter", core.MissingKey, core.MalformedKey)
+	if err != nil {
+		return err
+	}
+	sig, err := hexSignature(params, md5.Size)
+	if err != nil {
+		return err
+	}
+	text, err := only(params["expire"], "the expire parameter", core.MissingTimestamp, core.MalformedTimestamp)
+	if err != nil {
+		return err
+	}
+	expire, err := strconv.ParseUint(text, 10, 63)
+	if err != nil || len(text) > 18 {
+		return refuse(core.MalformedTimestamp, "the expire parameter is not a whole number of Unix seconds")
+	}
+	key, err := v.key(id)
+	if err != nil {
+		return err
+	}
+	if now(v.Now).Unix() > int64(expire) {
+		return refuse(core.StaleTimestamp, "the expire time has passed")
+	}
+	params.Del("sig")
+	if hmac.Equal(sig, mixpanelDigest(params, key.Secret)) {
+		return nil
+	}
+	if v.Allow&core.UnsignedCallback != 0 && params.Has("callback") {
+		params.Del("callback")
+		if hmac.Equal(sig, mixpanelDigest(params, key.Secret)) {
+			return nil
+		}
+	}
+	return errMismatch
+}
+
+func signMixpanel(s *Signer, r *Request, key Key) error {
+	body, err := formBody(r)
+	if err != nil {
+		return err
+	}
+	path, query := r.pathAndQuery()
+	params, err := parseForm(query)
+	if err != nil {
+		return err
+	}
+	params.Del("sig")
+	params.Set("api_key", key.ID)
+	params.Set("expire", strconv.FormatInt(now(s.Now).Add(cmp.Or(s.Lifetime, core.DefaultLifetime)).Unix(), 10))
+	query = params.Encode()
+	if body != "" {
+		if err := addBodyParams(params, r, body); err != nil {
+			return err
+		}
+	}
+	r.URI = path + "?" + query + "&sig=" + hex.EncodeToString(mixpanelDigest(params, key.Secret))
+	return nil
+}
+
+// addBodyParams also takes old credentials out of the body.
+func addBodyParams(params url.Values, r *Request, body string) error {
+	fields, err := parseForm(body)
+	if err != nil {
+		return err
+	}
+	if fields.Has("api_key") || fields.Has("expire") || fields.Has("sig") {
+		fields.Del("api_key")
+		fields.Del("expire")
+		fields.Del("sig")
+		r.Body = []byte(fields.Encode())
+		r.Header.Set("Content-Length", strconv.Itoa(len(r.Body)))
+	}
+	for name, values := range fields {
+		params[name] = append(params[name], values...)
+	}
+	return nil
+}

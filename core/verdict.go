@@ -1,0 +1,137 @@
+package core
+
+import "strconv"
+
+// A Reason says why a request was refused. It is an error, so that
+// errors.Is(verdict.Err(), core.StaleTimestamp) works.
+type Reason uint8
+
+// The reasons for a refusal. A credential that appears twice is malformed.
+const (
+	MissingKey Reason = iota + 1
+	MalformedKey
+	UnknownKey
+	MissingSignature
+	MalformedSignature
+	MissingTimestamp
+	MalformedTimestamp
+	StaleTimestamp
+	FutureTimestamp
+	Mismatch
+	WrongArea        // correctly signed, but not for the key's Mashery area
+	MalformedRequest // the signed parts have no single reading
+	Oversized        // past one of the Limits
+)
+
+var reasonCodes = [...]string{
+	"ok", "missing_key", "malformed_key", "unknown_key", "missing_signature", "malformed_signature",
+	"missing_timestamp", "malformed_timestamp", "stale_timestamp", "future_timestamp", "mismatch",
+	"wrong_area", "malformed_request", "oversized",
+}
+
+// String returns the stable code of r, such as "stale_timestamp". The zero
+// Reason, that of a valid request, is "ok".
+func (r Reason) String() string {
+	if int(r) < len(reasonCodes) {
+		return reasonCodes[r]
+	}
+	return "reason(" + strconv.Itoa(int(r)) + ")"
+}
+
+func (r Reason) Error() string { return r.String() }
+
+// A fault is one cause of refusal. All are made at start-up.
+type fault struct {
+	reason  Reason
+	status  int
+	message string
+}
+
+func (f *fault) Error() string { return f.message }
+func (f *fault) Unwrap() error { return f.reason }
+
+func refusal(reason Reason, message string) *fault { return &fault{reason, 401, message} }
+
+var (
+	bodyTooLarge  = &fault{Oversized, 413, "the body is larger than the limit"}
+	headTooLarge  = &fault{Oversized, 431, "the URI and headers are larger than the limit"}
+	tooManyParams = &fault{Oversized, 400, "there are more parameters than the limit"}
+	brokenEscape  = refusal(MalformedRequest, "a parameter has a % that two hex digits do not follow")
+	twoContents   = refusal(MalformedRequest, "the content-type or content-length header appears twice")
+	noCredentials = refusal(MissingKey, "the request has no API key of any known scheme")
+	unknownKey    = refusal(UnknownKey, "the API key is not known")
+	mismatch      = refusal(Mismatch, "the signature does not match the request")
+	unverified    = refusal(Mismatch, "the request has not been verified")
+)
+
+// A Verdict is the outcome of a verification. It borrows nothing from the
+// request, and holds neither a secret nor the expected signature. The zero
+// Verdict is a refusal.
+type Verdict struct {
+	key    *Key
+	fault  *fault
+	scheme Scheme
+	named  word
+}
+
+// A word is a short quotation from the request that ends a message.
+type word struct {
+	size uint8
+	text [30]byte
+}
+
+func (w *word) set(text []byte) {
+	w.size = uint8(copy(w.text[:], text))
+	for i, c := range w.text[:w.size] {
+		if !unreserved[c] {
+			w.text[i] = '?'
+		}
+	}
+}
+
+// Valid reports whether the request is correctly signed and in time.
+func (v Verdict) Valid() bool { return v.key != nil }
+
+// Key returns the key that signed a valid request, and nil for a refusal.
+func (v Verdict) Key() *Key { return v.key }
+
+// Scheme returns the scheme that was applied, or Auto if none was recognised.
+func (v Verdict) Scheme() Scheme { return v.scheme }
+
+var accepted = &fault{status: 200}
+
+func (v *Verdict) cause() *fault {
+	switch {
+	case v.key != nil:
+		return accepted
+	case v.fault == nil:
+		return unverified
+	}
+	return v.fault
+}
+
+// Reason returns why the request was refused, and zero if it is valid.
+func (v Verdict) Reason() Reason { return v.cause().reason }
+
+// Status returns the HTTP status to answer with: 200, 401, or for an oversized
+// request 413 (body), 431 (head) or 400 (parameters).
+func (v Verdict) Status() int { return v.cause().status }
+
+// AppendMessage appends a sentence for the client that says what is missing or
+// wrong. It is printable ASCII that needs no escaping in JSON.
+func (v Verdict) AppendMessage(dst []byte) []byte {
+	return append(append(dst, v.cause().message...), v.named.text[:v.named.size]...)
+}
+
+// Err returns nil for a valid request. Otherwise the error carries the message
+// and wraps the [Reason].
+func (v Verdict) Err() error {
+	f := v.cause()
+	switch {
+	case v.Valid():
+		return nil
+	case v.named.size > 0:
+		return &fault{f.reason, f.status, string(v.AppendMessage(nil))}
+	}
+	return f
+}

@@ -1,0 +1,115 @@
+package core
+
+import (
+	"cmp"
+	"time"
+)
+
+// DefaultWindow is how far a client's clock may be off, each way.
+const DefaultWindow = 300 * time.Second
+
+// A Verifier checks signed requests. Only Keys is required. Once in use it is
+// safe for concurrent use, and must be neither changed nor copied.
+type Verifier struct {
+	Scheme Scheme // Auto accepts a known key in any scheme
+	Keys   KeyFunc
+	Now    func() time.Time // nil means time.Now
+	// Window is the accepted clock difference each way, inclusive, in whole
+	// seconds. Zero means DefaultWindow, and a negative value none at all.
+	Window time.Duration
+	Allow  Switch
+	Limits Limits
+}
+
+// Verify checks r.
+func (v *Verifier) Verify(r *Request) Verdict {
+	j := getJob()
+	scheme, f := v.begin(j, r, unixNow(v.Now))
+	if f == nil {
+		j.hashBody()
+		f = j.rules.message(j)
+	}
+	if f == nil {
+		j.hashMessage()
+		f = j.conclude()
+	}
+	verdict := j.verdict(scheme, f)
+	putJob(j)
+	return verdict
+}
+
+func unixNow(clock func() time.Time) int64 {
+	if clock == nil {
+		return time.Now().Unix()
+	}
+	return clock().Unix()
+}
+
+var (
+	stale    = refusal(StaleTimestamp, "the date is too far in the past")
+	future   = refusal(FutureTimestamp, "the date is too far in the future")
+	expired  = refusal(StaleTimestamp, "the expire time has passed")
+	noScheme = refusal(MalformedRequest, "the verifier is set to an unknown scheme")
+)
+
+// begin makes every check that needs no hashing.
+func (v *Verifier) begin(j *job, r *Request, now int64) (Scheme, *fault) {
+	j.allow, j.now = v.Allow, now
+	j.window = max(int64(cmp.Or(v.Window, DefaultWindow)/time.Second), 0)
+	scheme := v.Scheme
+	if f := j.load(r, v.Limits); f != nil {
+		return scheme, f
+	}
+	if scheme == Auto {
+		if scheme = j.detect(); scheme == Auto {
+			return Auto, noCredentials
+		}
+	} else if !scheme.known() {
+		return Auto, noScheme
+	}
+	j.rules = registry[scheme]
+	if f := j.rules.read(j); f != nil {
+		return scheme, f
+	}
+	if j.key = v.lookUp(j.keyID); j.key == nil {
+		return scheme, unknownKey
+	}
+	return scheme, j.checkTime()
+}
+
+func (v *Verifier) lookUp(id []byte) *Key {
+	if v.Keys == nil {
+		return nil
+	}
+	return v.Keys(id)
+}
+
+func (j *job) checkTime() *fault {
+	switch {
+	case j.timing == expiresAt && j.now > j.timestamp:
+		return expired
+	case j.timing == sentAt && j.timestamp < j.now-j.window:
+		return stale
+	case j.timing == sentAt && j.timestamp > j.now+j.window:
+		return future
+	}
+	return nil
+}
+
+// conclude judges a job whose likeliest message has been hashed.
+func (j *job) conclude() *fault {
+	switch {
+	case !j.sumMatches() && !j.rules.retry(j):
+		return mismatch
+	case j.rules.admit != nil:
+		return j.rules.admit(j)
+	}
+	return nil
+}
+
+func (j *job) verdict(scheme Scheme, f *fault) Verdict {
+	if f != nil {
+		return Verdict{fault: f, scheme: scheme, named: j.named}
+	}
+	return Verdict{key: j.key, scheme: scheme}
+}

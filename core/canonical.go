@@ -132,8 +132,7 @@ func (j *job) appendCanonicalEnd(dst []byte, content contentHeaders) []byte {
 
 // appendDocumentQuery re-encodes the parameters in their present order.
 func (j *job) appendDocumentQuery(dst []byte) (_ []byte, ok bool) {
-	for i := range j.form.params {
-		p := &j.form.params[i]
+	for i, p := range j.form.params {
 		j.decoded = j.decoded[:0]
 		name, nameOK := j.decode(j.form.name(p))
 		value, valueOK := j.decode(j.form.value(p))

@@ -26,6 +26,9 @@ var (
 // asctime and RFC 3339. It accepts what time.Parse accepts for those layouts,
 // but does not allocate when it fails.
 func parseDate(text []byte) (unix int64, ok bool) {
+	if unix, ok := parseFixdate(text); ok {
+		return unix, true
+	}
 	s := dateScanner{rest: text}
 	switch {
 	case len(text) < 4:
@@ -41,6 +44,40 @@ func parseDate(text []byte) (unix int64, ok bool) {
 	}
 	return s.unix()
 }
+
+// parseFixdate is the short cut for what nearly every client sends.
+func parseFixdate(text []byte) (unix int64, ok bool) {
+	if len(text) != len("Sun, 20 Dec 2026 03:36:21 GMT") {
+		return 0, false
+	}
+	t := (*[29]byte)(text)
+	switch string(t[:4]) {
+	case "Sun,", "Mon,", "Tue,", "Wed,", "Thu,", "Fri,", "Sat,":
+	default:
+		return 0, false
+	}
+	ok = t[4] == ' ' && t[7] == ' ' && t[11] == ' ' && t[16] == ' ' && t[19] == ':' && t[22] == ':' && string(t[25:]) == " GMT"
+	var highest byte
+	two := func(i int) int {
+		tens, ones := t[i]-'0', t[i+1]-'0'
+		highest = max(highest, tens, ones)
+		return int(tens)*10 + int(ones)
+	}
+	month := monthBySum[(t[9]+t[10])%32]
+	days, exists := daysSince1970(two(12)*100+two(14), int(month)+1, two(5))
+	hour, minute, second := two(17), two(20), two(23)
+	name := months[month]
+	ok = ok && exists && t[8] == name[0] && t[9] == name[1] && t[10] == name[2]
+	return days*86400 + int64(hour*3600+minute*60+second), ok && highest < 10 && hour < 24 && minute < 60 && second < 60
+}
+
+// monthBySum finds a month by its last two letters, whose sums all differ.
+var monthBySum = func() (t [32]uint8) {
+	for i, name := range months {
+		t[(name[1]+name[2])%32] = uint8(i)
+	}
+	return t
+}()
 
 // A dateScanner consumes a date piece by piece and remembers any failure.
 type dateScanner struct {

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"bytes"
 	"encoding/binary"
 	"math/bits"
 	"slices"
@@ -15,6 +16,32 @@ func escapeAt(src []byte, i int) (c byte, ok bool) {
 	return hi<<4 | lo, hi|lo < 16
 }
 
+// marks has a bit for each of 64 bytes of a form.
+type marks = [2]uint64
+
+const (
+	separators = iota // the bytes that are &
+	escapes           // the bytes that may be % or +
+)
+
+func markFormGeneric(dst []marks, src []byte) {
+	var suspect uint64
+	if bytes.IndexByte(src, '%') >= 0 || bytes.IndexByte(src, '+') >= 0 {
+		suspect = ^suspect
+	}
+	for i := range dst {
+		dst[i] = marks{escapes: suspect}
+	}
+	for i := next(src, 0, '&'); i < len(src); i = next(src, i+1, '&') {
+		dst[i/64][separators] |= 1 << (i % 64)
+	}
+}
+
+// next returns the index of the first c at or after from, or else len(src).
+func next(src []byte, from int, c byte) int {
+	return from + int(min(uint(bytes.IndexByte(src[from:], c)), uint(len(src)-from)))
+}
+
 // matchByte sets the top bit in the lowest byte of word that equals c. Bits
 // above that one may be false alarms.
 func matchByte(word uint64, c byte) uint64 {
@@ -22,18 +49,32 @@ func matchByte(word uint64, c byte) uint64 {
 	return (x - eachByte) &^ x & (0x80 * eachByte)
 }
 
-// appendFormDecoded appends src with its %XX and + decoded, copying eight
-// bytes at a time up to the next escape. It fails on a broken escape.
+// decodeSlack is how far past its output a decoder may write.
+const decodeSlack = 64
+
+// appendFormDecoded appends src with its %XX and + decoded. It fails on a
+// broken escape.
 func appendFormDecoded(dst, src []byte) (_ []byte, ok bool) {
-	n := len(dst)
-	out := slices.Grow(dst, len(src))[:n+len(src)]
-	for i := 0; i < len(src); {
-		if i+8 <= len(src) {
-			word := binary.LittleEndian.Uint64(src[i:])
+	const wordSize = 8
+	n, i := len(dst), 0
+	out := slices.Grow(dst, len(src)+decodeSlack)[:n+len(src)+decodeSlack]
+	if len(src) > wordSize {
+		var written int
+		if written, i, ok = decodeFormBulk(out[n:], src); !ok {
+			return dst, false
+		}
+		n += written
+	}
+	for i < len(src) {
+		if len(src) >= wordSize {
+			// Copy up to the next escape. Near the end, the word is the last
+			// eight bytes with those already read shifted out.
+			from := min(i, len(src)-wordSize)
+			word := binary.LittleEndian.Uint64(src[from:]) >> (8 * uint(i-from) & 63)
 			binary.LittleEndian.PutUint64(out[n:], word)
 			special := matchByte(word, '%') | matchByte(word, '+')
 			if special == 0 {
-				i, n = i+8, n+8
+				i, n = from+wordSize, n+from+wordSize-i
 				continue
 			}
 			plain := bits.TrailingZeros64(special) / 8

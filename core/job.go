@@ -19,14 +19,18 @@ type field struct {
 
 // A credential holds the refusals for a field that must appear exactly once.
 type credential struct {
-	missing, repeated *fault
+	missing, repeated, broken *fault
 }
 
-func newCredential(what string, missing, malformed Reason) credential {
-	return credential{refusal(missing, what+" is missing"), refusal(malformed, what+" appears more than once")}
+func newCredential(what string, missing, malformed Reason) *credential {
+	return &credential{
+		refusal(missing, what+" is missing"),
+		refusal(malformed, what+" appears more than once"),
+		refusal(malformed, what+" has a broken escape or is too long"),
+	}
 }
 
-func (c credential) check(f field) *fault {
+func (c *credential) check(f field) *fault {
 	switch {
 	case f.count > 1:
 		return c.repeated
@@ -95,15 +99,16 @@ func putJob(j *job) {
 // parameters, never with the body; any that outgrew the limits of the request
 // just served are dropped too.
 func (j *job) reset() {
-	if j.footprint() > 64<<10 && j.footprint() > 8*j.limits.Head+64*j.limits.Params {
-		j.msg, j.decoded, j.form.params = nil, nil, nil
+	if j.footprint() > 64<<10 && j.footprint() > 8*j.limits.Head+128*j.limits.Params {
+		j.msg, j.decoded, j.form = nil, nil, form{}
 	}
 	j.jobState = jobState{}
 	j.form.query, j.form.body = nil, nil
 }
 
 func (j *job) footprint() int {
-	return cap(j.msg) + cap(j.decoded) + cap(j.form.params)*int(unsafe.Sizeof(param{}))
+	return cap(j.msg) + cap(j.decoded) + 8*cap(j.form.keys) +
+		(cap(j.form.params)+cap(j.form.spare))*int(unsafe.Sizeof(param{}))
 }
 
 var slash = []byte("/")
@@ -144,27 +149,33 @@ func (j *job) load(r *Request, limits Limits) *fault {
 // parseQuery cannot fail: load has counted the parameters.
 func (j *job) parseQuery() { j.form.parse(j.query, nil, j.limits.Params) }
 
-// decode returns the form-decoded value of a credential. One that is longer
-// than any head could hold counts as broken.
-func (j *job) decode(value []byte) (_ []byte, ok bool) {
-	if len(value) > j.limits.Head {
+// decode returns form-decoded text. Text that is longer than any head could
+// hold counts as broken.
+func (j *job) decode(text []byte) (_ []byte, ok bool) {
+	if len(text) > j.limits.Head {
 		return nil, false
 	}
 	start := len(j.decoded)
-	j.decoded, ok = appendFormDecoded(j.decoded, value)
+	j.decoded, ok = appendFormDecoded(j.decoded, text)
 	return j.decoded[start:], ok
 }
 
-// readHexSignature takes the signature from a parameter.
-func (j *job) readHexSignature(value []byte) bool {
-	j.sig, j.sigText = [sha256.Size]byte{}, value
-	sig := j.sig[:j.rules.mac.size()]
-	if decodeHex(sig, value) {
-		return true
+// readParam returns the decoded value of a parameter that must appear once.
+func (j *job) readParam(m match, c *credential) ([]byte, *fault) {
+	value := j.form.value(m.param)
+	if f := c.check(field{value, m.count}); f != nil || !m.escaped() {
+		return value, f
 	}
-	var ok bool
-	j.sigText, ok = j.decode(value)
-	return ok && decodeHex(sig, j.sigText)
+	if value, ok := j.decode(value); ok {
+		return value, nil
+	}
+	return nil, c.broken
+}
+
+// readHexSignature decodes sigText, which may be shorter than sig.
+func (j *job) readHexSignature() bool {
+	j.sig = [sha256.Size]byte{}
+	return decodeHex(j.sig[:j.rules.mac.size()], j.sigText)
 }
 
 var (

@@ -44,22 +44,21 @@ func resemblesMashery(j *job, mac algorithm) likeness {
 		return unlike
 	case sig.count == 0:
 		return keyed
-	case len(sig.value) != 2*mac.size():
+	case len(j.form.value(sig.param)) != 2*mac.size():
 		return signed
 	}
 	return complete
 }
 
-func readMashery(j *job, badSig *fault) *fault {
+func readMashery(j *job, badSig *fault) (f *fault) {
 	j.parseQuery()
-	if f := j.readKeyParam(masheryKey, j.form.find(pMasheryKey)); f != nil {
+	if j.keyID, f = j.readParam(j.form.find(pMasheryKey), masheryKey); f != nil {
 		return f
 	}
-	sig := j.form.find(pSig)
-	if f := sigParam.check(sig); f != nil {
+	if j.sigText, f = j.readParam(j.form.find(pSig), sigParam); f != nil {
 		return f
 	}
-	if !j.readHexSignature(sig.value) {
+	if !j.readHexSignature() {
 		return badSig
 	}
 	return nil
@@ -98,7 +97,7 @@ func checkArea(j *job) *fault {
 		return nil
 	}
 	area := j.form.find(pArea)
-	if name, ok := j.decode(area.value); !ok || area.count != 1 || string(name) != j.key.area {
+	if name, ok := j.decode(j.form.value(area.param)); !ok || area.count != 1 || string(name) != j.key.area {
 		return wrongArea
 	}
 	return nil
@@ -106,11 +105,11 @@ func checkArea(j *job) *fault {
 
 func stampMashery(j *job, dst *Signed) error {
 	j.parseQuery()
-	j.form.drop(pMasheryKey)
-	j.form.drop(pSig)
+	j.form.take(pMasheryKey)
+	j.form.take(pSig)
 	added := 2
 	if j.key.area != "" {
-		j.form.drop(pArea)
+		j.form.take(pArea)
 		added++
 	}
 	if len(j.form.params)+added > j.limits.Params {
@@ -132,7 +131,7 @@ func masheryMistakes(j *job, q *inquiry) {
 		j.masheryMessageAt(second)
 		q.try(j.msg, "")
 	}
-	if q.solved || !j.readHexSignature(j.sigText) {
+	if q.solved || !j.readHexSignature() {
 		return
 	}
 	if second, found := j.findSecond(max(reach, j.window)); found {

@@ -29,7 +29,6 @@ var (
 	mixpanelKey    = newCredential("the api_key parameter", MissingKey, MalformedKey)
 	mixpanelExpire = newCredential("the expire parameter", MissingTimestamp, MalformedTimestamp)
 	sigParam       = newCredential("the sig parameter", MissingSignature, MalformedSignature)
-	undecodableKey = refusal(MalformedKey, "the API key has a broken escape or is too long")
 	badMD5Sig      = refusal(MalformedSignature, "the sig parameter is not 32 hex digits")
 	badExpire      = refusal(MalformedTimestamp, "the expire parameter is not a whole number of Unix seconds")
 )
@@ -42,16 +41,22 @@ func (j *job) parseMixpanelForm() *fault {
 		return twoContents
 	}
 	var body []byte
-	if len(j.body) > 0 {
-		mediaType, _, _ := bytes.Cut(contentType.value, []byte(";"))
-		if equalFold(trim(mediaType), "application/x-www-form-urlencoded") {
-			body = j.body
-		}
+	if len(j.body) > 0 && isForm(contentType.value) {
+		body = j.body
 	}
 	if !j.form.parse(j.query, body, j.limits.Params) {
 		return tooManyParams
 	}
 	return nil
+}
+
+func isForm(contentType []byte) bool {
+	const form = "application/x-www-form-urlencoded"
+	if string(contentType) == form {
+		return true
+	}
+	mediaType, _, _ := bytes.Cut(contentType, []byte(";"))
+	return equalFold(trim(mediaType), form)
 }
 
 func resemblesMixpanel(j *job) likeness {
@@ -68,43 +73,29 @@ func resemblesMixpanel(j *job) likeness {
 	return complete
 }
 
-func readMixpanel(j *job) *fault {
-	if f := j.parseMixpanelForm(); f != nil {
+func readMixpanel(j *job) (f *fault) {
+	if f = j.parseMixpanelForm(); f != nil {
 		return f
 	}
-	key, sig, expire := j.form.find(pAPIKey), j.form.find(pSig), j.form.find(pExpire)
-	if f := j.readKeyParam(mixpanelKey, key); f != nil {
+	sig := j.form.take(pSig)
+	if j.keyID, f = j.readParam(j.form.find(pAPIKey), mixpanelKey); f != nil {
 		return f
 	}
-	if f := sigParam.check(sig); f != nil {
+	if j.sigText, f = j.readParam(sig, sigParam); f != nil {
 		return f
 	}
-	j.form.drop(pSig)
-	if !j.readHexSignature(sig.value) {
+	if !j.readHexSignature() {
 		return badMD5Sig
 	}
-	if f := mixpanelExpire.check(expire); f != nil {
-		return f
-	}
-	seconds, ok := parseSeconds(expire.value)
-	if !ok {
-		text, _ := j.decode(expire.value)
-		if seconds, ok = parseSeconds(text); !ok {
-			return badExpire
-		}
-	}
-	j.timestamp, j.timing = seconds, expiresAt
-	return nil
-}
-
-func (j *job) readKeyParam(c credential, key field) *fault {
-	if f := c.check(key); f != nil {
+	expire, f := j.readParam(j.form.find(pExpire), mixpanelExpire)
+	if f != nil {
 		return f
 	}
 	var ok bool
-	if j.keyID, ok = j.decode(key.value); !ok {
-		return undecodableKey
+	if j.timestamp, ok = parseSeconds(expire); !ok {
+		return badExpire
 	}
+	j.timing = expiresAt
 	return nil
 }
 
@@ -120,9 +111,12 @@ const streamChunk = 8 << 10
 // order. A long one goes to the hash piece by piece.
 func (j *job) joinDecodedPairs() *fault {
 	msg := j.msg[:0]
-	for i := range j.form.params {
-		p := &j.form.params[i]
-		for rest := j.form.pair(p); len(rest) > 0; {
+	for _, p := range j.form.params {
+		rest := j.form.pair(p)
+		if !p.escaped() && len(msg)+len(rest) < streamChunk {
+			msg, rest = append(msg, rest...), nil
+		}
+		for len(rest) > 0 {
 			n, ok := wholeEscapes(rest, streamChunk), false
 			if msg, ok = appendFormDecoded(msg, rest[:n]); !ok {
 				return brokenEscape
@@ -131,7 +125,7 @@ func (j *job) joinDecodedPairs() *fault {
 				msg = j.spill(msg)
 			}
 		}
-		if p.equals == p.end {
+		if !p.hasEquals() {
 			msg = append(msg, '=')
 		}
 	}
@@ -148,7 +142,7 @@ func (j *job) spill(msg []byte) []byte {
 }
 
 func retryWithoutCallback(j *job) bool {
-	return j.allow&UnsignedCallback != 0 && j.form.drop(pCallback) &&
+	return j.allow&UnsignedCallback != 0 && j.form.take(pCallback).count > 0 &&
 		j.joinDecodedPairs() == nil && j.messageMatches()
 }
 
@@ -157,9 +151,9 @@ func stampMixpanel(j *job, dst *Signed) error {
 		return f
 	}
 	inBody := j.form.countInBody()
-	j.form.drop(pAPIKey)
-	j.form.drop(pExpire)
-	j.form.drop(pSig)
+	j.form.take(pAPIKey)
+	j.form.take(pExpire)
+	j.form.take(pSig)
 	body := j.form.body
 	if j.form.countInBody() == inBody {
 		j.copyHeaders(dst, 0)
@@ -195,14 +189,14 @@ func mixpanelMistakes(j *job, q *inquiry) {
 	if j.parseMixpanelForm() != nil {
 		return
 	}
-	j.form.drop(pSig)
+	j.form.take(pSig)
 	if j.joinDecodedPairs() == nil {
 		q.try(j.msg, "the parameters were not sorted")
 	}
 	j.form.sort()
 	var encoded, separated []byte
-	for i := range j.form.params {
-		pair := j.form.pair(&j.form.params[i])
+	for _, p := range j.form.params {
+		pair := j.form.pair(p)
 		encoded = append(encoded, pair...)
 		separated, _ = appendFormDecoded(append(separated, '&'), pair)
 	}

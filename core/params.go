@@ -1,77 +1,102 @@
 package core
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/binary"
+	"math/bits"
 	"slices"
 )
 
-// A param locates one name=value pair in the query or the body. Offsets keep
-// it small to sort and free of pointers into the caller's memory.
+// A param locates one name=value pair. Its offsets count through the query and
+// on into the body, which keeps it free of pointers into the caller's memory.
 type param struct {
-	lead    uint64 // the first eight decoded bytes of the name, big-endian
-	start   uint32
-	equals  uint32 // where the name ends; equal to end if there is no '='
-	end     uint32
-	inBody  bool
-	escaped bool // the name holds % or +
+	lead       uint64 // the first eight decoded bytes of the name, big-endian
+	start, end uint32
+	// name is twice the size of the encoded name, plus one if the pair may hold
+	// % or +. With a fifth field the compiler would not keep it in registers.
+	name uint32
 }
+
+func (p param) nameSize() uint32 { return p.name / 2 }
+func (p param) escaped() bool    { return p.name%2 == 1 }
+func (p param) hasEquals() bool  { return p.nameSize() < p.end-p.start }
 
 // A form is the parameters of a request, still encoded and in place.
 type form struct {
 	query, body []byte
 	params      []param
+	// Room for splitting and sorting.
+	marks [32]marks
+	keys  []uint64
+	spare []param
 }
-
-var nameStops = [256]bool{'=': true, '&': true, '%': true, '+': true}
 
 // parse lists the parameters of query and then body, skipping empty ones. It
 // gives up past limit, in which empty ones count too.
 func (f *form) parse(query, body []byte, limit int) bool {
 	f.query, f.body, f.params = query, body, f.params[:0]
-	limit = f.split(query, false, limit)
-	return limit >= 0 && f.split(body, true, limit) >= 0
+	limit = f.split(query, 0, limit)
+	return limit >= 0 && f.split(body, len(query), limit) >= 0
 }
 
-func (f *form) split(src []byte, inBody bool, budget int) int {
+// split walks bit masks of the separators: a search from one to the next would
+// make each parameter wait for the one before.
+func (f *form) split(src []byte, base, budget int) int {
 	if len(src) == 0 {
 		return budget
 	}
-	for i := 0; i <= len(src); i++ {
-		if budget--; budget < 0 {
-			break
-		}
-		start, escaped := i, false
-		for ; i < len(src); i++ {
-			if c := src[i]; nameStops[c] {
-				if c == '=' || c == '&' {
-					break
+	start, escaped := 0, uint64(0)
+	for at := 0; at < len(src); {
+		part := src[at:min(at+64*len(f.marks), len(src))]
+		window := f.marks[:(len(part)+63)/64]
+		markForm(window, part)
+		for i := range window {
+			ends, suspects := window[i][separators], window[i][escapes]
+			for ; ends != 0; ends &= ends - 1 {
+				if budget--; budget < 0 {
+					return budget
 				}
-				escaped = true
+				end, through := at+bits.TrailingZeros64(ends), ends^(ends-1)
+				f.add(src, base, start, end, escaped|suspects&through)
+				start, escaped, suspects = end+1, 0, suspects&^through
 			}
+			at, escaped = at+64, escaped|suspects
 		}
-		equals := i
-		if n := bytes.IndexByte(src[i:], '&'); n >= 0 {
-			i += n
-		} else {
-			i = len(src)
-		}
-		if i == start {
-			continue
-		}
-		var lead uint64
-		if !escaped && start+8 <= len(src) {
-			lead = binary.BigEndian.Uint64(src[start:]) &^ (^uint64(0) >> (8 * uint(equals-start)))
-		} else {
-			lead = decodedLead(src[start:equals])
-		}
-		f.params = append(f.params, param{lead, uint32(start), uint32(equals), uint32(i), inBody, escaped})
 	}
-	return budget
+	f.add(src, base, start, len(src), escaped)
+	return budget - 1
+}
+
+func (f *form) add(src []byte, base, start, end int, escaped uint64) {
+	if start == end {
+		return
+	}
+	size, lead := shortName(src[start:])
+	if size == 8 || start+size > end {
+		size = next(src[:end], start, '=') - start
+		lead = decodedLead(src[start : start+size])
+	} else if escaped != 0 && matchByte(lead, '%')|matchByte(lead, '+') != 0 {
+		lead = decodedLead(src[start : start+size])
+	}
+	f.params = append(f.params, param{lead, uint32(base + start), uint32(base + end), 2*uint32(size) + uint32(min(escaped, 1))})
+}
+
+// shortName reads up to an '=' among the next eight bytes. Size 8 means none.
+func shortName(src []byte) (size int, lead uint64) {
+	if len(src) < 8 {
+		return 8, 0
+	}
+	word := binary.LittleEndian.Uint64(src)
+	equals := matchByte(word, '=')
+	return bits.TrailingZeros64(equals) / 8, bits.ReverseBytes64(word & ((equals&-equals)>>7 - 1))
 }
 
 func decodedLead(name []byte) (lead uint64) {
+	if len(name) >= 8 {
+		if word := binary.BigEndian.Uint64(name); matchByte(word, '%')|matchByte(word, '+') == 0 {
+			return word
+		}
+	}
 	for shift := 56; shift >= 0 && len(name) > 0; shift -= 8 {
 		var c byte
 		c, name = nextFormByte(name)
@@ -80,18 +105,17 @@ func decodedLead(name []byte) (lead uint64) {
 	return lead
 }
 
-func (f *form) source(p *param) []byte {
-	if p.inBody {
-		return f.body
+func (f *form) inBody(p param) bool { return int(p.start) >= len(f.query) }
+
+func (f *form) pair(p param) []byte {
+	if base := uint32(len(f.query)); p.start >= base {
+		return f.body[p.start-base : p.end-base]
 	}
-	return f.query
+	return f.query[p.start:p.end]
 }
 
-func (f *form) pair(p *param) []byte { return f.source(p)[p.start:p.end] }
-func (f *form) name(p *param) []byte { return f.source(p)[p.start:p.equals] }
-func (f *form) value(p *param) []byte {
-	return f.source(p)[min(p.equals+1, p.end):p.end]
-}
+func (f *form) name(p param) []byte  { return f.pair(p)[:p.nameSize()] }
+func (f *form) value(p param) []byte { return f.pair(p)[min(p.nameSize()+1, p.end-p.start):] }
 
 // A paramName is a name that a scheme looks for. It needs no escaping.
 type paramName struct {
@@ -101,45 +125,52 @@ type paramName struct {
 
 func newParamName(s string) *paramName { return &paramName{decodedLead([]byte(s)), []byte(s)} }
 
-func (f *form) is(p *param, name *paramName) bool {
-	return p.lead == name.lead && f.spells(p, name.text)
+// spells finishes a comparison of names whose leads are equal.
+func (f *form) spells(p param, name *paramName) bool {
+	size := int(p.nameSize())
+	return size <= 8 && size == len(name.text) || compareDecoded(f.name(p), name.text) == 0
 }
 
-func (f *form) spells(p *param, name []byte) bool {
-	if p.escaped {
-		return compareDecoded(f.name(p), name) == 0
-	}
-	return string(f.name(p)) == string(name)
+// A match is a parameter of some name, and how many have that name.
+type match struct {
+	param
+	count int
 }
 
-// find returns the encoded value of the named parameter.
-func (f *form) find(name *paramName) (found field) {
+func (f *form) find(name *paramName) (m match) {
 	for i := range f.params {
-		if p := &f.params[i]; f.is(p, name) {
-			found = field{f.value(p), found.count + 1}
+		if f.params[i].lead == name.lead && f.spells(f.params[i], name) {
+			m = match{f.params[i], m.count + 1}
 		}
 	}
-	return found
+	return m
 }
 
-// drop removes the named parameter from the list.
-func (f *form) drop(name *paramName) (dropped bool) {
-	kept := f.params[:0]
-	for i := range f.params {
-		if p := &f.params[i]; !f.is(p, name) {
-			kept = append(kept, *p)
+// take is find that also removes the parameter from the list.
+func (f *form) take(name *paramName) (m match) {
+	for i := len(f.params) - 1; i >= 0; i-- {
+		if p := f.params[i]; p.lead == name.lead && f.spells(p, name) {
+			m = match{p, m.count + 1}
+			f.params = append(f.params[:i], f.params[i+1:]...)
 		}
 	}
-	dropped = len(kept) < len(f.params)
-	f.params = kept
-	return dropped
+	return m
+}
+
+func (f *form) countInBody() (n int) {
+	for _, p := range f.params {
+		if f.inBody(p) {
+			n++
+		}
+	}
+	return n
 }
 
 // appendPairs appends the listed parameters of the query or of the body as
 // they were sent, each followed by '&'.
 func (f *form) appendPairs(dst []byte, inBody bool) []byte {
-	for i := range f.params {
-		if p := &f.params[i]; p.inBody == inBody {
+	for _, p := range f.params {
+		if f.inBody(p) == inBody {
 			dst = append(append(dst, f.pair(p)...), '&')
 		}
 	}
@@ -147,44 +178,50 @@ func (f *form) appendPairs(dst []byte, inBody bool) []byte {
 }
 
 // sort orders by decoded name. Repeated names keep their order.
+//
+// Integers sort several times faster than structs, so it sorts leads whose low
+// bits are replaced by the index, and compares names only where those tie.
 func (f *form) sort() {
-	ps := f.params
-	const insertionWins = 16
-	if len(ps) > insertionWins {
-		slices.SortFunc(ps, func(a, b param) int {
-			if a.lead != b.lead {
-				return cmp.Compare(a.lead, b.lead)
-			}
-			return f.compare(&a, &b)
-		})
-		return
+	n := len(f.params)
+	f.keys, f.spare = slices.Grow(f.keys[:0], n)[:n], slices.Grow(f.spare[:0], n)[:n]
+	index := uint64(1)<<bits.Len(uint(n)) - 1
+	for i, p := range f.params {
+		f.keys[i] = p.lead&^index | uint64(i)
 	}
-	for i := 1; i < len(ps); i++ {
-		p, k := ps[i], i
-		for ; k > 0 && (p.lead < ps[k-1].lead || p.lead == ps[k-1].lead && f.compare(&p, &ps[k-1]) < 0); k-- {
-			ps[k] = ps[k-1]
+	if countingWins := 64; n <= countingWins {
+		for i, key := range f.keys {
+			f.spare[rank(f.keys, key)] = f.params[i]
 		}
-		ps[k] = p
+	} else {
+		slices.Sort(f.keys)
+		for i, key := range f.keys {
+			f.spare[i] = f.params[key&index]
+		}
+	}
+	f.params, f.spare = f.spare, f.params
+	for from, to := 0, 1; to < n; from, to = to, to+1 {
+		for to < n && f.params[to].lead^f.params[from].lead <= index {
+			to++
+		}
+		if to-from > 1 {
+			slices.SortFunc(f.params[from:to], f.compare)
+		}
 	}
 }
 
+// rank counts the keys below key. It has no branch to mispredict, which for a
+// short list outweighs looking at every pair.
+func rank(keys []uint64, key uint64) (below uint64) {
+	for _, other := range keys {
+		_, less := bits.Sub64(other, key, 0)
+		below += less
+	}
+	return below
+}
+
 // compare orders by decoded name and then by position.
-func (f *form) compare(a, b *param) int {
-	var order int
-	if a.escaped || b.escaped {
-		order = compareDecoded(f.name(a), f.name(b))
-	} else {
-		order = bytes.Compare(f.name(a), f.name(b))
-	}
-	switch {
-	case order != 0:
-		return order
-	case a.inBody == b.inBody:
-		return cmp.Compare(a.start, b.start)
-	case a.inBody:
-		return 1
-	}
-	return -1
+func (f *form) compare(a, b param) int {
+	return cmp.Or(compareDecoded(f.name(a), f.name(b)), cmp.Compare(a.start, b.start))
 }
 
 func compareDecoded(a, b []byte) int {
@@ -197,13 +234,4 @@ func compareDecoded(a, b []byte) int {
 		}
 	}
 	return cmp.Compare(len(a), len(b))
-}
-
-func (f *form) countInBody() (n int) {
-	for i := range f.params {
-		if f.params[i].inBody {
-			n++
-		}
-	}
-	return n
 }

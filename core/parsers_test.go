@@ -56,9 +56,9 @@ func FuzzForm(f *testing.F) {
 		fm.sort()
 		var got, want []string
 		whole := true
-		for i := range fm.params {
-			name, nameOK := appendFormDecoded(nil, fm.name(&fm.params[i]))
-			value, valueOK := appendFormDecoded(nil, fm.value(&fm.params[i]))
+		for _, p := range fm.params {
+			name, nameOK := appendFormDecoded(nil, fm.name(p))
+			value, valueOK := appendFormDecoded(nil, fm.value(p))
 			got, whole = append(got, string(name), string(value)), whole && nameOK && valueOK
 		}
 		values, err := url.ParseQuery(strings.ReplaceAll(text, ";", "%3B"))
@@ -71,6 +71,23 @@ func FuzzForm(f *testing.F) {
 			t.Errorf("%q: got %q, %v; want %q, %v", text, got, whole, want, err)
 		}
 	})
+}
+
+func TestFormDecoding(t *testing.T) { checkFormDecodingAtEveryOffset(t) }
+
+// An escape, whole or broken, at every offset of the vector decoder's blocks.
+func checkFormDecodingAtEveryOffset(t *testing.T) {
+	for _, escape := range []string{"%aF", "%0g", "%G0", "%%41", "%2b+%25", "%", "%4", "%\xb1\xb1", "%:0", "%@0", "%`0", "%/0"} {
+		for before := range 135 {
+			for after := range 36 {
+				text := strings.Repeat("q", before) + escape + strings.Repeat("\xff", after)
+				want, err := url.QueryUnescape(text)
+				if got, ok := appendFormDecoded([]byte("x"), []byte(text)); ok != (err == nil) || ok && string(got) != "x"+want {
+					t.Fatalf("%q: got %q, %v", text, got, ok)
+				}
+			}
+		}
+	}
 }
 
 func FuzzHex(f *testing.F) {

@@ -3,21 +3,32 @@ package digest
 import (
 	"crypto/sha256"
 	"fmt"
+	"slices"
 	"strings"
 	"sync/atomic"
 )
 
 // A backend is one implementation of SHA-256.
 type backend struct {
-	name string
-	new  func() resumable
+	name      string
+	newSHA256 func() resumable
 }
 
-var stdlib = &backend{"stdlib", func() resumable { return sha256.New().(resumable) }}
+var (
+	stdlib    = &backend{"stdlib", func() resumable { return sha256.New().(resumable) }}
+	shaKernel = &backend{name: "sha-ni"}
+)
 
-// available lists the back ends that run their own code on this CPU, the
-// default first.
-var available = detect()
+// available lists the back ends that run their own code on this CPU, fastest
+// first. The standard library uses SHA instructions too, so sha256-simd is
+// never ahead of it by more than a call's overhead.
+var available = func() []*backend {
+	all := append([]*backend{stdlib}, simdBackends()...)
+	if hasSHAKernel {
+		return slices.Insert(all, 0, shaKernel)
+	}
+	return all
+}()
 
 var current atomic.Pointer[backend]
 
@@ -25,10 +36,9 @@ func init() { current.Store(available[0]) }
 
 // Backends names the SHA-256 back ends that this CPU and build can run, the
 // default first.
-func Backends() []string {
-	names := make([]string, len(available))
-	for i, b := range available {
-		names[i] = b.name
+func Backends() (names []string) {
+	for _, b := range available {
+		names = append(names, b.name)
 	}
 	return names
 }
@@ -52,6 +62,6 @@ func find(name string) (*backend, error) {
 			return b, nil
 		}
 	}
-	return nil, fmt.Errorf("SHA-256 back end %q cannot run on this CPU and build; choose from %s",
+	return nil, fmt.Errorf("the SHA-256 back end %q cannot run on this CPU and build; choose from %s",
 		name, strings.Join(Backends(), ", "))
 }

@@ -1,43 +1,60 @@
 package digest_test
 
 import (
+	"bytes"
 	"crypto/hmac"
 	"crypto/md5"
 	"crypto/sha256"
 	"encoding/base64"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/sigbench/sigbench/core/digest"
 )
 
-func TestEveryBackendEqualsTheStandardLibrary(t *testing.T) {
+// eachLength runs check for every back end on messages of 0 to 1,100 bytes.
+func eachLength(t *testing.T, check func(h *digest.Hasher, msg []byte) bool) {
+	t.Helper()
 	data := make([]byte, 1100)
 	_, _ = rand.NewChaCha8([32]byte{1}).Read(data)
 	for _, name := range digest.Backends() {
-		h, err := digest.NewHasher(name)
-		if err != nil {
+		var h digest.Hasher
+		if err := h.Pin(name); err != nil {
 			t.Fatal(err)
 		}
 		for n := range len(data) + 1 {
-			msg, secret := data[:n], data[:n%150]
-			key, mac := digest.NewHMACKey(secret), hmac.New(sha256.New, secret)
-			mac.Write(msg)
-			if got := h.HMAC(&key, msg); !hmac.Equal(got[:], mac.Sum(nil)) {
-				t.Fatalf("%s: HMAC differs at %d bytes", name, n)
-			}
-			if h.SHA256(msg) != sha256.Sum256(msg) || h.MD5(msg) != md5.Sum(msg) {
-				t.Fatalf("%s: SHA-256 or MD5 differs at %d bytes", name, n)
+			if !check(&h, data[len(data)-n:]) {
+				t.Fatalf("%s differs from the standard library at %d bytes", name, n)
 			}
 		}
 	}
 }
 
+func TestMD5(t *testing.T) {
+	eachLength(t, func(h *digest.Hasher, msg []byte) bool {
+		want, stream := md5.Sum(msg), h.StartMD5()
+		for part := range slices.Chunk(msg, 1+len(msg)%150) {
+			stream.Write(part)
+		}
+		return h.MD5(msg) == want && bytes.Equal(stream.Sum(nil), want[:])
+	})
+}
+
+func TestSHA256AndHMAC(t *testing.T) {
+	eachLength(t, func(h *digest.Hasher, msg []byte) bool {
+		secret := msg[:len(msg)%150]
+		key, mac := digest.NewHMACKey(secret), hmac.New(sha256.New, secret)
+		mac.Write(msg)
+		got := h.HMAC(&key, msg)
+		return hmac.Equal(got[:], mac.Sum(nil)) && h.SHA256(msg) == sha256.Sum256(msg)
+	})
+}
+
 func TestOverride(t *testing.T) {
-	defer func() { _ = digest.SetBackend(digest.Backends()[0]) }()
-	for _, name := range digest.Backends() {
+	for _, name := range slices.Backward(digest.Backends()) {
 		if err := digest.SetBackend(name); err != nil || digest.Backend() != name {
 			t.Errorf("SetBackend(%q): %v, and %q runs", name, err, digest.Backend())
 		}

@@ -26,7 +26,7 @@ func hashPad(secret []byte, fill byte) (state [8]uint32) {
 	for i := range pad {
 		pad[i] ^= fill
 	}
-	words := marshalAfter(stdlib.new(), &pad)[stateOffset:]
+	words := marshalAfter(stdlib.newSHA256(), &pad)[stateOffset:]
 	for i := range state {
 		state[i] = binary.BigEndian.Uint32(words[4*i:])
 	}

@@ -2,4 +2,4 @@
 
 package digest
 
-func detect() []*backend { return []*backend{stdlib} }
+func simdBackends() []*backend { return nil }

@@ -1,0 +1,72 @@
+//go:build !purego
+
+package core
+
+import "github.com/klauspost/cpuid/v2"
+
+var (
+	hasAVX2  = cpuid.CPU.Supports(cpuid.AVX2, cpuid.POPCNT)
+	hasVBMI2 = hasAVX2 && cpuid.CPU.Supports(cpuid.AVX512BW, cpuid.AVX512VBMI, cpuid.AVX512VBMI2, cpuid.BMI1, cpuid.BMI2)
+)
+
+// squeeze lists, for each mask of eight bytes to keep, their positions.
+var squeeze = func() (t [256]uint64) {
+	for mask := range t {
+		for i := 7; i >= 0; i-- {
+			if mask>>i&1 != 0 {
+				t[mask] = t[mask]<<8 | uint64(i)
+			}
+		}
+	}
+	return t
+}()
+
+// decodeFormAVX2 decodes 32-byte blocks, looking two bytes past the last. In
+// pending it marks those of the two that belong to an escape already written.
+//
+//go:noescape
+func decodeFormAVX2(dst, src *byte, blocks int, squeeze *[256]uint64) (written int, pending uint64, ok bool)
+
+//go:noescape
+func decodeFormVBMI2(dst, src *byte, size int) (written int, ok bool)
+
+// decodeFormBulk decodes all or most of src into dst, which has room for src
+// and decodeSlack.
+func decodeFormBulk(dst, src []byte) (written, read int, ok bool) {
+	if hasVBMI2 {
+		written, ok = decodeFormVBMI2(&dst[0], &src[0], len(src))
+		return written, len(src), ok
+	}
+	blocks := (len(src) - 2) / 32
+	if !hasAVX2 || blocks < 1 {
+		return 0, 0, true
+	}
+	written, pending, ok := decodeFormAVX2(&dst[0], &src[0], blocks, &squeeze)
+	// The digits of an escape that crosses the end are unchecked: take it back.
+	switch read = 32 * blocks; pending {
+	case 0:
+		return written, read, ok
+	case 1:
+		return written - 1, read - 2, ok
+	}
+	return written - 1, read - 1, ok
+}
+
+//go:noescape
+func markFormAVX2(dst *marks, src *byte, blocks int)
+
+// markForm fills dst, which has one entry for each 64 bytes of src.
+func markForm(dst []marks, src []byte) {
+	whole, rest := len(src)/64, len(src)%64
+	if !hasAVX2 || whole == 0 {
+		markFormGeneric(dst, src)
+		return
+	}
+	markFormAVX2(&dst[0], &src[0], whole)
+	if rest > 0 {
+		last := &dst[whole]
+		markFormAVX2(last, &src[len(src)-64], 1)
+		last[separators] >>= 64 - rest
+		last[escapes] >>= 64 - rest
+	}
+}

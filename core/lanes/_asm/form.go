@@ -1,0 +1,158 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// constant loads 16 bytes into both halves of a register.
+func constant(name string, low, high uint64) reg.VecVirtual {
+	data := table(name, uint32(low), uint32(low>>32), uint32(high), uint32(high>>32))
+	y := YMM()
+	VBROADCASTI128(data, y)
+	return y
+}
+
+func repeated(name string, c byte) reg.VecVirtual {
+	return constant(name, uint64(c)*0x0101010101010101, uint64(c)*0x0101010101010101)
+}
+
+// formDecoder decodes form-encoded text in AVX2.
+//
+// It has no branch on the data, so its speed does not depend on how
+// many escapes there are. It decodes every position as if an escape began
+// there, keeps that result under each %, and squeezes out the hex digits.
+func formDecoder() {
+	TEXT("decodeFormAVX2", NOSPLIT, "func(dst, src *byte, blocks int, squeeze *[256]uint64) (written int, pending uint64, ok bool)")
+	dst, src := Load(Param("dst"), GP64()), Load(Param("src"), GP64())
+	blocks, squeeze := Load(Param("blocks"), GP64()), Load(Param("squeeze"), GP64())
+
+	percent, plus, nibble := repeated("percent", '%'), repeated("plus", '+'), repeated("nibble", 0x0f)
+	plusToSpace, beforeLetters, nine := repeated("plusToSpace", '+'^' '), repeated("beforeLetters", '@'), repeated("nine", 9)
+	// A byte is a hex digit if its two nibbles share a bit: 1 digit, 2 letter.
+	lowClass := constant("lowClass", 0x0103030303030301, 0x0101)
+	highClass := constant("highClass", 0x0002000201000000, 0)
+	upperHalf := constant("upperHalf", 0, 0x0808080808080808)
+	zero := YMM()
+	VPXOR(zero, zero, zero)
+	digits, broken := GP64(), GP32() // digits has a bit for each byte that must be a hex digit
+	XORQ(digits, digits)
+	XORL(broken, broken)
+
+	hexValue := func(offset int) reg.VecVirtual {
+		text, value := YMM(), YMM()
+		VMOVDQU(Mem{Base: src, Disp: offset}, text)
+		VPCMPGTB(beforeLetters, text, value)
+		VPAND(nine, value, value)
+		VPADDB(text, value, value)
+		VPAND(nibble, value, value)
+		return value
+	}
+
+	Label("block")
+	decoded := hexValue(1)
+	VPSLLW(U8(4), decoded, decoded)
+	VPOR(hexValue(2), decoded, decoded)
+	text, low, high := YMM(), YMM(), YMM()
+	VMOVDQU(Mem{Base: src}, text)
+	VPSRLW(U8(4), text, high)
+	VPAND(nibble, high, high)
+	VPSHUFB(high, highClass, high)
+	VPSHUFB(text, lowClass, low)
+	VPAND(high, low, low)
+	VPCMPEQB(zero, low, low)
+	notHex, escapes := GP32(), GP64()
+	VPMOVMSKB(low, notHex)
+
+	match := YMM()
+	VPCMPEQB(plus, text, match)
+	VPAND(plusToSpace, match, match)
+	VPXOR(match, text, text)
+	VPCMPEQB(percent, text, match)
+	VPBLENDVB(match, decoded, text, text)
+	VPMOVMSKB(match, escapes.As32())
+	shifted := GP64()
+	LEAQ(Mem{Base: escapes, Index: escapes, Scale: 1}, shifted)
+	ORQ(shifted, digits)
+	ADDQ(shifted, shifted)
+	ORQ(shifted, digits)
+	ANDL(digits.As32(), notHex)
+	ORL(notHex, broken)
+
+	keep := GP64()
+	MOVL(digits.As32(), keep.As32())
+	NOTL(keep.As32())
+	SHRQ(U8(32), digits)
+	control, upper := YMM(), XMM()
+	var counts [4]reg.GPVirtual
+	for i := range counts {
+		counts[i] = GP64()
+		MOVBLZX(keep.As8(), counts[i].As32())
+		SHRL(U8(8), keep.As32())
+		half, entry := []reg.Register{control.AsX(), upper}[i/2], Mem{Base: squeeze, Index: counts[i], Scale: 8}
+		if i%2 == 0 {
+			VMOVQ(entry, half)
+		} else {
+			VMOVHPS(entry, half, half)
+		}
+		POPCNTL(counts[i].As32(), counts[i].As32())
+	}
+	VINSERTI128(U8(1), upper, control, control)
+	VPOR(upperHalf, control, control)
+	VPSHUFB(control, text, text)
+	VEXTRACTI128(U8(1), text, upper)
+	for i, count := range counts {
+		half := []reg.Register{text.AsX(), upper}[i/2]
+		if i%2 == 0 {
+			VMOVQ(half, Mem{Base: dst})
+		} else {
+			VMOVHPS(half, Mem{Base: dst})
+		}
+		ADDQ(count, dst)
+	}
+	ADDQ(U8(32), src)
+	DECQ(blocks)
+	JNZ(LabelRef("block"))
+
+	VZEROUPPER()
+	SUBQ(Load(Param("dst"), GP64()), dst)
+	Store(dst, ReturnIndex(0))
+	Store(digits, ReturnIndex(1))
+	ok := GP8()
+	TESTL(broken, broken)
+	SETEQ(ok)
+	Store(ok, ReturnIndex(2))
+	RET()
+}
+
+// formMarker finds the separators and escapes of form-encoded text in AVX2.
+func formMarker() {
+	TEXT("markFormAVX2", NOSPLIT, "func(dst *[2]uint64, src *byte, blocks int)")
+	dst, src, blocks := Load(Param("dst"), GP64()), Load(Param("src"), GP64()), Load(Param("blocks"), GP64())
+	ampersand, percent, plus := repeated("ampersand", '&'), repeated("percent", '%'), repeated("plus", '+')
+	Label("block")
+	var separators, escapes [2]reg.GPVirtual
+	for half := range 2 {
+		text, match := YMM(), YMM()
+		separators[half], escapes[half] = GP64(), GP64()
+		VMOVDQU(Mem{Base: src, Disp: 32 * half}, text)
+		VPCMPEQB(ampersand, text, match)
+		VPMOVMSKB(match, separators[half].As32())
+		VPCMPEQB(percent, text, match)
+		VPCMPEQB(plus, text, text)
+		VPOR(text, match, match)
+		VPMOVMSKB(match, escapes[half].As32())
+	}
+	for i, halves := range [][2]reg.GPVirtual{separators, escapes} {
+		SHLQ(U8(32), halves[1])
+		ORQ(halves[1], halves[0])
+		MOVQ(halves[0], Mem{Base: dst, Disp: 8 * i})
+	}
+	ADDQ(U8(16), dst)
+	ADDQ(U8(64), src)
+	DECQ(blocks)
+	JNZ(LabelRef("block"))
+	VZEROUPPER()
+	RET()
+}

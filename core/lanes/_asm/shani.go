@@ -1,0 +1,124 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// An niStream is one SHA-256 computation in the layout of the SHA instructions.
+// They have no VEX form, so all code around them is SSE.
+type niStream struct {
+	abef, cdgh reg.VecVirtual
+	w          [4]reg.VecVirtual
+	saved      Mem
+}
+
+func newNIStream() *niStream {
+	return &niStream{XMM(), XMM(), [4]reg.VecVirtual{XMM(), XMM(), XMM(), XMM()}, AllocLocal(32)}
+}
+
+func (s *niStream) loadState(state Mem) {
+	abcd := XMM()
+	MOVOU(state, abcd)
+	MOVOU(state.Offset(16), s.abef)
+	MOVO(s.abef, s.cdgh)
+	SHUFPS(U8(0x11), abcd, s.abef)
+	SHUFPS(U8(0xbb), abcd, s.cdgh)
+}
+
+// stateInto puts the state words in order into two registers.
+func (s *niStream) stateInto(abcd, efgh reg.VecVirtual) {
+	MOVO(s.abef, abcd)
+	MOVO(s.abef, efgh)
+	SHUFPS(U8(0xbb), s.cdgh, abcd)
+	SHUFPS(U8(0x11), s.cdgh, efgh)
+}
+
+func (s *niStream) loadBlock(data reg.Register, swap reg.VecVirtual) {
+	for i, w := range s.w {
+		MOVOU(Mem{Base: data, Disp: 16 * i}, w)
+		PSHUFB(swap, w)
+	}
+}
+
+// niCompress hashes the loaded block of each stream, interleaved.
+func niCompress(k reg.Register, streams ...*niStream) {
+	for _, s := range streams {
+		MOVOU(s.abef, s.saved)
+		MOVOU(s.cdgh, s.saved.Offset(16))
+	}
+	for quad := range 16 {
+		for _, s := range streams {
+			w := func(i int) reg.VecVirtual { return s.w[(quad+i)%4] }
+			MOVOU(Mem{Base: k, Disp: 16 * quad}, reg.X0)
+			PADDD(w(0), reg.X0)
+			SHA256RNDS2(reg.X0, s.abef, s.cdgh)
+			PSHUFD(U8(0x0e), reg.X0, reg.X0)
+			SHA256RNDS2(reg.X0, s.cdgh, s.abef)
+			if quad < 12 {
+				middle := XMM()
+				SHA256MSG1(w(1), w(0))
+				MOVO(w(3), middle)
+				PALIGNR(U8(4), w(2), middle)
+				PADDD(middle, w(0))
+				SHA256MSG2(w(3), w(0))
+			}
+		}
+	}
+	for _, s := range streams {
+		for i, half := range []reg.VecVirtual{s.abef, s.cdgh} {
+			before := XMM()
+			MOVOU(s.saved.Offset(16*i), before)
+			PADDD(before, half)
+		}
+	}
+}
+
+// shaSingle does a whole SHA-256 or HMAC in one call: the message's own blocks,
+// then its padded tail, then the outer hash, whose block never leaves the
+// registers.
+func shaSingle() {
+	TEXT("shaMessage", NOSPLIT, "func(sum *[32]byte, start, outer *[8]uint32, data *byte, blocks int, tail *byte, tailBlocks int)")
+	data, blocks := Load(Param("data"), GP64()), Load(Param("blocks"), GP64())
+	outer, tailBlocks := Load(Param("outer"), GP64()), Load(Param("tailBlocks"), GP64())
+	k, swap, s := GP64(), XMM(), newNIStream()
+	LEAQ(table("shaK", shaK()...), k)
+	MOVOU(byteSwap(), swap)
+	s.loadState(Mem{Base: Load(Param("start"), GP64())})
+	TESTQ(blocks, blocks)
+	JZ(LabelRef("tail"))
+
+	Label("block")
+	s.loadBlock(data, swap)
+	Label("compress")
+	niCompress(k, s)
+	ADDQ(U8(64), data)
+	DECQ(blocks)
+	JNZ(LabelRef("block"))
+
+	Label("tail")
+	Load(Param("tail"), data)
+	XCHGQ(tailBlocks, blocks)
+	TESTQ(blocks, blocks)
+	JNZ(LabelRef("block"))
+
+	s.stateInto(s.w[0], s.w[1])
+	TESTQ(outer, outer)
+	JZ(LabelRef("done"))
+	padding := table("outerPadding", 1<<31, 0, 0, 0, 0, 0, 0, (64+32)*8)
+	MOVOU(padding, s.w[2])
+	MOVOU(padding.Offset(16), s.w[3])
+	s.loadState(Mem{Base: outer})
+	XORQ(outer, outer)
+	INCQ(blocks)
+	JMP(LabelRef("compress"))
+
+	Label("done")
+	sum := Load(Param("sum"), GP64())
+	for i, half := range s.w[:2] {
+		PSHUFB(swap, half)
+		MOVOU(half, Mem{Base: sum, Disp: 16 * i})
+	}
+	RET()
+}

@@ -1,0 +1,62 @@
+package bench
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+)
+
+// A filter selects benchmarks as go test -bench does. A pattern is alternatives
+// split at |, each a list of expressions split at /, one for each level of the
+// name; inside brackets or parentheses neither splits.
+type filter [][]*regexp.Regexp
+
+func parseFilter(pattern string) (filter, error) {
+	var f filter
+	for _, alternative := range splitOutsideGroups(pattern, '|') {
+		var levels []*regexp.Regexp
+		for _, expr := range splitOutsideGroups(alternative, '/') {
+			re, err := regexp.Compile(expr)
+			if err != nil {
+				return nil, fmt.Errorf("benchmark filter: %w", err)
+			}
+			levels = append(levels, re)
+		}
+		f = append(f, levels)
+	}
+	return f, nil
+}
+
+func splitOutsideGroups(s string, separator byte) (parts []string) {
+	start, depth, inClass := 0, 0, false
+	for i := 0; i < len(s); i++ {
+		switch c := s[i]; {
+		case c == '\\':
+			i++
+		case c == '[' || c == ']':
+			inClass = c == '['
+		case inClass:
+		case c == '(':
+			depth++
+		case c == ')':
+			depth--
+		case c == separator && depth == 0:
+			parts, start = append(parts, s[start:i]), i+1
+		}
+	}
+	return append(parts, s[start:])
+}
+
+func (f filter) matches(name string) bool {
+	parts := strings.Split(name, "/")
+	for _, levels := range f {
+		ok := len(levels) <= len(parts)
+		for i := 0; ok && i < len(levels); i++ {
+			ok = levels[i].MatchString(parts[i])
+		}
+		if ok {
+			return true
+		}
+	}
+	return false
+}

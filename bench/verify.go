@@ -1,0 +1,44 @@
+package bench
+
+import (
+	"errors"
+
+	"github.com/sigbench/sigbench/core/plain"
+)
+
+var verifyImpls = []impl{{"plain", verifyPlain}, {"fast", verifyFast}, {"floor", floor}}
+
+func verifyFast(w *workload) (loop, error) {
+	v, want := w.verifier(), w.want()
+	return func(n int) error {
+		for i := range n {
+			w.tick(i)
+			if got := v.Verify(w.inputs[i%variants].signed).Reason(); got != want {
+				return w.wrongVerdict(got)
+			}
+		}
+		return nil
+	}, nil
+}
+
+// verifyPlain converts the requests beforehand: an SDK starts from strings.
+func verifyPlain(w *workload) (loop, error) {
+	var requests [variants]*plain.Request
+	keys := map[string]plain.Key{}
+	for i, in := range w.inputs {
+		requests[i], keys[in.plainKey.ID] = plain.FromView(in.signed), in.plainKey
+	}
+	v := plain.Verifier{Scheme: w.scheme, Now: w.clock, Keys: func(id string) (plain.Key, bool) {
+		key, ok := keys[id]
+		return key, ok
+	}}
+	return func(n int) error {
+		for i := range n {
+			w.tick(i)
+			if err := v.Verify(requests[i%variants]); (err != nil || w.forged) && !errors.Is(err, w.want()) {
+				return w.wrongVerdict(err)
+			}
+		}
+		return nil
+	}, nil
+}

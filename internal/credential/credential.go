@@ -1,0 +1,43 @@
+// Package credential holds the keys that a command works with.
+package credential
+
+import (
+	"github.com/sigbench/sigbench/core"
+	"github.com/sigbench/sigbench/core/plain"
+)
+
+// Demo is the key used when none is given. Being public, it protects nothing.
+var Demo = plain.Key{ID: "sigbench-demo", Secret: "sigbench-demo-secret"}
+
+// Prepare readies one key for package core.
+func Prepare(k plain.Key) *core.Key {
+	key := core.NewKey(k.ID, k.Secret)
+	if k.Area != "" {
+		return key.WithArea(k.Area)
+	}
+	return key
+}
+
+// A Set is keys in the order in which they were given.
+type Set []plain.Key
+
+// Prepared readies the keys for package core.
+func (s Set) Prepared() []*core.Key {
+	keys := make([]*core.Key, len(s))
+	for i, k := range s {
+		keys[i] = Prepare(k)
+	}
+	return keys
+}
+
+// Lookup returns a search by ID.
+func (s Set) Lookup() func(id string) (plain.Key, bool) {
+	byID := make(map[string]plain.Key, len(s))
+	for _, k := range s {
+		byID[k.ID] = k
+	}
+	return func(id string) (plain.Key, bool) {
+		k, ok := byID[id]
+		return k, ok
+	}
+}

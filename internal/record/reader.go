@@ -1,0 +1,56 @@
+package record
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/sigbench/sigbench/internal/textfile"
+)
+
+// An entry is a record as read. If err is set, only the name may be of use.
+type entry struct {
+	record
+	line int
+	err  error
+}
+
+// readEntry reads one line, or an indented object from its { to its }.
+func readEntry(lines *textfile.Lines) (e entry, ok bool) {
+	text := ""
+	for text == "" {
+		if !lines.Next() {
+			return e, false
+		}
+		text = strings.TrimSpace(lines.Text())
+	}
+	e.line = lines.Number()
+	if text == "{" {
+		whole := []byte(text)
+		for !strings.HasPrefix(lines.Text(), "}") && len(whole) < textfile.MaxLine && lines.Next() {
+			whole = append(append(whole, '\n'), lines.Text()...)
+		}
+		text = string(whole)
+	}
+	if e.err = textfile.CheckUTF8(text); e.err == nil {
+		e.err = parse(text, &e.record)
+	}
+	return e, true
+}
+
+// parse words its own errors: those of encoding/json quote the input, which may
+// be part of a secret.
+func parse(text string, r *record) error {
+	if text[0] != '{' {
+		return errors.New("a record must be a JSON object, one on each line")
+	}
+	err := json.Unmarshal([]byte(text), r)
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return fmt.Errorf("the JSON is broken or cut off at byte %d of the record", syntax.Offset)
+	}
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return fmt.Errorf("the field %s has the wrong type", wrong.Field)
+	}
+	return err
+}

@@ -1,0 +1,63 @@
+package record
+
+import (
+	"encoding/json"
+	"io"
+
+	"github.com/sigbench/sigbench/core"
+)
+
+// An answer is the output for a record that was verified or could not be used.
+type answer struct {
+	Name    string   `json:"name"`
+	Valid   bool     `json:"valid"`
+	Reason  string   `json:"reason,omitempty"`
+	Message string   `json:"message,omitempty"`
+	Signed  []string `json:"signed,omitempty"`
+	Hint    string   `json:"hint,omitempty"`
+}
+
+func badRecord(t *task) answer {
+	return answer{Name: t.Name, Reason: "bad_record", Message: t.err.Error()}
+}
+
+// Verify writes a verdict for each record of r, in order.
+func (p *Processor) Verify(w io.Writer, r io.Reader, name string) error {
+	return p.stream(w, r, name, func(batch []*task, enc *json.Encoder) error {
+		for _, t := range batch {
+			var a answer
+			if v := p.verifier(t); t.err != nil {
+				a = badRecord(t)
+			} else {
+				a = p.answer(t, v, v.Verify(t.request))
+			}
+			if err := enc.Encode(a); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (p *Processor) verifier(t *task) *core.Verifier {
+	if t.err == nil && t.Key != "" && p.key(&t.record, t.Key) == nil {
+		t.err = noSecret(t.Key)
+	}
+	return &core.Verifier{
+		Scheme: t.scheme, Now: t.clock, Window: p.Window, Allow: t.allow,
+		Keys: func(id []byte) *core.Key { return p.key(&t.record, string(id)) },
+	}
+}
+
+func (p *Processor) answer(t *task, v *core.Verifier, verdict core.Verdict) answer {
+	a := answer{Name: t.Name, Valid: verdict.Valid()}
+	if !a.Valid {
+		p.Refused++
+		a.Reason, a.Message = verdict.Reason().String(), verdict.Err().Error()
+	}
+	if p.Explain {
+		explanation := v.Explain(t.request)
+		a.Signed, a.Hint = explanation.Strings, explanation.Hint
+	}
+	return a
+}

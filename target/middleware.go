@@ -1,0 +1,44 @@
+package target
+
+import (
+	"context"
+	"errors"
+	"net/http"
+
+	"github.com/sigbench/sigbench/core"
+)
+
+type contextKey struct{}
+
+// Middleware passes to next only the requests that v accepts, with their bodies
+// still to be read. Put it outside anything that rewrites the request.
+func Middleware(v *core.Verifier, next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		var a answer
+		switch view, err := core.FromHTTP(r, v.Limits); {
+		case errors.Is(err, core.Oversized):
+			a.refuseLargeBody()
+		case err != nil:
+			a.refuse(http.StatusBadRequest, core.MalformedRequest, "the body could not be read")
+		default:
+			verdict := v.Verify(view)
+			if verdict.Valid() {
+				next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), contextKey{}, verdict.Key())))
+				return
+			}
+			a.set(verdict)
+		}
+		if a.status == http.StatusUnauthorized {
+			w.Header().Set("WWW-Authenticate", challenge)
+		}
+		w.Header().Set("Content-Type", "application/json")
+		w.WriteHeader(a.status)
+		_, _ = w.Write(a.body) // a client that has left needs no answer
+	})
+}
+
+// KeyFrom returns the key that [Middleware] verified a request with, or nil.
+func KeyFrom(ctx context.Context) *core.Key {
+	key, _ := ctx.Value(contextKey{}).(*core.Key)
+	return key
+}

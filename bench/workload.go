@@ -114,5 +114,5 @@ func (w *workload) want() core.Reason {
 }
 
 func (w *workload) wrongVerdict(got error) error {
-	return fmt.Errorf("want the verdict %v, got: %w", w.want(), got)
+	return fmt.Errorf("want the verdict %v, got: %w", w.want().String(), got)
 }

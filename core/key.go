@@ -37,6 +37,9 @@ func (k *Key) WithArea(area string) *Key {
 // ID returns the public name of the key.
 func (k *Key) ID() string { return string(k.id()) }
 
+// Area returns the Mashery area that the key is bound to, if any.
+func (k *Key) Area() string { return k.area }
+
 // String names the key and hides its secret.
 func (k Key) String() string { return fmt.Sprintf("key %q", k.id()) }
 

@@ -117,7 +117,8 @@ func (j *job) joinDecodedPairs() *fault {
 			msg, rest = append(msg, rest...), nil
 		}
 		for len(rest) > 0 {
-			n, ok := wholeEscapes(rest, streamChunk), false
+			var ok bool
+			n := wholeEscapes(rest, streamChunk)
 			if msg, ok = appendFormDecoded(msg, rest[:n]); !ok {
 				return brokenEscape
 			}

@@ -27,7 +27,7 @@ func (a *answer) set(v core.Verdict) {
 
 func (a *answer) refuse(status int, reason core.Reason, message string) {
 	a.status, a.reason = status, reason
-	quoted, _ := json.Marshal(message) //nolint:errchkjson // a string always encodes
+	quoted, _ := json.Marshal(message) // a string always encodes
 	a.finishBody(append(append(a.body[:0], `{"error":{"message":`...), quoted...))
 }
 

@@ -27,8 +27,9 @@ import (
 // Config sets up a Server.
 type Config struct {
 	// Verifier checks the requests, and its limits are the server's. With nil
-	// every request gets 200, which shows what verification costs.
+	// every request within Limits gets 200, which shows what verification costs.
 	Verifier *core.Verifier
+	Limits   core.Limits
 	// PlainKeys, if set, has package plain do the work, with these keys and
 	// the other settings of Verifier.
 	PlainKeys func(id string) (plain.Key, bool)
@@ -56,7 +57,7 @@ type Server struct {
 
 // New returns a Server that is not yet listening.
 func New(c Config) *Server {
-	s := &Server{config: c, limits: core.DefaultLimits(), metrics: newMetrics()}
+	s := &Server{config: c, limits: c.Limits.OrDefault(), metrics: newMetrics()}
 	if c.Verifier == nil {
 		return s
 	}
@@ -101,11 +102,10 @@ func (s *Server) Serve(ctx context.Context, l net.Listener) error {
 	defer cancel()
 	err := server.ShutdownWithContext(drain)
 	_ = l.Close() // already closed, unless Serve had yet to begin
-	<-failed
 	if errors.Is(err, context.DeadlineExceeded) {
-		return nil
+		err = nil
 	}
-	return err
+	return cmp.Or(err, <-failed)
 }
 
 // An exchange is one request and what is to be answered.
@@ -141,7 +141,7 @@ func (s *Server) verifyFast(x *exchange) {
 	start := s.metrics.now()
 	verdict := s.config.Verifier.Verify(&x.request)
 	s.metrics.observe(verdict.Scheme(), s.metrics.now()-start)
-	x.answer.set(verdict)
+	x.set(verdict)
 }
 
 func (s *Server) verifyPlain(x *exchange) {
@@ -154,7 +154,7 @@ func (s *Server) verifyPlain(x *exchange) {
 	err := verifier.Verify(plain.FromView(&x.request))
 	s.metrics.observe(x.scheme, s.metrics.now()-start)
 	if refusal, ok := errors.AsType[*plain.Refusal](err); ok {
-		x.answer.refuse(refusal.Status, refusal.Reason, refusal.Message)
+		x.refuse(refusal.Status, refusal.Reason, refusal.Message)
 	}
 }
 

@@ -14,22 +14,22 @@ import (
 
 type masheryHash struct {
 	size int
-	sum  func(message string) []byte
+	sum  func(message []byte) []byte
 }
 
 var (
-	masheryMD5 = masheryHash{md5.Size, func(message string) []byte {
-		sum := md5.Sum([]byte(message))
+	masheryMD5 = masheryHash{md5.Size, func(message []byte) []byte {
+		sum := md5.Sum(message)
 		return sum[:]
 	}}
-	masherySHA256 = masheryHash{sha256.Size, func(message string) []byte {
-		sum := sha256.Sum256([]byte(message))
+	masherySHA256 = masheryHash{sha256.Size, func(message []byte) []byte {
+		sum := sha256.Sum256(message)
 		return sum[:]
 	}}
 )
 
 func (h masheryHash) digest(key Key, second int64) []byte {
-	return h.sum(key.ID + key.Secret + strconv.FormatInt(second, 10))
+	return h.sum([]byte(key.ID + key.Secret + strconv.FormatInt(second, 10)))
 }
 
 // masheryParams picks out the three parameters that matter. The others are not

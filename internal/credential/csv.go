@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/sigbench/sigbench/core/plain"
 	"github.com/sigbench/sigbench/internal/textfile"
@@ -127,6 +128,8 @@ func (l *layout) parseRow(row string) (key plain.Key, err error) {
 		return key, errors.New("the key is empty")
 	case key.Secret == "":
 		return key, errors.New("the secret is empty")
+	case strings.ContainsFunc(key.ID+key.Secret+key.Area, func(r rune) bool { return !unicode.IsPrint(r) }):
+		return key, errors.New("a cell holds an invisible character, such as a tab or a no-break space; type it again")
 	case rounded.MatchString(key.ID) || rounded.MatchString(key.Secret):
 		return key, errors.New("a spreadsheet has rounded the key or secret to a number like 1.2E+15; format the column as text and enter it again")
 	}

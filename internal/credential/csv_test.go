@@ -29,6 +29,7 @@ func TestErrorsNameTheLineAndHideSecrets(t *testing.T) {
 		"key,secret\n\nhunter2":          "f:3: the secret is empty",
 		"key,secret\na,hunter2\na,other": "f:3: this key is already listed",
 		"key,secret\na,hunter2\xe9":      "f:2: the text is not UTF-8",
+		"key,secret\na,hunter2\u00a0b":   "f:2: a cell holds an invisible",
 		"key;secret\n1,23E+15;hunter2":   "f:2: a spreadsheet has rounded",
 	} {
 		_, err := ReadCSV(strings.NewReader(text), "f")

@@ -1,0 +1,157 @@
+// Package loadgen sends signed requests at a set rate and reports what it saw.
+//
+// Each request is signed as it is sent, so a long attack never goes stale. Each
+// is timed from when it was due: a generator that starts the clock when it gets
+// round to sending hides every stall behind the few requests that were already
+// under way. And the generator watches itself, because once it cannot keep up,
+// the latencies are its own and not the target's.
+package loadgen
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	vegeta "github.com/tsenart/vegeta/v12/lib"
+
+	"github.com/sigbench/sigbench/core"
+)
+
+// DefaultMaxWorkers bounds the requests in flight, and so the memory, however
+// slow the target is.
+const DefaultMaxWorkers = 4096
+
+// MaxRate is the highest constant rate that can be asked for, in requests a second.
+const MaxRate = 10_000_000
+
+// An Attack is a load to send. Targets and Pacer are required.
+type Attack struct {
+	Name    string
+	Targets *Targets
+	// Pacer sets the schedule. A zero vegeta.Rate sends as fast as MaxWorkers allow.
+	Pacer    vegeta.Pacer
+	Duration time.Duration // zero means until the context or the targets end
+
+	Scheme core.Scheme // Auto sends the requests unsigned
+	Keys   []*core.Key // used in rotation
+	Allow  core.Switch
+	// Invalid is the share of requests, 0 to 1, that are forged or stale. They
+	// count as a success only if they are refused.
+	Invalid float64
+
+	Workers    int           // at the start; more are added as needed
+	MaxWorkers int           // zero means DefaultMaxWorkers
+	Timeout    time.Duration // zero means 30 s, and a negative value none
+	Client     Client
+
+	// Results, if set, gets every result, timed from when it was due. It is
+	// called by one goroutine at a time and must not keep its argument.
+	Results vegeta.Encoder
+}
+
+func (a *Attack) check() error {
+	rate, constant := a.Pacer.(vegeta.Rate)
+	switch {
+	case a.Targets == nil || a.Pacer == nil:
+		return errors.New("an attack needs targets and a pacer")
+	case a.Duration < 0 || a.Workers < 0 || a.MaxWorkers < 0 || rate.Freq < 0 || rate.Per < 0:
+		return errors.New("the rate, the duration and the number of workers cannot be negative")
+	case a.unpaced() && a.MaxWorkers == 0:
+		return errors.New("-rate=0 needs -max-workers")
+	case constant && !a.unpaced() && rate.Rate(0) > MaxRate:
+		return fmt.Errorf("the rate is above the limit of %d a second", MaxRate)
+	case !(a.Invalid >= 0 && a.Invalid <= 1):
+		return errors.New("the share of invalid requests must be between 0% and 100%")
+	case a.Scheme == core.Auto && a.Invalid > 0:
+		return errors.New("unsigned requests cannot be forged; invalid requests need a scheme")
+	case a.Scheme != core.Auto && len(a.Keys) == 0:
+		return errors.New("signing needs a key")
+	}
+	return nil
+}
+
+func (a *Attack) unpaced() bool {
+	rate, constant := a.Pacer.(vegeta.Rate)
+	return constant && (rate.Freq == 0 || rate.Per == 0)
+}
+
+func (a *Attack) timeout() time.Duration { return max(cmp.Or(a.Timeout, vegeta.DefaultTimeout), 0) }
+
+// A run is an attack under way. An engine takes tickets from next and hands
+// each back to finish.
+type run struct {
+	*Attack
+	began time.Time
+	*dispatcher
+	mix   *mix
+	abort context.CancelCauseFunc
+
+	mu    sync.Mutex // guards the rest
+	tally *tally
+	err   error
+}
+
+// Run sends the load and waits for the last answer. When ctx is done it stops
+// sending, waits likewise, and summarises what there is. If the attack breaks
+// off, it returns a summary as well as the error.
+func (a *Attack) Run(ctx context.Context) (*Summary, error) {
+	if err := a.check(); err != nil {
+		return nil, err
+	}
+	mix, err := newMix(a)
+	if err != nil {
+		return nil, err
+	}
+	ctx, abort := context.WithCancelCause(ctx)
+	defer abort(nil)
+	r := &run{Attack: a, mix: mix, abort: abort, tally: newTally()}
+	watch := startWatch()
+	r.began = time.Now()
+	r.dispatcher = newDispatcher(ctx, r)
+	defer r.close()
+	runVegeta(r)
+	return r.summarize(watch.stop(), context.Cause(ctx) != nil), r.err
+}
+
+func (r *run) elapsed() time.Duration { return time.Since(r.began) }
+
+// fail breaks the attack off.
+func (r *run) fail(err error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.err = cmp.Or(r.err, err)
+	r.abort(err)
+}
+
+// finish records a request that was sent, and frees its worker.
+func (r *run) finish(o *outcome) {
+	r.release()
+	r.record(o)
+}
+
+func (r *run) record(o *outcome) {
+	o.judge()
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.tally.add(o)
+	if r.Results == nil || r.err != nil {
+		return
+	}
+	if err := r.Results(o.asResult(r.began, r.Name)); err != nil {
+		r.err = fmt.Errorf("writing results: %w", err)
+		r.abort(r.err)
+	}
+}
+
+func (r *run) summarize(used usage, interrupted bool) *Summary {
+	s := r.tally.summary(r.began, r.sendingTime())
+	s.Name, s.Scheme, s.Engine, s.Interrupted = r.Name, "none", "vegeta", interrupted
+	if r.Scheme != core.Auto {
+		s.Scheme = r.Scheme.String()
+	}
+	s.Generator = r.judgeGenerator(used, s)
+	return s
+}

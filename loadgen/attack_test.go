@@ -1,0 +1,205 @@
+package loadgen
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	vegeta "github.com/tsenart/vegeta/v12/lib"
+
+	"github.com/sigbench/sigbench/core"
+	verifying "github.com/sigbench/sigbench/target"
+)
+
+var testKeys = []*core.Key{core.NewKey("a", "secret a"), core.NewKey("b", "secret b").WithArea("eu"), core.NewKey("c", "secret c")}
+
+func serve(t *testing.T, h http.Handler) string {
+	t.Helper()
+	server := httptest.NewServer(h)
+	t.Cleanup(server.Close)
+	return server.URL
+}
+
+var answerOK = http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})
+
+// attackOf returns an attack of n requests in a fifth of a second.
+func attackOf(t *testing.T, url string, n int) *Attack {
+	t.Helper()
+	targets, err := NewTargets(
+		vegeta.Target{Method: "GET", URL: url + "/a%2Fb?z=1&a=x+y"},
+		vegeta.Target{Method: "POST", URL: url + "/", Body: []byte("b=2"), Header: http.Header{
+			"content-type": {"application/x-www-form-urlencoded"}, "date": {"long ago"},
+		}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	const length = 200 * time.Millisecond
+	return &Attack{Targets: targets, Pacer: vegeta.Rate{Freq: n, Per: length}, Duration: length, Keys: testKeys}
+}
+
+func mustRun(t *testing.T, a *Attack) *Summary {
+	t.Helper()
+	s, err := a.Run(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+func TestValidRequestsPassAndInvalidOnesAreRefused(t *testing.T) {
+	var mu sync.Mutex
+	seen := map[string]int{}
+	url := serve(t, verifying.Middleware(&core.Verifier{Keys: core.Keys(testKeys...)},
+		http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+			mu.Lock()
+			defer mu.Unlock()
+			seen[r.Method+verifying.KeyFrom(r.Context()).ID()]++
+		})))
+	for _, scheme := range core.Schemes() {
+		a := attackOf(t, url, 100)
+		a.Scheme, a.Invalid, a.Client.Chunked = scheme, 0.1, scheme%2 == 0
+		s := mustRun(t, a)
+		if s.Requests != 100 || s.Success != 1 || s.InvalidRefused != 10 || s.StatusCodes["401"] != 10 || s.Rate != 500 {
+			t.Errorf("%v: got %+v", scheme, s)
+		}
+	}
+	if len(seen) != 6 {
+		t.Errorf("targets and keys were combined as %v", seen)
+	}
+}
+
+func TestOnlyARefusalIsASuccessForAnInvalidRequest(t *testing.T) {
+	for code, want := range map[int]Counts{
+		200: {InvalidAccepted: 20}, 403: {InvalidRefused: 20, Successes: 20}, 429: {}, 503: {},
+	} {
+		a := attackOf(t, serve(t, http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(code) })), 20)
+		a.Scheme, a.Invalid = core.Mashery, 1
+		want.Requests, want.InvalidSent, want.BytesOut = 20, 20, 30
+		if got := mustRun(t, a).Counts; got != want {
+			t.Errorf("status %d: got %+v", code, got)
+		}
+	}
+}
+
+func TestEachRequestIsSignedWhenItIsSent(t *testing.T) {
+	var dates sync.Map
+	a := attackOf(t, serve(t, http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { dates.Store(r.Header.Get("Date"), true) })), 0)
+	a.Scheme, a.Pacer, a.Duration = core.SuprSend, vegeta.Rate{Freq: 1, Per: 1500 * time.Millisecond}, 2*time.Second
+	mustRun(t, a)
+	n := 0
+	for range dates.Range {
+		n++
+	}
+	if n != 2 {
+		t.Errorf("two requests more than a second apart had %d dates", n)
+	}
+}
+
+func TestResultsAreVegetas(t *testing.T) {
+	var file bytes.Buffer
+	a := attackOf(t, serve(t, answerOK), 50)
+	a.Scheme, a.Results = core.Mixpanel, vegeta.NewEncoder(&file)
+	s := mustRun(t, a)
+	if bytes.Contains(file.Bytes(), []byte("sig=")) {
+		t.Error("the results hold a signature")
+	}
+	var m vegeta.Metrics
+	for decode := vegeta.DecoderFor(&file); ; {
+		var r vegeta.Result
+		if decode(&r) != nil {
+			break
+		}
+		if due := s.Start.Add(time.Duration(r.Seq) * 4 * time.Millisecond); !r.Timestamp.Equal(due) {
+			t.Errorf("request %d is stamped %v, not %v", r.Seq, r.Timestamp, due)
+		}
+		m.Add(&r)
+	}
+	if m.Close(); m.Requests != 50 || m.Success != 1 || milliseconds(m.Latencies.Max) != s.Latency.Max {
+		t.Errorf("vegeta reads %+v, and the summary is %+v", m, s)
+	}
+}
+
+func TestAFailingOutputBreaksTheAttackOff(t *testing.T) {
+	a := attackOf(t, serve(t, answerOK), 10)
+	a.Duration, a.Results = time.Minute, func(*vegeta.Result) error { return io.ErrShortWrite }
+	if s, err := a.Run(t.Context()); !errors.Is(err, io.ErrShortWrite) || !s.Interrupted {
+		t.Errorf("got %+v, %v", s, err)
+	}
+}
+
+func TestStoppingWaitsForAnswers(t *testing.T) {
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	var served atomic.Uint64
+	a := attackOf(t, serve(t, http.HandlerFunc(func(http.ResponseWriter, *http.Request) {
+		if served.Add(1) >= 5 {
+			stop()
+			time.Sleep(50 * time.Millisecond)
+		}
+	})), 10)
+	a.Duration = time.Minute
+	if s, err := a.Run(ctx); err != nil || !s.Interrupted || s.Successes != served.Load() || s.Requests != s.Successes+s.Unsent {
+		t.Errorf("the server saw %d; got %+v, %v", served.Load(), s, err)
+	}
+}
+
+func deadURL(t *testing.T) string {
+	t.Helper()
+	l, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer l.Close()
+	return fmt.Sprint("http://", l.Addr())
+}
+
+func TestErrorsAreGroupedAndQuoteNoURL(t *testing.T) {
+	a := attackOf(t, deadURL(t), 10)
+	a.Scheme = core.Mashery
+	s := mustRun(t, a)
+	if text := fmt.Sprint(s.Errors); len(s.Errors) != 1 || !strings.Contains(text, "refused") || strings.Contains(text, "?") || s.StatusCodes["0"] != 10 {
+		t.Errorf("got %v and %v", s.Errors, s.StatusCodes)
+	}
+}
+
+func TestBadAttacksAreRefusedBeforeSending(t *testing.T) {
+	for want, spoil := range map[string]func(*Attack){
+		"-max-workers":     func(a *Attack) { a.Pacer = vegeta.Rate{} },
+		"above the limit":  func(a *Attack) { a.Pacer = vegeta.Rate{Freq: 1, Per: 1} },
+		"cannot be forged": func(a *Attack) { a.Invalid = 0.5 },
+		"needs a key":      func(a *Attack) { a.Scheme, a.Keys = core.Canonical, nil },
+		"cannot be signed": func(a *Attack) {
+			a.Scheme = core.Mixpanel
+			a.Targets, _ = NewTargets(vegeta.Target{Method: "GET", URL: deadURL(t) + "/?a=100%"})
+		},
+	} {
+		a := attackOf(t, deadURL(t), 1)
+		spoil(a)
+		if _, err := a.Run(t.Context()); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestPercentilesNeverUnderstate(t *testing.T) {
+	h := newHistogram()
+	for i := 1; i <= 160; i++ {
+		h.add(time.Duration(i) * time.Millisecond)
+	}
+	got := h.percentiles()
+	for want, got := range map[float64]float64{80: got.P50, 144: got.P90, 159: got.P99, 160: got.P999} {
+		if got < want || got > want*1.001 {
+			t.Errorf("got %v, want %v", got, want)
+		}
+	}
+}

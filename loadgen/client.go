@@ -1,0 +1,44 @@
+package loadgen
+
+import (
+	"crypto/tls"
+	"net"
+	"net/http"
+	"time"
+)
+
+// A Client is how requests reach the target. The fields are vegeta's flags of
+// the same names, and the zero value has vegeta's defaults except where noted.
+type Client struct {
+	TLS            *tls.Config
+	SessionTickets bool
+	NoHTTP2        bool
+	H2C            bool
+	NoKeepAlive    bool
+	Chunked        bool
+	// Redirects is how many to follow. With -1 a redirect is itself a success;
+	// zero makes it an error.
+	Redirects int
+	// MaxBody is how many bytes of each response body go into its result: -1
+	// for all, zero for none.
+	MaxBody        int64
+	Connections    int // idle ones kept for each host; zero means 10,000
+	MaxConnections int // for each host; zero means no limit
+	LocalAddr      net.IPAddr
+	UnixSocket     string
+	ConnectTo      map[string][]string // host:port to the addresses that stand in for it
+	Resolver       *net.Resolver
+	DNSTTL         time.Duration // zero caches for ever, a negative value not at all
+	ProxyHeader    http.Header
+}
+
+func (c *Client) tlsConfig() *tls.Config {
+	config := &tls.Config{MinVersion: tls.VersionTLS12}
+	if c.TLS != nil {
+		config = c.TLS.Clone()
+	}
+	if c.SessionTickets {
+		config.ClientSessionCache = tls.NewLRUClientSessionCache(0)
+	}
+	return config
+}

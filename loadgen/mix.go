@@ -1,0 +1,87 @@
+package loadgen
+
+import (
+	"crypto/rand"
+	"fmt"
+	"math"
+	"math/bits"
+	"time"
+
+	"github.com/sigbench/sigbench/core"
+)
+
+// A kind is what a request deserves to have happen to it.
+type kind uint8
+
+const (
+	valid  kind = iota
+	forged      // signed with the wrong secret
+	stale       // signed long ago
+)
+
+var kindNames = [...]string{"valid", "forged", "stale"}
+
+// staleAge is past any sane window, and is not a whole number of days, which a
+// gateway that compared only the time of day would accept.
+const staleAge = 25 * time.Hour
+
+// A mix decides how each request is signed.
+type mix struct {
+	scheme  core.Scheme
+	signers [3]core.Signer // by kind
+	keys    [3][]*core.Key
+	invalid uint64 // in a million
+}
+
+func newMix(a *Attack) (*mix, error) {
+	m := &mix{scheme: a.Scheme, invalid: uint64(math.Ceil(a.Invalid*million - 1e-6)), keys: [3][]*core.Key{valid: a.Keys, stale: a.Keys}}
+	if a.Scheme == core.Auto {
+		return m, nil
+	}
+	for k := range m.signers {
+		// It is for the target to refuse what is too large.
+		m.signers[k] = core.Signer{Scheme: a.Scheme, Allow: a.Allow, Limits: core.Limits{Body: math.MaxInt, Head: math.MaxInt, Params: math.MaxInt}}
+	}
+	m.signers[stale].Now = func() time.Time { return time.Now().Add(-staleAge) }
+	if a.Invalid > 0 {
+		guess := rand.Text()
+		for _, key := range a.Keys {
+			m.keys[forged] = append(m.keys[forged], core.NewKey(key.ID(), guess).WithArea(key.Area()))
+		}
+	}
+	var signed core.Signed
+	for _, t := range a.Targets.all {
+		if err := m.signers[valid].Sign(&signed, &t.view, a.Keys[0]); err != nil {
+			return nil, fmt.Errorf("%s cannot be signed: %w", t.source, err)
+		}
+	}
+	return m, nil
+}
+
+const million = 1_000_000
+
+// kind cuts the requests into stretches with one invalid request each, which
+// makes the share exact. Its place and kind move by irrational steps, so they
+// never fall into step with the rotation of targets or keys.
+func (m *mix) kind(seq uint64) kind {
+	const goldenRatio, rootTwo = 0x9e3779b97f4a7c15, 0x6a09e667f3bcc909 // their fractions, of 2⁶⁴
+	if m.invalid == 0 {
+		return valid
+	}
+	stretch := seq * m.invalid / million
+	startOf := func(stretch uint64) uint64 { return (stretch*million + m.invalid - 1) / m.invalid }
+	place, _ := bits.Mul64((stretch+1)*goldenRatio, startOf(stretch+1)-startOf(stretch))
+	if seq != startOf(stretch)+place {
+		return valid
+	}
+	return forged + kind(stretch*rootTwo>>63)
+}
+
+// signer returns nil for an unsigned attack.
+func (m *mix) signer(seq uint64) (*core.Signer, *core.Key) {
+	if m.scheme == core.Auto {
+		return nil, nil
+	}
+	k := m.kind(seq)
+	return &m.signers[k], m.keys[k][seq%uint64(len(m.keys[k]))]
+}

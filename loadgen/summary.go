@@ -1,0 +1,67 @@
+package loadgen
+
+import "time"
+
+// SummaryVersion is the version of the summary format that this release writes.
+const SummaryVersion = 1
+
+// Counts are the figures of an attack that simply add up.
+type Counts struct {
+	Requests  uint64 `json:"requests"` // all that were due, the unsent too
+	Successes uint64 `json:"successes"`
+	Unsent    uint64 `json:"unsent"`
+	Timeouts  uint64 `json:"timeouts"`
+
+	InvalidSent     uint64 `json:"invalid_sent"`
+	InvalidRefused  uint64 `json:"invalid_refused"`
+	InvalidAccepted uint64 `json:"invalid_accepted"`
+
+	BytesOut uint64 `json:"bytes_out"` // of bodies
+	BytesIn  uint64 `json:"bytes_in"`
+}
+
+// A Summary is the outcome of an attack. Its JSON is the summary file.
+type Summary struct {
+	Version     int       `json:"version"`
+	Name        string    `json:"name,omitempty"`
+	Scheme      string    `json:"scheme,omitempty"`
+	Engine      string    `json:"engine,omitempty"`
+	Start       time.Time `json:"start"`
+	Interrupted bool      `json:"interrupted,omitempty"`
+
+	DurationSeconds float64 `json:"duration_seconds"` // of the schedule
+	ElapsedSeconds  float64 `json:"elapsed_seconds"`  // until the last answer
+	Counts
+	Success     float64           `json:"success"`      // 0 to 1
+	Rate        float64           `json:"rate"`         // requests sent, a second
+	Throughput  float64           `json:"throughput"`   // successes a second
+	StatusCodes map[string]uint64 `json:"status_codes"` // "0" is no answer
+	Errors      map[string]uint64 `json:"errors"`
+
+	Latency   Percentiles `json:"latency_ms"` // from when a request was due
+	Service   Percentiles `json:"service_ms"` // from when it was sent
+	Generator Generator   `json:"generator"`
+
+	latency, service, lag *histogram
+}
+
+// derive works out the figures that follow from the counts and histograms.
+func (s *Summary) derive() {
+	s.Success = ratio(float64(s.Successes), float64(s.Requests))
+	s.Rate = ratio(float64(s.Requests-s.Unsent), s.DurationSeconds)
+	s.Throughput = ratio(float64(s.Successes), s.ElapsedSeconds)
+	s.Latency, s.Service, s.Generator.Lag = s.latency.percentiles(), s.service.percentiles(), s.lag.percentiles()
+}
+
+func ratio(a, b float64) float64 {
+	if b <= 0 {
+		return 0
+	}
+	return a / b
+}
+
+// LatencyAt returns any percentile, 0 to 100, of the latency.
+func (s *Summary) LatencyAt(percentile float64) time.Duration { return s.latency.at(percentile) }
+
+// LagAt returns any percentile of the generator's own delay in sending.
+func (s *Summary) LagAt(percentile float64) time.Duration { return s.lag.at(percentile) }

@@ -1,0 +1,154 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/http"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	vegeta "github.com/tsenart/vegeta/v12/lib"
+	"github.com/urfave/cli/v3"
+	"golang.org/x/term"
+
+	"github.com/sigbench/sigbench/core"
+	"github.com/sigbench/sigbench/internal/credential"
+	"github.com/sigbench/sigbench/internal/percent"
+	"github.com/sigbench/sigbench/internal/textfile"
+	"github.com/sigbench/sigbench/loadgen"
+)
+
+func attackFlags() []cli.Flag {
+	return slices.Concat([]cli.Flag{
+		&cli.StringFlag{Name: "scheme", Usage: "`SCHEME` to sign with: none, " + schemeNames()},
+		&cli.StringFlag{Name: "invalid", Value: "0", Usage: "`SHARE` of forged and stale requests, such as 10%; accepting one fails the run"},
+		&cli.StringFlag{Name: "summary", Usage: "write a JSON summary to `FILE`, or - for standard output", TakesFile: true},
+		&cli.StringFlag{Name: "name", Usage: "`NAME` of the attack"},
+		&cli.StringFlag{Name: "targets", Value: "stdin", Usage: "targets `FILE`", TakesFile: true},
+		&cli.StringFlag{Name: "format", Value: "http", Usage: "`FORMAT` of the targets: http or json"},
+		&cli.StringFlag{Name: "body", Usage: "`FILE` with the body of targets that have none", TakesFile: true},
+		&cli.StringSliceFlag{Name: "header", Usage: "`HEADER` for every request, as 'Name: value'"},
+		&cli.BoolFlag{Name: "lazy", Usage: "read each target when it is needed, and send it once"},
+		&cli.StringFlag{Name: "output", Value: "stdout", Usage: "`FILE` for results in vegeta's format, or none", TakesFile: true},
+		&cli.StringFlag{Name: "rate", Value: "50/1s", Usage: "`RATE` of requests; 0 or infinity is as fast as -max-workers allow"},
+		&cli.DurationFlag{Name: "duration", Usage: "length of the attack; 0 is until Ctrl-C", Validator: notNegative[time.Duration]},
+		&cli.DurationFlag{Name: "timeout", Value: vegeta.DefaultTimeout, Usage: "time limit of a request; 0 is none", Validator: notNegative[time.Duration]},
+		&cli.IntFlag{Name: "workers", Value: vegeta.DefaultWorkers, Usage: "workers at the start", Validator: notNegative[int]},
+		&cli.Uint64Flag{Name: "max-workers", Value: loadgen.DefaultMaxWorkers, Usage: "most requests in flight"},
+	}, credentialFlags(), clientFlags())
+}
+
+// newAttack builds an attack on the targets that the flags name.
+func newAttack(c *cli.Command) (*loadgen.Attack, error) {
+	a, err := attackSettings(c)
+	if err != nil {
+		return nil, err
+	}
+	if err := setSigning(c, a); err != nil {
+		return nil, err
+	}
+	a.Targets, err = readTargets(c)
+	return a, err
+}
+
+// attackSettings reads all but the targets and the credentials.
+func attackSettings(c *cli.Command) (a *loadgen.Attack, err error) {
+	a = &loadgen.Attack{Name: c.String("name"), Duration: c.Duration("duration"), Timeout: cmp.Or(c.Duration("timeout"), -1), Workers: c.Int("workers")}
+	if c.IsSet("max-workers") {
+		if a.MaxWorkers = int(min(c.Uint64("max-workers"), 1<<30)); a.MaxWorkers == 0 {
+			return nil, errors.New("-max-workers must be at least 1")
+		}
+	}
+	if a.Pacer, err = parseRate(c.String("rate")); err != nil {
+		return nil, fmt.Errorf("-rate: %w", err)
+	}
+	if a.Invalid, err = percent.Parse(c.String("invalid")); err != nil {
+		return nil, fmt.Errorf("--invalid: %w", err)
+	}
+	a.Client, err = newClient(c)
+	return a, err
+}
+
+// attackScheme returns Auto for none.
+func attackScheme(c *cli.Command) (core.Scheme, error) {
+	switch name := c.String("scheme"); strings.ToLower(name) {
+	case "none":
+		return core.Auto, nil
+	case "", "auto":
+		return core.Auto, errors.New("give --scheme: none, " + schemeNames())
+	default:
+		return core.ParseScheme(name)
+	}
+}
+
+func setSigning(c *cli.Command, a *loadgen.Attack) (err error) {
+	if a.Scheme, err = attackScheme(c); err != nil || a.Scheme == core.Auto {
+		return err
+	}
+	keys, err := credentials(c)
+	if err != nil {
+		return err
+	}
+	if a.Keys = keys.Prepared(); keys[0] == credential.Demo {
+		warn("signing with the demo key " + credential.Demo.ID)
+	}
+	a.Allow, err = switches(c)
+	return err
+}
+
+func readTargets(c *cli.Command) (*loadgen.Targets, error) {
+	file := loadgen.TargetsFile{Format: c.String("format"), Lazy: c.Bool("lazy")}
+	var err error
+	if file.Header, err = parseHeaders(c, "header"); err != nil {
+		return nil, err
+	}
+	if path := c.String("body"); path != "" {
+		if file.Body, err = os.ReadFile(path); err != nil {
+			return nil, err
+		}
+	}
+	f, name, err := textfile.Open(c.String("targets"))
+	if err != nil {
+		return nil, err
+	}
+	if file.Name = name; name == "stdin" && term.IsTerminal(int(os.Stdin.Fd())) {
+		warn("reading targets from the terminal; end them with Ctrl-D, or give -targets")
+	}
+	if !file.Lazy {
+		defer f.Close()
+	}
+	return file.Read(f)
+}
+
+func parseHeaders(c *cli.Command, flag string) (http.Header, error) {
+	header := http.Header{}
+	for _, text := range c.StringSlice(flag) {
+		name, value, ok := strings.Cut(text, ":")
+		if name = strings.TrimSpace(name); !ok || name == "" {
+			return nil, fmt.Errorf("-%s must look like 'Name: value'", flag)
+		}
+		header[name] = append(header[name], strings.TrimSpace(value))
+	}
+	return header, nil
+}
+
+// parseRate reads vegeta's rates: 50, 50/s, 50/100ms, 0 and infinity.
+func parseRate(text string) (vegeta.Rate, error) {
+	if text == "infinity" {
+		return vegeta.Rate{}, nil
+	}
+	count, period, _ := strings.Cut(text, "/")
+	if period = cmp.Or(period, "s"); !strings.ContainsAny(period, "0123456789") {
+		period = "1" + period
+	}
+	freq, err := strconv.Atoi(count)
+	per, perErr := time.ParseDuration(period)
+	if err != nil || perErr != nil || freq < 0 || per <= 0 {
+		return vegeta.Rate{}, fmt.Errorf("%q is not a rate such as 500, 500/s or 10/100ms", text)
+	}
+	return vegeta.Rate{Freq: freq, Per: per}, nil
+}

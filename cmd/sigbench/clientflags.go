@@ -1,0 +1,137 @@
+package main
+
+import (
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"fmt"
+	"math"
+	"net"
+	"net/netip"
+	"os"
+	"regexp"
+	"sync/atomic"
+	"time"
+
+	"github.com/c2h5oh/datasize"
+	vegeta "github.com/tsenart/vegeta/v12/lib"
+	"github.com/urfave/cli/v3"
+
+	"github.com/sigbench/sigbench/loadgen"
+)
+
+func clientFlags() []cli.Flag {
+	const category = "Connections, as in vegeta"
+	return []cli.Flag{
+		&cli.StringFlag{Category: category, Name: "cert", Usage: "PEM `FILE` with a TLS client certificate", TakesFile: true},
+		&cli.StringFlag{Category: category, Name: "key", Usage: "PEM `FILE` with its TLS key", TakesFile: true},
+		&cli.StringSliceFlag{Category: category, Name: "root-certs", Usage: "PEM `FILES` of trusted roots, comma-separated", TakesFile: true},
+		&cli.BoolFlag{Category: category, Name: "insecure", Usage: "accept any TLS certificate"},
+		&cli.BoolFlag{Category: category, Name: "session-tickets", Usage: "resume TLS sessions"},
+		&cli.BoolFlag{Category: category, Name: "http2", Value: true, Usage: "use HTTP/2 where the server offers it"},
+		&cli.BoolFlag{Category: category, Name: "h2c", Usage: "use HTTP/2 without TLS"},
+		&cli.BoolFlag{Category: category, Name: "keepalive", Value: true, Usage: "reuse connections"},
+		&cli.BoolFlag{Category: category, Name: "chunked", Usage: "send bodies in chunked encoding"},
+		&cli.IntFlag{Category: category, Name: "redirects", Value: vegeta.DefaultRedirects, Usage: "redirects to follow; -1 counts one as a success"},
+		&cli.StringFlag{Category: category, Name: "max-body", Value: "-1", Usage: "`SIZE` of each response body to keep in the results; -1 is all"},
+		&cli.IntFlag{Category: category, Name: "connections", Value: vegeta.DefaultConnections, Usage: "most idle connections to a host", Validator: notNegative[int]},
+		&cli.IntFlag{Category: category, Name: "max-connections", Usage: "most connections to a host; 0 is no limit", Validator: notNegative[int]},
+		&cli.StringFlag{Category: category, Name: "laddr", Value: "0.0.0.0", Usage: "local `IP` address"},
+		&cli.StringFlag{Category: category, Name: "unix-socket", Usage: "connect to the socket at `PATH`, whatever the URL", TakesFile: true},
+		&cli.StringSliceFlag{Category: category, Name: "connect-to", Usage: "`HOST:PORT:HOST:PORT`, the second in place of the first; repeats take turns"},
+		&cli.StringSliceFlag{Category: category, Name: "resolvers", Usage: "DNS servers to use, as `IP[:PORT]`, comma-separated"},
+		&cli.StringFlag{Category: category, Name: "dns-ttl", Value: "0", Usage: "`TIME` to cache look-ups; 0 is for ever, -1 not at all"},
+		&cli.StringSliceFlag{Category: category, Name: "proxy-header", Usage: "`HEADER` for a proxy's CONNECT"},
+	}
+}
+
+func newClient(c *cli.Command) (client loadgen.Client, err error) {
+	client = loadgen.Client{
+		SessionTickets: c.Bool("session-tickets"), NoHTTP2: !c.Bool("http2"), H2C: c.Bool("h2c"),
+		NoKeepAlive: !c.Bool("keepalive"), Chunked: c.Bool("chunked"), Redirects: c.Int("redirects"),
+		Connections: c.Int("connections"), MaxConnections: c.Int("max-connections"), UnixSocket: c.String("unix-socket"),
+		MaxBody: -1, DNSTTL: -1,
+	}
+	if text := c.String("max-body"); text != "-1" {
+		size, err := datasize.ParseString(text)
+		if err != nil {
+			return client, fmt.Errorf("-max-body: %q is not a size such as 4KB", text)
+		}
+		client.MaxBody = int64(min(size, math.MaxInt64))
+	}
+	if text := c.String("dns-ttl"); text != "-1" {
+		if client.DNSTTL, err = time.ParseDuration(text); err != nil {
+			return client, fmt.Errorf("-dns-ttl: %w", err)
+		}
+	}
+	local, err := net.ResolveIPAddr("ip", c.String("laddr"))
+	if err != nil {
+		return client, fmt.Errorf("-laddr: %w", err)
+	}
+	client.LocalAddr = *local
+	if client.ProxyHeader, err = parseHeaders(c, "proxy-header"); err != nil {
+		return client, err
+	}
+	if client.ConnectTo, err = parseConnectTo(c.StringSlice("connect-to")); err != nil {
+		return client, err
+	}
+	if client.Resolver, err = newResolver(commaList(c, "resolvers")); err != nil {
+		return client, err
+	}
+	client.TLS, err = clientTLS(c)
+	return client, err
+}
+
+func clientTLS(c *cli.Command) (config *tls.Config, err error) {
+	config = &tls.Config{InsecureSkipVerify: c.Bool("insecure")}
+	if c.String("cert") != "" || c.String("key") != "" {
+		if config.Certificates, err = loadCertificate(c); err != nil {
+			return nil, err
+		}
+	}
+	for _, path := range commaList(c, "root-certs") {
+		if config.RootCAs == nil {
+			config.RootCAs = x509.NewCertPool()
+		}
+		pem, err := os.ReadFile(path)
+		if err != nil {
+			return nil, err
+		}
+		if !config.RootCAs.AppendCertsFromPEM(pem) {
+			return nil, fmt.Errorf("-root-certs: %s holds no PEM certificate", path)
+		}
+	}
+	return config, nil
+}
+
+var twoAddresses = regexp.MustCompile(`^((?:\[[^\]]+\]|[^:]+):\d+):((?:\[[^\]]+\]|[^:]+):\d+)$`)
+
+func parseConnectTo(mappings []string) (map[string][]string, error) {
+	all := map[string][]string{}
+	for _, mapping := range mappings {
+		m := twoAddresses.FindStringSubmatch(mapping)
+		if m == nil {
+			return nil, fmt.Errorf("-connect-to: %q is not HOST:PORT:HOST:PORT", mapping)
+		}
+		all[m[1]] = append(all[m[1]], m[2])
+	}
+	return all, nil
+}
+
+// newResolver returns nil, the system's resolver, for no servers.
+func newResolver(servers []string) (*net.Resolver, error) {
+	if len(servers) == 0 {
+		return nil, nil
+	}
+	for i, server := range servers {
+		if ip, err := netip.ParseAddr(server); err == nil {
+			servers[i] = netip.AddrPortFrom(ip, 53).String()
+		} else if _, err := netip.ParseAddrPort(server); err != nil {
+			return nil, fmt.Errorf("-resolvers: %q is not IP or IP:PORT", server)
+		}
+	}
+	var turn atomic.Uint64
+	return &net.Resolver{PreferGo: true, Dial: func(ctx context.Context, network, _ string) (net.Conn, error) {
+		return new(net.Dialer).DialContext(ctx, network, servers[turn.Add(1)%uint64(len(servers))])
+	}}, nil
+}

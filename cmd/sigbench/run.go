@@ -1,0 +1,38 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+
+	"github.com/urfave/cli/v3"
+
+	"github.com/sigbench/sigbench/internal/progress"
+	"github.com/sigbench/sigbench/internal/report"
+	"github.com/sigbench/sigbench/internal/runner"
+)
+
+func runCommand() *cli.Command {
+	return &cli.Command{
+		Name: "run", Usage: "benchmark every scheme, attack the built-in target, and write a run folder",
+		Description: example("sigbench run --quick --out results/today"),
+		Flags: []cli.Flag{
+			&cli.BoolFlag{Name: "quick", Usage: "take under 30 seconds, with wider intervals"},
+			&cli.StringFlag{Name: "out", Usage: "new or empty `DIR` for the results (default: under results/)", TakesFile: true},
+		},
+		Action: func(ctx context.Context, c *cli.Command) error {
+			ctx, stop := interruptible(ctx)
+			defer stop()
+			status := progress.New(os.Stderr)
+			run, err := runner.Run(ctx, runner.Options{Quick: c.Bool("quick"), Out: c.String("out"), Progress: status.Set})
+			if status.Clear(); run == nil {
+				return err
+			}
+			fmt.Printf("%s\nSaved in %s\n", report.RunText(run), run.Dir)
+			if wrong := runner.Check(run); err == nil && wrong != nil {
+				return failed(wrong)
+			}
+			return err
+		},
+	}
+}

@@ -1,0 +1,104 @@
+// Package child runs sigbench's own target in a process of its own, so that its
+// CPU time and its pauses are apart from the generator's.
+package child
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"crypto/rand"
+	"fmt"
+	"io"
+	mathrand "math/rand/v2"
+	"net/http"
+	"os"
+	"os/exec"
+	"strings"
+	"time"
+
+	vegeta "github.com/tsenart/vegeta/v12/lib"
+
+	"github.com/sigbench/sigbench/core"
+	"github.com/sigbench/sigbench/core/digest"
+	"github.com/sigbench/sigbench/internal/process"
+	"github.com/sigbench/sigbench/internal/sample"
+	"github.com/sigbench/sigbench/loadgen"
+)
+
+// The lines in which serve announces its addresses start with these.
+const (
+	ListeningPrefix = "listening on "
+	AdminPrefix     = "admin on "
+)
+
+// A Target is a running sigbench serve on loopback.
+type Target struct {
+	URL, AdminURL string
+	Key           *core.Key // made up for this process alone
+
+	cmd    *exec.Cmd
+	leash  io.Closer // the child stops when this closes, even if we are killed
+	stderr bytes.Buffer
+}
+
+// Start runs serve with the given extra arguments and waits until it listens.
+// The secret travels in the child's environment.
+func Start(ctx context.Context, args ...string) (*Target, error) {
+	self, err := os.Executable()
+	if err != nil {
+		return nil, err
+	}
+	id, secret := strings.ToLower(rand.Text()[:24]), rand.Text()[:20]
+	t := &Target{Key: core.NewKey(id, secret)}
+	t.cmd = exec.Command(self, append([]string{
+		"serve", "--listen", "127.0.0.1:0", "--admin", "127.0.0.1:0", "--api-key", id, "--until-stdin-closes",
+		"--sha256", digest.Backend(),
+	}, args...)...)
+	t.cmd.Env, t.cmd.Stderr = append(os.Environ(), "SIGBENCH_SECRET="+secret), &t.stderr
+	process.Shield(t.cmd)
+	if t.leash, err = t.cmd.StdinPipe(); err != nil {
+		return nil, err
+	}
+	stdout, err := t.cmd.StdoutPipe()
+	if err != nil {
+		return nil, err
+	}
+	if err := t.cmd.Start(); err != nil {
+		return nil, fmt.Errorf("starting the target: %w", err)
+	}
+	ctx, cancel := context.WithTimeout(ctx, time.Minute)
+	defer cancel()
+	defer context.AfterFunc(ctx, func() { _ = t.cmd.Process.Kill() })()
+	for lines := bufio.NewScanner(stdout); lines.Scan(); {
+		if url, ok := strings.CutPrefix(lines.Text(), ListeningPrefix); ok {
+			t.URL = url
+		} else if t.AdminURL, ok = strings.CutPrefix(lines.Text(), AdminPrefix); ok {
+			return t, nil
+		}
+	}
+	return nil, fmt.Errorf("the target did not start: %w", t.Stop())
+}
+
+// Stop ends the process and waits for it.
+func (t *Target) Stop() error {
+	_ = t.leash.Close() // the child may be gone already; Wait will say so
+	defer time.AfterFunc(10*time.Second, func() { _ = t.cmd.Process.Kill() }).Stop()
+	if err := t.cmd.Wait(); err != nil {
+		return fmt.Errorf("%w: %s", err, strings.TrimSpace(t.stderr.String()))
+	}
+	return nil
+}
+
+// Targets returns varied requests of one shape for the target at url.
+func Targets(url string, scheme core.Scheme, shape sample.Shape) (*loadgen.Targets, error) {
+	rng := mathrand.New(mathrand.NewPCG(1, 1))
+	targets := make([]vegeta.Target, 16)
+	for i := range targets {
+		r := sample.Request(rng, scheme, shape)
+		targets[i] = vegeta.Target{Method: string(r.Method), URL: url + string(r.URI), Body: r.Body, Header: http.Header{}}
+		for _, h := range r.Headers {
+			targets[i].Header.Add(string(h.Name), string(h.Value))
+		}
+	}
+	return loadgen.NewTargets(targets...)
+}

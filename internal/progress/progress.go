@@ -1,0 +1,57 @@
+// Package progress tells a waiting person what is going on.
+package progress
+
+import (
+	"fmt"
+	"os"
+	"strings"
+	"sync"
+	"time"
+
+	"golang.org/x/term"
+)
+
+// A Line is a status that rewrites itself on a terminal. Elsewhere it is a
+// trickle of ordinary lines, fit for a log.
+type Line struct {
+	out *os.File
+
+	mu      sync.Mutex
+	shown   int // columns in use
+	printed time.Time
+}
+
+// New returns a Line on out.
+func New(out *os.File) *Line { return &Line{out: out} }
+
+// Live reports whether the line is on a terminal.
+func (l *Line) Live() bool { return term.IsTerminal(int(l.out.Fd())) }
+
+// Set replaces the status.
+func (l *Line) Set(status string) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if !l.Live() {
+		if time.Since(l.printed) > 5*time.Second {
+			fmt.Fprintln(l.out, status)
+			l.printed = time.Now()
+		}
+		return
+	}
+	text := []rune(status)
+	if width, _, err := term.GetSize(int(l.out.Fd())); err == nil && width > 1 {
+		text = text[:min(len(text), width-1)]
+	}
+	fmt.Fprintf(l.out, "\r%-*s", l.shown, string(text))
+	l.shown = len(text)
+}
+
+// Clear removes the status, so that other output starts on a clean line.
+func (l *Line) Clear() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.shown > 0 {
+		fmt.Fprintf(l.out, "\r%s\r", strings.Repeat(" ", l.shown))
+		l.shown = 0
+	}
+}

@@ -1,0 +1,80 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/sigbench/sigbench/internal/table"
+	"github.com/sigbench/sigbench/loadgen"
+)
+
+// AttackText returns a summary for a terminal.
+func AttackText(s *loadgen.Summary) string {
+	var out strings.Builder
+	fmt.Fprintf(&out, "requests  %s in %s, %s/s\n", table.Count(s.Requests), table.Seconds(s.DurationSeconds), table.Figure(s.Rate))
+	fmt.Fprintf(&out, "success   %s, %s/s\n", table.Share(s.Success), table.Figure(s.Throughput))
+	if s.InvalidSent > 0 {
+		fmt.Fprintf(&out, "invalid   %s sent, %s refused, %s accepted\n",
+			table.Count(s.InvalidSent), table.Count(s.InvalidRefused), table.Count(s.InvalidAccepted))
+	}
+	var codes []string
+	for _, code := range slices.Sorted(maps.Keys(s.StatusCodes)) {
+		codes = append(codes, table.Printable(code)+": "+table.Count(s.StatusCodes[code]))
+	}
+	fmt.Fprintf(&out, "status    %s\n", strings.Join(codes, ", "))
+	for _, message := range commonestFirst(s.Errors) {
+		fmt.Fprintf(&out, "error     %s × %s\n", table.Count(s.Errors[message]), table.Printable(message))
+	}
+	out.WriteString("\n" + percentilesTable(s).Text())
+	return out.String()
+}
+
+func commonestFirst(counts map[string]uint64) []string {
+	return slices.SortedFunc(maps.Keys(counts), func(a, b string) int {
+		return cmp.Or(cmp.Compare(counts[b], counts[a]), cmp.Compare(a, b))
+	})
+}
+
+func percentilesTable(s *loadgen.Summary) *table.Table {
+	t := table.New("", "p50", "p90", "p99", "p99.9", "max")
+	add := func(name string, p loadgen.Percentiles) {
+		if p.Max > 0 {
+			t.Add(name, table.Millis(p.P50), table.Millis(p.P90), table.Millis(p.P99), table.Millis(p.P999), table.Millis(p.Max))
+		}
+	}
+	add("latency (from due)", s.Latency)
+	add("service (from sent)", s.Service)
+	add("generator's own lag", s.Generator.Lag)
+	return t
+}
+
+func attacksTable(attacks []*loadgen.Summary) *table.Table {
+	t := table.New("Attack", "requests", "rate/s", "success", "invalid refused", "p50", "p99")
+	for _, s := range attacks {
+		t.Add(cmp.Or(s.Name, s.Scheme, "unnamed"), table.Count(s.Requests), table.Figure(s.Rate), table.Share(s.Success),
+			table.Count(s.InvalidRefused)+" of "+table.Count(s.InvalidSent), table.Millis(s.Latency.P50), table.Millis(s.Latency.P99))
+	}
+	return t
+}
+
+// AttackWarnings lists what a reader must know before trusting a summary.
+func AttackWarnings(s *loadgen.Summary) (warnings []string) {
+	if s.InvalidAccepted > 0 {
+		warnings = append(warnings, fmt.Sprintf("the target accepted %s forged or stale requests", table.Count(s.InvalidAccepted)))
+	}
+	if s.Generator.Saturated {
+		warnings = append(warnings, "the generator was the limit: "+s.Generator.Reason)
+	} else if s.Generator.WorkerBound {
+		warnings = append(warnings, "requests waited for a worker while the target showed no queue; it may take more with a higher -max-workers")
+	}
+	if s.Unsent > 0 {
+		warnings = append(warnings, fmt.Sprintf("%s requests could not be sent in time; they count as errors, with the time that they waited as their latency", table.Count(s.Unsent)))
+	}
+	if s.Requests > 0 && s.Successes == s.InvalidRefused && s.InvalidSent < s.Requests {
+		warnings = append(warnings, "no valid request succeeded, so the latencies are those of failures")
+	}
+	return warnings
+}

@@ -1,0 +1,123 @@
+// Package runner does the main job: benchmarks, then attacks on sigbench's own
+// target, each saved to a run folder as soon as it is measured.
+package runner
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"fmt"
+	"runtime"
+	"time"
+
+	vegeta "github.com/tsenart/vegeta/v12/lib"
+
+	"github.com/sigbench/sigbench/bench"
+	"github.com/sigbench/sigbench/core"
+	"github.com/sigbench/sigbench/internal/child"
+	"github.com/sigbench/sigbench/internal/machine"
+	"github.com/sigbench/sigbench/internal/runfolder"
+	"github.com/sigbench/sigbench/internal/sample"
+	"github.com/sigbench/sigbench/internal/version"
+	"github.com/sigbench/sigbench/loadgen"
+)
+
+// Options choose the kind of run.
+type Options struct {
+	Quick    bool
+	Out      string // the run folder; empty means a new one under results/
+	Progress func(status string)
+}
+
+// Six samples are the fewest that give a median a 95 % interval.
+var (
+	quick = runfolder.Settings{Quick: true, Count: 6, BenchSeconds: 0.005, AttackRate: 1000, AttackSeconds: 0.5}
+	full  = runfolder.Settings{Count: 10, BenchSeconds: 0.025, AttackRate: 2000, AttackSeconds: 3}
+)
+
+func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }
+
+type runner struct {
+	Options
+	*runfolder.Run
+	settings runfolder.Settings
+}
+
+// Run measures everything. Once the folder exists it is returned, with whatever
+// was measured, even beside an error.
+func Run(ctx context.Context, o Options) (*runfolder.Run, error) {
+	r := runner{Options: o, settings: full}
+	if o.Quick {
+		r.settings = quick
+	}
+	var err error
+	r.Run, err = runfolder.Create(o.Out, runfolder.Manifest{
+		Commit: version.Commit(), GoVersion: runtime.Version(), Started: time.Now().UTC().Truncate(time.Second),
+		Machine: machine.Describe(), Settings: r.settings,
+	})
+	if err != nil {
+		return nil, err
+	}
+	for _, step := range []func(context.Context) error{r.benchmark, r.attack} {
+		if err := step(ctx); err != nil || ctx.Err() != nil {
+			return r.Run, cmp.Or(ctx.Err(), err)
+		}
+	}
+	r.Manifest.Complete = true
+	return r.Run, r.SaveManifest()
+}
+
+func (r *runner) benchmark(ctx context.Context) error {
+	var text bytes.Buffer
+	err := bench.Run(ctx, &text, bench.Options{
+		Count: r.settings.Count, Time: seconds(r.settings.BenchSeconds),
+		Progress: func(done, total int, group string) {
+			r.Progress(fmt.Sprintf("benchmarks %d/%d: %s", done+1, total, group))
+		},
+	})
+	return cmp.Or(err, r.SaveBench(text.Bytes()))
+}
+
+func (r *runner) attack(ctx context.Context) (err error) {
+	target, err := child.Start(ctx)
+	if err != nil {
+		return err
+	}
+	defer func() { err = cmp.Or(err, target.Stop()) }()
+	for i, scheme := range core.Schemes() {
+		r.Progress(fmt.Sprintf("attacks %d/%d: %v", i+1, len(core.Schemes()), scheme))
+		if err := r.attackWith(ctx, target, scheme); err != nil || ctx.Err() != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *runner) attackWith(ctx context.Context, target *child.Target, scheme core.Scheme) error {
+	targets, err := child.Targets(target.URL, scheme, sample.Shape{})
+	if err != nil {
+		return err
+	}
+	var results bytes.Buffer
+	attack := loadgen.Attack{
+		Name: scheme.String(), Targets: targets, Results: vegeta.NewEncoder(&results),
+		Pacer: vegeta.Rate{Freq: r.settings.AttackRate, Per: time.Second}, Duration: seconds(r.settings.AttackSeconds),
+		Scheme: scheme, Keys: []*core.Key{target.Key}, Invalid: 0.1, MaxWorkers: 64, Timeout: 10 * time.Second,
+	}
+	summary, err := attack.Run(ctx)
+	if err != nil || summary.Requests == 0 {
+		return err
+	}
+	return r.SaveAttack(summary, results.Bytes())
+}
+
+// Check returns an error if the target gave a wrong answer, or none, to any
+// request that was sent.
+func Check(run *runfolder.Run) error {
+	for _, s := range run.Attacks {
+		if failed := s.Requests - s.Unsent - s.Successes; failed > 0 {
+			return fmt.Errorf("%s: %d requests got a wrong answer or none: %v", s.Name, failed, s.Errors)
+		}
+	}
+	return nil
+}

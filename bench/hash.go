@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/sigbench/sigbench/core/digest"
+	"github.com/sigbench/sigbench/core/lanes"
 )
 
 var (
@@ -44,9 +45,10 @@ func newCorpus(alg string, size int) *corpus {
 
 func hashBenchmarks() (all []benchmark) {
 	for _, alg := range []string{"md5", "sha256", "hmac-sha256"} {
+		md5Lanes, laneBackends := lanes.Backends()
 		backends := digest.Backends()
 		if alg == "md5" {
-			backends = []string{"stdlib"}
+			backends, laneBackends = []string{"stdlib"}, md5Lanes
 		}
 		for _, size := range hashSizes {
 			for _, backend := range backends {
@@ -54,6 +56,13 @@ func hashBenchmarks() (all []benchmark) {
 					name:    fmt.Sprintf("BenchmarkHash/alg=%s/size=%d/backend=%s", alg, size, backend),
 					bytes:   size,
 					prepare: func() (loop, error) { return hashSingly(alg, backend, newCorpus(alg, size)) },
+				})
+			}
+			for _, backend := range laneBackends {
+				all = append(all, benchmark{
+					name:    fmt.Sprintf("BenchmarkHash/alg=%s/size=%d/backend=lanes-%s", alg, size, backend),
+					bytes:   size,
+					prepare: func() (loop, error) { return hashInLanes(alg, backend, newCorpus(alg, size)), nil },
 				})
 			}
 		}
@@ -82,4 +91,27 @@ func hashSingly(alg, backend string, c *corpus) (loop, error) {
 		}
 		return nil
 	}, err
+}
+
+func hashInLanes(alg, backend string, c *corpus) loop {
+	h, key := new(lanes.Hasher), digest.NewHMACKey(hashSecret)
+	h.Pin(backend)
+	hash := map[string]func([]lanes.Job){"md5": h.MD5, "sha256": h.SHA256, "hmac-sha256": h.HMAC}[alg]
+	jobs := make([]lanes.Job, variants)
+	for i, message := range c.messages {
+		jobs[i] = lanes.Job{Data: message, Key: &key}
+	}
+	return func(n int) error {
+		for done := 0; done < n; done += variants {
+			part := jobs[:min(n-done, variants)]
+			hash(part)
+			for i := range part {
+				if !bytes.HasPrefix(part[i].Sum[:], c.sums[i]) {
+					return errWrongDigest
+				}
+				part[i].Sum[0]++ // so that a skipped job cannot pass next time
+			}
+		}
+		return nil
+	}
 }

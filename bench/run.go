@@ -72,13 +72,17 @@ type runner struct {
 	benchmark
 	loop loop
 	n    int
+	step int // a sample is a multiple of this, so that every batch is full
 }
 
 func runGroup(ctx context.Context, w io.Writer, g []benchmark, o Options) error {
 	runners := make([]runner, len(g))
 	for i, b := range g {
 		r := &runners[i]
-		r.benchmark, r.n = b, o.Iterations
+		r.benchmark, r.n, r.step = b, o.Iterations, 1
+		if strings.Contains(b.name, "=batch") || strings.Contains(b.name, "=lanes-") {
+			r.step = variants
+		}
 		var err error
 		if r.loop, err = b.prepare(); err == nil {
 			err = r.calibrate(cmp.Or(o.Time, 100*time.Millisecond))
@@ -107,16 +111,16 @@ func runGroup(ctx context.Context, w io.Writer, g []benchmark, o Options) error 
 
 // calibrate warms the benchmark up and finds the operations that fill a sample.
 func (r *runner) calibrate(length time.Duration) error {
-	if err := r.loop(1); err != nil || r.n > 0 {
+	if err := r.loop(r.step); err != nil || r.n > 0 {
 		return err
 	}
-	for n := 1; ; n *= 4 {
+	for n := r.step; ; n *= 4 {
 		start := time.Now()
 		if err := r.loop(n); err != nil {
 			return err
 		}
 		if took := time.Since(start); took > 0 && took >= min(length/4, 10*time.Millisecond) {
-			r.n = max(int(float64(n)*float64(length)/float64(took)), 1)
+			r.n = max(int(float64(n)*float64(length)/float64(took))/r.step, 1) * r.step
 			return nil
 		}
 	}
@@ -125,7 +129,7 @@ func (r *runner) calibrate(length time.Duration) error {
 func (r *runner) sample() (line string, err error) {
 	// Clear the garbage of the benchmark before, then refill the pools.
 	runtime.GC()
-	if err := r.loop(1); err != nil {
+	if err := r.loop(min(r.n, r.step, 4)); err != nil {
 		return "", err
 	}
 	var before, after runtime.MemStats

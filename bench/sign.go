@@ -2,6 +2,7 @@ package bench
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"strings"
 
@@ -9,7 +10,7 @@ import (
 	"github.com/sigbench/sigbench/core/plain"
 )
 
-var signImpls = []impl{{"plain", signPlain}, {"fast", signFast}, {"floor", floor}}
+var signImpls = []impl{{"plain", signPlain}, {"fast", signFast}, {"batch", signBatch}, {"floor", floor}}
 
 var errWrongSignature = errors.New("the signature is not the expected one")
 
@@ -39,6 +40,26 @@ func signFast(w *workload) (loop, error) {
 			}
 			if !carries(&signed.Request, want[i%variants]) {
 				return errWrongSignature
+			}
+		}
+		return nil
+	}, nil
+}
+
+func signBatch(w *workload) (loop, error) {
+	signer, want := &core.Signer{Scheme: w.scheme, Now: w.clock}, w.signatures()
+	batch := make([]core.Signing, variants)
+	for i, in := range w.inputs {
+		batch[i] = core.Signing{Signer: signer, Request: in.unsigned, Key: in.key}
+	}
+	return func(n int) error {
+		for done := 0; done < n; done += variants {
+			part := batch[:min(n-done, variants)]
+			core.SignBatch(part)
+			for i := range part {
+				if part[i].Err != nil || !carries(&part[i].Signed.Request, want[i]) {
+					return cmp.Or(part[i].Err, errWrongSignature)
+				}
 			}
 		}
 		return nil

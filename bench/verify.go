@@ -3,10 +3,11 @@ package bench
 import (
 	"errors"
 
+	"github.com/sigbench/sigbench/core"
 	"github.com/sigbench/sigbench/core/plain"
 )
 
-var verifyImpls = []impl{{"plain", verifyPlain}, {"fast", verifyFast}, {"floor", floor}}
+var verifyImpls = []impl{{"plain", verifyPlain}, {"fast", verifyFast}, {"batch", verifyBatch}, {"floor", floor}}
 
 func verifyFast(w *workload) (loop, error) {
 	v, want := w.verifier(), w.want()
@@ -15,6 +16,28 @@ func verifyFast(w *workload) (loop, error) {
 			w.tick(i)
 			if got := v.Verify(w.inputs[i%variants].signed).Reason(); got != want {
 				return w.wrongVerdict(got)
+			}
+		}
+		return nil
+	}, nil
+}
+
+// verifyBatch takes all the variants, 64, as one batch.
+func verifyBatch(w *workload) (loop, error) {
+	v, want := w.verifier(), w.want()
+	batch := make([]core.Verification, variants)
+	for i, in := range w.inputs {
+		batch[i] = core.Verification{Verifier: v, Request: in.signed}
+	}
+	return func(n int) error {
+		for done := 0; done < n; done += variants {
+			w.tick(done + variants - 1)
+			part := batch[:min(n-done, variants)]
+			core.VerifyBatch(part)
+			for i := range part {
+				if got := part[i].Verdict.Reason(); got != want {
+					return w.wrongVerdict(got)
+				}
 			}
 		}
 		return nil

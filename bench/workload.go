@@ -102,7 +102,11 @@ func (w *workload) verifier() *core.Verifier {
 	for _, in := range w.inputs[:keyCount] {
 		keys = append(keys, in.key)
 	}
-	return &core.Verifier{Scheme: w.scheme, Keys: core.Keys(keys...), Now: w.clock}
+	v := &core.Verifier{Scheme: w.scheme, Keys: core.Keys(keys...), Now: w.clock}
+	if w.forged && !w.warm {
+		v.CacheBytes = -1
+	}
+	return v
 }
 
 // want is the verdict that every request of the workload must get.

@@ -17,7 +17,9 @@ import (
 func requireNoAllocations(t *testing.T, what string, f func()) {
 	t.Helper()
 	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // a collection empties the pools
-	f()
+	for range 4 {                                    // enough for the Mashery cache to take a key in
+		f()
+	}
 	if n := testing.AllocsPerRun(3, f); n != 0 {
 		t.Errorf("%s: %v allocations, want 0", what, n)
 	}
@@ -56,6 +58,24 @@ func TestNoAllocationsForAnyVerdict(t *testing.T) {
 			requireNoAllocations(t, c.name, func() { message = v.Verify(c.request).AppendMessage(message[:0]) })
 		}
 	}
+}
+
+func TestNoAllocationsInBatches(t *testing.T) {
+	v, signings := verifier(core.Auto), make([]core.Signing, 150)
+	checks := make([]core.Verification, len(signings))
+	for i := range signings {
+		signings[i] = core.Signing{
+			Signer:  &core.Signer{Scheme: core.Schemes()[i%5], Now: at(testNow - int64(i%3)*200)},
+			Request: request("POST", "/?b=1", strings.Repeat("x+", i*300), formType), Key: testKey,
+		}
+		checks[i] = core.Verification{Verifier: v, Request: &signings[i].Signed.Request}
+	}
+	requireNoAllocations(t, "batches", func() {
+		core.SignBatch(signings)
+		if core.VerifyBatch(checks); !checks[0].Verdict.Valid() || checks[2].Verdict.Valid() {
+			t.Fatal("wrong verdicts")
+		}
+	})
 }
 
 func liveHeap() int64 {

@@ -2,12 +2,13 @@
 
 package core
 
-import "github.com/klauspost/cpuid/v2"
+import (
+	"github.com/klauspost/cpuid/v2"
 
-var (
-	hasAVX2  = cpuid.CPU.Supports(cpuid.AVX2, cpuid.POPCNT)
-	hasVBMI2 = hasAVX2 && cpuid.CPU.Supports(cpuid.AVX512BW, cpuid.AVX512VBMI, cpuid.AVX512VBMI2, cpuid.BMI1, cpuid.BMI2)
+	"github.com/sigbench/sigbench/core/internal/isa"
 )
+
+var hasVBMI2 = cpuid.CPU.Supports(cpuid.AVX512VBMI, cpuid.AVX512VBMI2, cpuid.BMI1, cpuid.BMI2)
 
 // squeeze lists, for each mask of eight bytes to keep, their positions.
 var squeeze = func() (t [256]uint64) {
@@ -33,12 +34,13 @@ func decodeFormVBMI2(dst, src *byte, size int) (written int, ok bool)
 // decodeFormBulk decodes all or most of src into dst, which has room for src
 // and decodeSlack.
 func decodeFormBulk(dst, src []byte) (written, read int, ok bool) {
-	if hasVBMI2 {
+	set := isa.Current()
+	if set == isa.AVX512 && hasVBMI2 {
 		written, ok = decodeFormVBMI2(&dst[0], &src[0], len(src))
 		return written, len(src), ok
 	}
 	blocks := (len(src) - 2) / 32
-	if !hasAVX2 || blocks < 1 {
+	if set < isa.AVX2 || blocks < 1 {
 		return 0, 0, true
 	}
 	written, pending, ok := decodeFormAVX2(&dst[0], &src[0], blocks, &squeeze)
@@ -58,7 +60,7 @@ func markFormAVX2(dst *marks, src *byte, blocks int)
 // markForm fills dst, which has one entry for each 64 bytes of src.
 func markForm(dst []marks, src []byte) {
 	whole, rest := len(src)/64, len(src)%64
-	if !hasAVX2 || whole == 0 {
+	if isa.Current() < isa.AVX2 || whole == 0 {
 		markFormGeneric(dst, src)
 		return
 	}

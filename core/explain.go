@@ -25,6 +25,7 @@ func (v *Verifier) Explain(r *Request) Explanation {
 	j := new(job)
 	j.whole = true
 	scheme, f := v.begin(j, r, unixNow(v.Now))
+	j.cache = nil // it would cut the building of the message short
 	if j.key == nil && len(j.keyID) > 0 {
 		j.key = v.lookUp(j.keyID)
 	}

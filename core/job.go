@@ -67,6 +67,9 @@ type jobState struct {
 	headers                   [hOther]field
 	sent                      []Header
 
+	cache      *lazyCache // nil if nothing is to be remembered
+	cacheBytes int
+
 	keyID, sigText []byte
 	timestamp      int64
 	timing         timing
@@ -207,6 +210,16 @@ func (j *job) hashBody() {
 	case j.rules.body == algSHA256:
 		j.bodySum = j.hasher.SHA256(j.body)
 	}
+}
+
+// hashSingly takes a job from its body to the sum of its likeliest message.
+func (j *job) hashSingly() *fault {
+	j.hashBody()
+	f := j.rules.message(j)
+	if f == nil {
+		j.hashMessage()
+	}
+	return f
 }
 
 // hashMessage fills sum.

@@ -2,6 +2,7 @@ package core
 
 import (
 	"fmt"
+	"sync/atomic"
 
 	"github.com/sigbench/sigbench/core/digest"
 )
@@ -17,14 +18,19 @@ type material struct {
 	joined []byte // id, then secret
 	idLen  int
 	area   string
+	serial uint64 // tells keys apart in a cache, without keeping them alive
 	pads   digest.HMACKey
 }
 
 // NewKey prepares a credential. Keep the result: preparing costs more than a
 // verification.
 func NewKey(id, secret string) *Key {
-	return &Key{&material{joined: []byte(id + secret), idLen: len(id), pads: digest.NewHMACKey([]byte(secret))}}
+	return &Key{&material{
+		joined: []byte(id + secret), idLen: len(id), serial: serials.Add(1), pads: digest.NewHMACKey([]byte(secret)),
+	}}
 }
+
+var serials atomic.Uint64
 
 // WithArea returns a copy of k that is bound to a Mashery area. The empty area
 // binds to none.

@@ -3,6 +3,9 @@ package core
 import (
 	"fmt"
 	"strconv"
+	"sync"
+
+	"github.com/sigbench/sigbench/core/lanes"
 )
 
 // mashery is a hash over the key, the secret and a time that is not sent:
@@ -64,8 +67,19 @@ func readMashery(j *job, badSig *fault) (f *fault) {
 	return nil
 }
 
+// masheryMessage bets on a clock that is right, unless the key is under a flood
+// and the cache already knows the answer.
 func masheryMessage(j *job) *fault {
-	j.masheryMessageAt(j.now)
+	second := j.now
+	if cache := j.cache.load(); cache != nil {
+		switch found, answer := cache.lookUp(j); answer {
+		case absent:
+			return mismatch
+		case present:
+			second = found
+		}
+	}
+	j.masheryMessageAt(second)
 	return nil
 }
 
@@ -75,19 +89,23 @@ func (j *job) masheryMessageAt(second int64) {
 
 func searchWindow(j *job) bool {
 	_, found := j.findSecond(j.window)
+	if !found {
+		j.cache.noteRefusal(j)
+	}
 	return found
 }
 
+func (j *job) masherySeries() lanes.Series {
+	return lanes.Series{Prefix: j.key.joined, SHA256: j.rules.mac == algSHA256}
+}
+
+var laneHashers = sync.Pool{New: func() any { return new(lanes.Hasher) }}
+
 // findSecond looks for the signed time within reach of now, nearest first.
 func (j *job) findSecond(reach int64) (second int64, found bool) {
-	for d := int64(1); d <= reach; d++ {
-		for _, second := range [...]int64{j.now - d, j.now + d} {
-			if j.masheryMessageAt(second); second >= 0 && j.messageMatches() {
-				return second, true
-			}
-		}
-	}
-	return 0, false
+	h := laneHashers.Get().(*lanes.Hasher)
+	defer laneHashers.Put(h)
+	return h.Search(j.masherySeries(), j.sig[:j.rules.mac.size()], j.now, reach)
 }
 
 // checkArea runs after the signature is proved, so that nobody without the

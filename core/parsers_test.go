@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/sigbench/sigbench/core/internal/isa"
 )
 
 func FuzzDate(f *testing.F) {
@@ -73,7 +75,12 @@ func FuzzForm(f *testing.F) {
 	})
 }
 
-func TestFormDecoding(t *testing.T) { checkFormDecodingAtEveryOffset(t) }
+func TestFormDecoding(t *testing.T) {
+	for _, set := range slices.Backward(isa.Available) {
+		isa.Use(set)
+		t.Run(set.String(), checkFormDecodingAtEveryOffset)
+	}
+}
 
 // An escape, whole or broken, at every offset of the vector decoder's blocks.
 func checkFormDecodingAtEveryOffset(t *testing.T) {

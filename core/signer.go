@@ -45,11 +45,9 @@ func (s *Signer) Sign(dst *Signed, r *Request, key *Key) error {
 	if err := s.begin(j, dst, r, key, unixNow(s.Now)); err != nil {
 		return err
 	}
-	j.hashBody()
-	if f := j.rules.message(j); f != nil {
+	if f := j.hashSingly(); f != nil {
 		return f
 	}
-	j.hashMessage()
 	return j.seal(dst)
 }
 

@@ -8,6 +8,9 @@ import (
 // DefaultWindow is how far a client's clock may be off, each way.
 const DefaultWindow = 300 * time.Second
 
+// DefaultCacheBytes is the default of Verifier.CacheBytes.
+const DefaultCacheBytes = 16 << 20
+
 // A Verifier checks signed requests. Only Keys is required. Once in use it is
 // safe for concurrent use, and must be neither changed nor copied.
 type Verifier struct {
@@ -19,6 +22,12 @@ type Verifier struct {
 	Window time.Duration
 	Allow  Switch
 	Limits Limits
+	// CacheBytes caps the memory for Mashery keys that are under a flood of
+	// forgeries: about 6 KiB each with the default window. Zero means
+	// DefaultCacheBytes, and a negative value no cache.
+	CacheBytes int
+
+	cache lazyCache
 }
 
 // Verify checks r.
@@ -26,12 +35,9 @@ func (v *Verifier) Verify(r *Request) Verdict {
 	j := getJob()
 	scheme, f := v.begin(j, r, unixNow(v.Now))
 	if f == nil {
-		j.hashBody()
-		f = j.rules.message(j)
-	}
-	if f == nil {
-		j.hashMessage()
-		f = j.conclude()
+		if f = j.hashSingly(); f == nil {
+			f = j.conclude()
+		}
 	}
 	verdict := j.verdict(scheme, f)
 	putJob(j)
@@ -54,7 +60,8 @@ var (
 
 // begin makes every check that needs no hashing.
 func (v *Verifier) begin(j *job, r *Request, now int64) (Scheme, *fault) {
-	j.allow, j.now = v.Allow, now
+	j.allow, j.now, j.cache = v.Allow, now, &v.cache
+	j.cacheBytes = v.CacheBytes
 	j.window = max(int64(cmp.Or(v.Window, DefaultWindow)/time.Second), 0)
 	scheme := v.Scheme
 	if f := j.load(r, v.Limits); f != nil {

@@ -20,13 +20,17 @@ func NewHMACKey(secret []byte) HMACKey {
 	return HMACKey{inner: hashPad(secret, 0x36), outer: hashPad(secret, 0x5c)}
 }
 
+// States returns the SHA-256 states that follow the inner and the outer pad.
+// They must not be changed.
+func (k *HMACKey) States() (inner, outer *[8]uint32) { return &k.inner, &k.outer }
+
 func hashPad(secret []byte, fill byte) (state [8]uint32) {
 	var pad [sha256.BlockSize]byte
 	copy(pad[:], secret)
 	for i := range pad {
 		pad[i] ^= fill
 	}
-	words := marshalAfter(stdlib.newSHA256(), &pad)[stateOffset:]
+	words := marshalAfter(stdlib.newSHA256(), pad[:])[stateOffset:]
 	for i := range state {
 		state[i] = binary.BigEndian.Uint32(words[4*i:])
 	}

@@ -2,9 +2,7 @@ package digest
 
 import (
 	"crypto/sha256"
-	"encoding"
 	"encoding/binary"
-	"hash"
 	"unsafe"
 )
 
@@ -31,10 +29,24 @@ func (h *Hasher) HMAC(key *HMACKey, msg []byte) (sum [sha256.Size]byte) {
 		return sum
 	}
 	h.prepare(b)
-	h.resume(&key.inner)
+	h.saved.restore(h.sha, key.inner[:], blockSize)
 	h.finish(msg)
-	h.resume(&key.outer)
+	h.saved.restore(h.sha, key.outer[:], blockSize)
 	h.finish(h.sum[:])
+	return h.sum
+}
+
+// ResumeSHA256 finishes a SHA-256 whose first done bytes, a multiple of 64, have
+// led to state.
+func (h *Hasher) ResumeSHA256(state *[8]uint32, done int, rest []byte) (sum [sha256.Size]byte) {
+	b := h.backend()
+	if b == shaKernel {
+		runSHAKernel(&sum, state, nil, rest, done+len(rest))
+		return sum
+	}
+	h.prepare(b)
+	h.saved.restore(h.sha, state[:], done)
+	h.finish(rest)
 	return h.sum
 }
 
@@ -47,46 +59,14 @@ func runSHAKernel(sum *[sha256.Size]byte, start, outer *[8]uint32, msg []byte, t
 	shaMessage(sum, start, outer, unsafe.SliceData(msg), len(msg)/blockSize, &tail[0], blocks)
 }
 
-// resumable is a SHA-256 hash that can continue from a saved state.
-type resumable interface {
-	hash.Hash
-	encoding.BinaryMarshaler
-	encoding.BinaryUnmarshaler
-}
-
 func (h *Hasher) prepare(b *backend) {
 	if b != h.running {
 		h.running, h.sha = b, b.newSHA256()
-		h.saved = marshalAfter(h.sha, new([blockSize]byte))
+		h.saved = marshalAfter(h.sha, nil)
 	}
 }
 
 func (h *Hasher) finish(msg []byte) {
 	h.sha.Write(msg)
 	h.sha.Sum(h.sum[:0])
-}
-
-// stateOffset is where the eight state words start in a marshalled SHA-256
-// hash, a format that the standard library keeps stable.
-const stateOffset = 4
-
-func (h *Hasher) resume(state *[8]uint32) {
-	words := h.saved[stateOffset : stateOffset+sha256.Size]
-	for i, w := range state {
-		binary.BigEndian.PutUint32(words[4*i:], w)
-	}
-	if err := h.sha.UnmarshalBinary(h.saved); err != nil {
-		panic("digest: a hash refused its own state: " + err.Error())
-	}
-}
-
-// marshalAfter returns the marshalled state of sha after just one block.
-func marshalAfter(sha resumable, block *[blockSize]byte) []byte {
-	sha.Reset()
-	sha.Write(block[:])
-	state, err := sha.MarshalBinary()
-	if err != nil {
-		panic("digest: a hash cannot save its state: " + err.Error())
-	}
-	return state
 }

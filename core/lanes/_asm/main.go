@@ -5,18 +5,43 @@ package main
 import (
 	"flag"
 	"log"
+	"os"
 
 	"github.com/mmcloughlin/avo/build"
 )
 
 //go:generate go run . -kernels form -out ../../escape_amd64.s
 //go:generate go run . -kernels single -out ../../digest/kernels_amd64.s
+//go:generate go run . -kernels lanes -out ../kernels_amd64.s
+//go:generate go run . -neon ../kernels_arm64.s
+
+func lanes() {
+	for _, v := range []vectorISA{avx2, avx512} {
+		v.loader("Little")
+		v.loader("Big")
+		v.md5(1)
+		v.md5(2)
+		v.sha256()
+		v.spread()
+		v.stamp()
+		v.match()
+	}
+	shaPair()
+}
 
 func main() {
 	name := flag.String("kernels", "", "the set of kernels to write")
+	neonFile := flag.String("neon", "", "write the arm64 kernels to this file instead")
 	flag.Parse()
+	if *neonFile != "" {
+		if err := os.WriteFile(*neonFile, []byte(neon()), 0o666); err != nil {
+			log.Fatal(err)
+		}
+		return
+	}
 	kernels, ok := map[string][]func(){
 		"form":   {formDecoder, formDecoder512, formMarker},
+		"lanes":  {lanes},
 		"single": {shaSingle},
 	}[*name]
 	if !ok {

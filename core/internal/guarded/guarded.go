@@ -1,0 +1,27 @@
+//go:build unix
+
+// Package guarded gives tests memory whose neighbours fault when touched.
+package guarded
+
+import (
+	"os"
+	"testing"
+
+	"golang.org/x/sys/unix"
+)
+
+// Page returns a page of memory between two that cannot be read.
+func Page(t *testing.T) []byte {
+	t.Helper()
+	size := os.Getpagesize()
+	all, err := unix.Mmap(-1, 0, 3*size, unix.PROT_NONE, unix.MAP_ANON|unix.MAP_PRIVATE)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = unix.Munmap(all) })
+	page := all[size : 2*size : 2*size]
+	if err := unix.Mprotect(page, unix.PROT_READ|unix.PROT_WRITE); err != nil {
+		t.Fatal(err)
+	}
+	return page
+}

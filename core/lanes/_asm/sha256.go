@@ -1,0 +1,171 @@
+package main
+
+import (
+	"fmt"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+var (
+	xor3     = truthTable(func(x, y, z uint8) uint8 { return x ^ y ^ z })
+	choose   = truthTable(func(e, f, g uint8) uint8 { return e&f | ^e&g })
+	majority = truthTable(func(a, b, c uint8) uint8 { return a&b | a&c | b&c })
+)
+
+// sigma returns x rotated right by r1, r2 and r3, joined by XOR. In the message
+// schedule the third is a shift.
+func (v vectorISA) sigma(x reg.VecVirtual, r1, r2, r3 int, shift bool) reg.VecVirtual {
+	sum, t := v.register(), v.register()
+	if v == avx512 {
+		u := ZMM()
+		VPRORD(U8(r1), x, sum)
+		VPRORD(U8(r2), x, t)
+		if shift {
+			VPSRLD(U8(r3), x, u)
+		} else {
+			VPRORD(U8(r3), x, u)
+		}
+		VPTERNLOGD(xor3, u, t, sum)
+		return sum
+	}
+	VPSRLD(U8(r1), x, sum)
+	for _, r := range []int{r2, r3} {
+		VPSRLD(U8(r), x, t)
+		VPXOR(t, sum, sum)
+	}
+	for _, r := range []int{r1, r2, r3} {
+		if r != r3 || !shift {
+			VPSLLD(U8(32-r), x, t)
+			VPXOR(t, sum, sum)
+		}
+	}
+	return sum
+}
+
+// A shaSchedule is the last 16 message words: in registers with AVX-512, and in
+// memory with AVX2, which has too few. The caller's words stay as they are.
+type shaSchedule struct {
+	vectorISA
+	words [16]Op
+	spill reg.Register
+}
+
+func (v vectorISA) newSHASchedule(words reg.Register) *shaSchedule {
+	s := &shaSchedule{vectorISA: v}
+	for i := range s.words {
+		if s.words[i] = v.word(words, blockGroup, 0, i); v == avx512 {
+			s.words[i] = v.load(s.words[i])
+		}
+	}
+	if v == avx2 {
+		s.spill = GP64()
+		LEAQ(AllocLocal(17*32).Offset(31), s.spill)
+		ANDQ(I8(-32), s.spill)
+	}
+	return s
+}
+
+func (s *shaSchedule) inRegister(i int) reg.VecVirtual {
+	if r, ok := s.words[i%16].(reg.VecVirtual); ok {
+		return r
+	}
+	return s.load(s.words[i%16])
+}
+
+// advance replaces word i with word i+16.
+func (s *shaSchedule) advance(i int) {
+	w := s.sigma(s.inRegister(i+1), 7, 18, 3, true)
+	VPADDD(s.words[i%16], w, w)
+	VPADDD(s.words[(i+9)%16], w, w)
+	VPADDD(s.sigma(s.inRegister(i+14), 17, 19, 10, true), w, w)
+	if s.words[i%16] = w; s.spill != nil {
+		s.words[i%16] = Mem{Base: s.spill, Disp: i % 16 * 32}
+		s.move(w, s.words[i%16])
+	}
+}
+
+// sha256 compresses one block in one register's worth of lanes. A round has
+// work enough to fill the vector units without a second set.
+func (v vectorISA) sha256() {
+	TEXT(fmt.Sprintf("shax%d%s", v.lanes, v.name), NOSPLIT, "func(state, words *uint32)")
+	state, w, k := pointer("state"), v.newSHASchedule(pointer("words")), GP64()
+	LEAQ(table("shaK", shaK()...), k)
+	s := make([]reg.VecVirtual, 8)
+	for i := range s {
+		s[i] = v.load(v.word(state, stateGroup, 0, i))
+	}
+	bXorC := YMM() // a round's a^b is the next one's b^c
+	if v == avx2 {
+		VPXOR(s[1], s[2], bXorC)
+	}
+	for round := range 64 {
+		a, b, c, d, e, f, g, h := s[0], s[1], s[2], s[3], s[4], s[5], s[6], s[7]
+		VPADDD(v.broadcast(Mem{Base: k, Disp: 4 * round}), h, h)
+		VPADDD(w.words[round%16], h, h)
+		ch, maj := v.register(), v.register()
+		if v == avx512 {
+			v.move(e, ch)
+			VPTERNLOGD(choose, g, f, ch)
+			v.move(a, maj)
+			VPTERNLOGD(majority, c, b, maj)
+		} else {
+			VPXOR(f, g, ch)
+			VPAND(e, ch, ch)
+			VPXOR(g, ch, ch)
+			aXorB := YMM()
+			VPXOR(a, b, aXorB)
+			VPAND(aXorB, bXorC, maj)
+			VPXOR(b, maj, maj)
+			bXorC = aXorB
+		}
+		VPADDD(ch, h, h)
+		VPADDD(v.sigma(e, 6, 11, 25, false), h, h)
+		VPADDD(v.sigma(a, 2, 13, 22, false), maj, maj)
+		VPADDD(h, d, d)
+		VPADDD(maj, h, h)
+		if round < 48 {
+			w.advance(round)
+		}
+		s = append([]reg.VecVirtual{h}, s[:7]...)
+	}
+	v.addToState(state, 0, s)
+	VZEROUPPER()
+	RET()
+}
+
+// shaPair hashes blocks of two lanes with the SHA instructions, which can start
+// a round of one message while a round of the other is under way.
+func shaPair() {
+	TEXT("shax2NI", NOSPLIT, "func(state *uint32, sources **byte, blocks int)")
+	state, sources, blocks := pointer("state"), pointer("sources"), pointer("blocks")
+	k, swap := GP64(), XMM()
+	LEAQ(table("shaK", shaK()...), k)
+	MOVOU(byteSwap(), swap)
+	streams, data := []*niStream{newNIStream(), newNIStream()}, []reg.Register{GP64(), GP64()}
+	eachWord := func(do func(position U8, word Mem, half reg.VecVirtual)) {
+		for lane, s := range streams {
+			for position, i := range []int{5, 4, 1, 0} {
+				do(U8(position), Mem{Base: state, Disp: i*wordSize + 4*lane}, s.abef)
+				do(U8(position), Mem{Base: state, Disp: (i+2)*wordSize + 4*lane}, s.cdgh)
+			}
+		}
+	}
+	for lane, s := range streams {
+		MOVQ(Mem{Base: sources, Disp: 8 * lane}, data[lane])
+		PXOR(s.abef, s.abef)
+		PXOR(s.cdgh, s.cdgh)
+	}
+	eachWord(func(position U8, word Mem, half reg.VecVirtual) { PINSRD(position, word, half) })
+	Label("block")
+	for lane, s := range streams {
+		s.loadBlock(data[lane], swap)
+		ADDQ(U8(64), data[lane])
+	}
+	niCompress(k, streams...)
+	DECQ(blocks)
+	JNZ(LabelRef("block"))
+	eachWord(func(position U8, word Mem, half reg.VecVirtual) { PEXTRD(position, half, word) })
+	RET()
+}

@@ -20,6 +20,7 @@ type metrics struct {
 	verdicts   [][32]atomic.Uint64 // by scheme and reason
 	unverified atomic.Uint64
 	durations  *prometheus.HistogramVec
+	batchSizes prometheus.Histogram
 	byScheme   []prometheus.Observer
 }
 
@@ -35,6 +36,11 @@ func newMetrics() *metrics {
 			Help:    "Time taken to verify a request.",
 			Buckets: prometheus.ExponentialBuckets(250e-9, 2, 16),
 		}, []string{"scheme"}),
+		batchSizes: prometheus.NewHistogram(prometheus.HistogramOpts{
+			Name:    "sigbench_batch_size",
+			Help:    "Requests that were verified together.",
+			Buckets: prometheus.ExponentialBuckets(1, 2, 7),
+		}),
 	}
 	for scheme := range m.verdicts {
 		m.byScheme = append(m.byScheme, m.durations.WithLabelValues(core.Scheme(scheme).String()))
@@ -70,7 +76,7 @@ func (m *metrics) Collect(ch chan<- prometheus.Metric) {
 // Admin returns a handler of /healthz and /metrics, for a listener of its own.
 func (s *Server) Admin() http.Handler {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(s.metrics, s.metrics.durations,
+	registry.MustRegister(s.metrics, s.metrics.durations, s.metrics.batchSizes,
 		collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
 		prometheus.NewCounterFunc(prometheus.CounterOpts{
 			Name: "sigbench_cpu_seconds_total",

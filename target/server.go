@@ -33,6 +33,7 @@ type Config struct {
 	// PlainKeys, if set, has package plain do the work, with these keys and
 	// the other settings of Verifier.
 	PlainKeys func(id string) (plain.Key, bool)
+	Batch     Batching
 	TLS       *tls.Config
 	// ReadTimeout is the time a client has to send a request, and to take the
 	// answer. Zero means 10 s.
@@ -53,6 +54,7 @@ type Server struct {
 	limits  core.Limits
 	verify  func(*exchange)
 	metrics *metrics
+	batcher batcher
 }
 
 // New returns a Server that is not yet listening.
@@ -112,9 +114,11 @@ func (s *Server) Serve(ctx context.Context, l net.Listener) error {
 type exchange struct {
 	request core.Request
 	answer
+	// woken says that the answer is set (false), or to lead the next batch (true).
+	woken chan bool
 }
 
-var exchanges = sync.Pool{New: func() any { return new(exchange) }}
+var exchanges = sync.Pool{New: func() any { return &exchange{woken: make(chan bool, 1)} }}
 
 func (s *Server) handle(ctx *fasthttp.RequestCtx) {
 	if s.verify == nil {
@@ -138,6 +142,10 @@ func (s *Server) handle(ctx *fasthttp.RequestCtx) {
 }
 
 func (s *Server) verifyFast(x *exchange) {
+	if s.config.Batch.takes(&x.request, s.config.Verifier.Scheme) {
+		s.verifyInBatch(x)
+		return
+	}
 	start := s.metrics.now()
 	verdict := s.config.Verifier.Verify(&x.request)
 	s.metrics.observe(verdict.Scheme(), s.metrics.now()-start)

@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -47,7 +48,7 @@ func start(t *testing.T, c Config) (s *Server, addr string, stop func()) {
 // eachServer runs test against every way of verifying.
 func eachServer(t *testing.T, test func(t *testing.T, addr string)) {
 	t.Helper()
-	for name, c := range map[string]Config{"fast": {}, "plain": {PlainKeys: keys.Lookup()}} {
+	for name, c := range map[string]Config{"fast": {}, "batch": {Batch: BatchAlways}, "plain": {PlainKeys: keys.Lookup()}} {
 		c.Verifier = newVerifier()
 		_, addr, _ := start(t, c)
 		t.Run(name, func(t *testing.T) { test(t, addr) })
@@ -146,6 +147,34 @@ func TestRefusals(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestBatchedRequestsGetTheirOwnVerdicts(t *testing.T) {
+	s := New(Config{Verifier: newVerifier(), Batch: BatchAlways})
+	var wg sync.WaitGroup
+	for i := range 3 * largestBatch {
+		var signed core.Signed
+		signer, want := core.Signer{Scheme: core.Schemes()[i%5]}, []int{200, 401}[i%2]
+		r := &core.Request{Method: []byte("POST"), URI: []byte("/"), Body: make([]byte, i)}
+		if err := signer.Sign(&signed, r, []*core.Key{key, core.NewKey(key.ID(), "guess")}[i%2]); err != nil {
+			t.Fatal(err)
+		}
+		wg.Go(func() {
+			x := &exchange{request: signed.Request, woken: make(chan bool, 1)}
+			for range 50 {
+				x.status = 0
+				if s.verify(x); x.status != want {
+					t.Errorf("request %d: got %d, want %d", i, x.status, want)
+				}
+			}
+		})
+	}
+	wg.Wait()
+	w := httptest.NewRecorder()
+	s.Admin().ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/metrics", nil))
+	if text := w.Body.String(); !strings.Contains(text, "batch_size_sum 9600\n") || strings.Contains(text, "batch_size_count 9600\n") {
+		t.Error("the requests were not verified once each, or never together")
+	}
 }
 
 func TestASlowClientTimesOut(t *testing.T) {

@@ -2,6 +2,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"github.com/urfave/cli/v3"
 
 	"github.com/sigbench/sigbench/core/digest"
+	"github.com/sigbench/sigbench/core/lanes"
 )
 
 // The exit statuses, besides 0.
@@ -64,6 +66,9 @@ func newApp() *cli.Command {
 		Flags: []cli.Flag{&cli.StringFlag{
 			Name: "sha256", Usage: "SHA-256 `BACKEND`: " + strings.Join(digest.Backends(), ", "),
 			Value: digest.Backend(), Sources: cli.EnvVars("SIGBENCH_SHA256"),
+		}, &cli.StringFlag{
+			Name: "isa", Usage: "vector instruction `SET`: " + strings.Join(lanes.ISAs(), ", "),
+			Value: lanes.ISA(), Sources: cli.EnvVars("SIGBENCH_ISA"),
 		}},
 		Commands: []*cli.Command{
 			runCommand(), benchCommand(), signCommand(), verifyCommand(), serveCommand(), attackCommand(),
@@ -76,10 +81,9 @@ func newApp() *cli.Command {
 }
 
 func chooseBackends(ctx context.Context, c *cli.Command) (context.Context, error) {
-	if name := c.String("sha256"); name != "" {
-		return ctx, digest.SetBackend(name)
-	}
-	return ctx, nil
+	return ctx, errors.Join(
+		digest.SetBackend(cmp.Or(c.String("sha256"), digest.Backend())),
+		lanes.SetISA(cmp.Or(c.String("isa"), lanes.ISA())))
 }
 
 // configure gives every command the same manners.

@@ -40,6 +40,7 @@ func serveCommand() *cli.Command {
 			&cli.IntFlag{Name: "max-head", Value: limits.Head, Usage: "most `BYTES` of URI and headers", Validator: positive[int]},
 			&cli.IntFlag{Name: "max-params", Value: limits.Params, Usage: "most parameters", Validator: positive[int]},
 			&cli.DurationFlag{Name: "read-timeout", Value: 10 * time.Second, Usage: "time to send a whole request", Validator: positive[time.Duration]},
+			&cli.BoolFlag{Name: "batch", HideDefault: true, Usage: "verify all requests that wait at one moment together, or with =false none (default: those with a body of 4 KiB or more)"},
 			&cli.BoolFlag{Name: "until-stdin-closes", Hidden: true}),
 		Action: serve,
 	}
@@ -83,7 +84,7 @@ func serve(ctx context.Context, c *cli.Command) error {
 
 func serveBackends(config target.Config) machine.Backends {
 	if config.PlainKeys != nil {
-		return machine.Backends{SHA256: "stdlib", MD5: "stdlib"}
+		return machine.Backends{SHA256: "stdlib", MD5: "stdlib", SHA256Lanes: "none", MD5Lanes: "none"}
 	}
 	return machine.CurrentBackends()
 }
@@ -98,6 +99,14 @@ func serveConfig(c *cli.Command, loopback bool) (config target.Config, err error
 	}
 	if impl := c.String("impl"); impl != "fast" && impl != "plain" {
 		return config, fmt.Errorf("--impl must be fast or plain, not %q", impl)
+	}
+	if c.IsSet("batch") {
+		if config.Batch = target.BatchNever; c.Bool("batch") {
+			config.Batch = target.BatchAlways
+		}
+		if c.Bool("batch") && c.String("impl") == "plain" {
+			return config, errors.New("--batch needs --impl fast")
+		}
 	}
 	config.Limits = core.Limits{Body: c.Int("max-body"), Head: c.Int("max-head"), Params: c.Int("max-params")}
 	if c.String("scheme") == "none" {

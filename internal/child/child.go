@@ -20,6 +20,7 @@ import (
 
 	"github.com/sigbench/sigbench/core"
 	"github.com/sigbench/sigbench/core/digest"
+	"github.com/sigbench/sigbench/core/lanes"
 	"github.com/sigbench/sigbench/internal/process"
 	"github.com/sigbench/sigbench/internal/sample"
 	"github.com/sigbench/sigbench/loadgen"
@@ -41,19 +42,27 @@ type Target struct {
 	stderr bytes.Buffer
 }
 
-// Start runs serve with the given extra arguments and waits until it listens.
-// The secret travels in the child's environment.
-func Start(ctx context.Context, args ...string) (*Target, error) {
-	self, err := os.Executable()
-	if err != nil {
-		return nil, err
+// Options say how to run a target. The zero value will do.
+type Options struct {
+	Args   []string // more for serve
+	Cores  []int    // to pin it to
+	Binary string   // empty means this program
+}
+
+// Start runs serve and waits until it listens. The secret travels in the
+// child's environment.
+func Start(ctx context.Context, o Options) (_ *Target, err error) {
+	if o.Binary == "" {
+		if o.Binary, err = os.Executable(); err != nil {
+			return nil, err
+		}
 	}
 	id, secret := strings.ToLower(rand.Text()[:24]), rand.Text()[:20]
 	t := &Target{Key: core.NewKey(id, secret)}
-	t.cmd = exec.Command(self, append([]string{
+	t.cmd = exec.Command(o.Binary, append([]string{
 		"serve", "--listen", "127.0.0.1:0", "--admin", "127.0.0.1:0", "--api-key", id, "--until-stdin-closes",
-		"--sha256", digest.Backend(),
-	}, args...)...)
+		"--sha256", digest.Backend(), "--isa", lanes.ISA(),
+	}, o.Args...)...)
 	t.cmd.Env, t.cmd.Stderr = append(os.Environ(), "SIGBENCH_SECRET="+secret), &t.stderr
 	process.Shield(t.cmd)
 	if t.leash, err = t.cmd.StdinPipe(); err != nil {
@@ -63,7 +72,7 @@ func Start(ctx context.Context, args ...string) (*Target, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := t.cmd.Start(); err != nil {
+	if err := process.StartOn(t.cmd, o.Cores); err != nil {
 		return nil, fmt.Errorf("starting the target: %w", err)
 	}
 	ctx, cancel := context.WithTimeout(ctx, time.Minute)

@@ -11,6 +11,7 @@ import (
 	"github.com/klauspost/cpuid/v2"
 
 	"github.com/sigbench/sigbench/core/digest"
+	"github.com/sigbench/sigbench/core/lanes"
 )
 
 // A Machine is what explains a difference between two measurements.
@@ -27,14 +28,22 @@ type Machine struct {
 type Backends struct {
 	SHA256 string `json:"sha256"`
 	MD5    string `json:"md5"`
+	// The vector instruction set, and the kernels that large batches run on.
+	ISA         string `json:"isa"`
+	SHA256Lanes string `json:"sha256_lanes"`
+	MD5Lanes    string `json:"md5_lanes"`
 }
 
 // CurrentBackends returns the back ends that this process uses now.
 func CurrentBackends() Backends {
-	return Backends{SHA256: digest.Backend(), MD5: "stdlib"}
+	b := Backends{SHA256: digest.Backend(), MD5: "stdlib", ISA: lanes.ISA()}
+	b.MD5Lanes, b.SHA256Lanes = lanes.Backend()
+	return b
 }
 
-func (b Backends) String() string { return fmt.Sprintf("sha256 %s, md5 %s", b.SHA256, b.MD5) }
+func (b Backends) String() string {
+	return fmt.Sprintf("sha256 %s (lanes: %s), md5 %s (lanes: %s)", b.SHA256, b.SHA256Lanes, b.MD5, b.MD5Lanes)
+}
 
 // Describe returns this machine.
 func Describe() Machine {

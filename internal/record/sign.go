@@ -12,12 +12,19 @@ import (
 // Sign writes each record of r signed and without its secret, in order.
 func (p *Processor) Sign(w io.Writer, r io.Reader, name string) error {
 	return p.stream(w, r, name, func(batch []*task, enc *json.Encoder) error {
+		signings := make([]core.Signing, 0, len(batch))
 		for _, t := range batch {
-			var signed core.Signed
 			if signer, key := p.signer(t); t.err == nil {
-				t.err = signer.Sign(&signed, t.request, key)
+				signings = append(signings, core.Signing{Signer: signer, Request: t.request, Key: key})
 			}
-			if err := writeSigned(enc, t, &signed); err != nil {
+		}
+		core.SignBatch(signings)
+		for _, t := range batch {
+			var signed *core.Signed
+			if t.err == nil {
+				signed, t.err, signings = &signings[0].Signed, signings[0].Err, signings[1:]
+			}
+			if err := writeSigned(enc, t, signed); err != nil {
 				return err
 			}
 		}

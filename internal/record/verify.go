@@ -24,12 +24,19 @@ func badRecord(t *task) answer {
 // Verify writes a verdict for each record of r, in order.
 func (p *Processor) Verify(w io.Writer, r io.Reader, name string) error {
 	return p.stream(w, r, name, func(batch []*task, enc *json.Encoder) error {
+		checks := make([]core.Verification, 0, len(batch))
+		for _, t := range batch {
+			if v := p.verifier(t); t.err == nil {
+				checks = append(checks, core.Verification{Verifier: v, Request: t.request})
+			}
+		}
+		core.VerifyBatch(checks)
 		for _, t := range batch {
 			var a answer
-			if v := p.verifier(t); t.err != nil {
+			if t.err != nil {
 				a = badRecord(t)
 			} else {
-				a = p.answer(t, v, v.Verify(t.request))
+				a, checks = p.answer(t, checks[0].Verifier, checks[0].Verdict), checks[1:]
 			}
 			if err := enc.Encode(a); err != nil {
 				return err
@@ -45,7 +52,8 @@ func (p *Processor) verifier(t *task) *core.Verifier {
 	}
 	return &core.Verifier{
 		Scheme: t.scheme, Now: t.clock, Window: p.Window, Allow: t.allow,
-		Keys: func(id []byte) *core.Key { return p.key(&t.record, string(id)) },
+		CacheBytes: -1, // this Verifier sees one record
+		Keys:       func(id []byte) *core.Key { return p.key(&t.record, string(id)) },
 	}
 }
 

@@ -14,7 +14,7 @@ import (
 )
 
 // headlineCases are the rows that fit on one screen.
-var headlineCases = []string{"small", "1KiB", "16KiB", "forged"}
+var headlineCases = []string{"small", "16KiB", "forged", "forged-warm"}
 
 // RunText returns the results of a run on one screen.
 func RunText(run *runfolder.Run) string {
@@ -49,7 +49,7 @@ func withInterval(values []float64) string {
 func median(values []float64) float64 { return benchdata.Summarize(values).Center }
 
 func verifyTable(f *benchdata.File) *table.Table {
-	t := table.New("Verify", "plain", "fast", "vs plain", "allocs", "floor")
+	t := table.New("Verify", "plain", "fast", "vs plain", "allocs", "batch", "floor")
 	for _, key := range f.Keys {
 		group, isFast := strings.CutSuffix(key.Base(), "/impl=fast")
 		if !isFast || key.Unit != benchdata.Seconds || !strings.HasPrefix(group, "Verify/") || !slices.Contains(headlineCases, key.Part("case")) {
@@ -64,7 +64,7 @@ func verifyTable(f *benchdata.File) *table.Table {
 		t.Add(key.Part("scheme")+" "+key.Part("case"), withInterval(plain), withInterval(fast),
 			fmt.Sprintf("%s (%v)", comparison.FormatDelta(median(plain), median(fast)), comparison),
 			fmt.Sprintf("%.0f → %.0f", median(of("plain", "allocs/op")), median(of("fast", "allocs/op"))),
-			withInterval(of("floor", key.Unit)))
+			withInterval(of("batch", key.Unit)), withInterval(of("floor", key.Unit)))
 	}
 	return t
 }

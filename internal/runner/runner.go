@@ -79,7 +79,7 @@ func (r *runner) benchmark(ctx context.Context) error {
 }
 
 func (r *runner) attack(ctx context.Context) (err error) {
-	target, err := child.Start(ctx)
+	target, err := child.Start(ctx, child.Options{})
 	if err != nil {
 		return err
 	}

@@ -1,7 +1,7 @@
 COMMIT := $(shell git describe --always --dirty --abbrev=12 --exclude '*' 2>/dev/null)
 BUILD := CGO_ENABLED=0 go build -trimpath -ldflags '-X github.com/sigbench/sigbench/internal/version.commit=$(COMMIT)'
 
-.PHONY: run build test generate fuzz
+.PHONY: run build test generate fuzz peers
 
 run: build
 	bin/sigbench run $(ARGS)
@@ -14,6 +14,9 @@ test:
 
 generate:
 	cd core/lanes/_asm && go generate ./...
+
+peers:
+	scripts/peers.sh
 
 FUZZTIME ?= 2m
 fuzz:

@@ -17,6 +17,7 @@ import (
 func requireNoAllocations(t *testing.T, what string, f func()) {
 	t.Helper()
 	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // a collection empties the pools
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))  // and each processor has its own
 	for range 4 {                                    // enough for the Mashery cache to take a key in
 		f()
 	}

@@ -40,8 +40,10 @@ var (
 	wrongArea  = refusal(WrongArea, "mashery_area must name the area of this API key, once")
 )
 
+const masheryInitials = 1<<('a'%64) | 1<<('s'%64) | 1<<('m'%64)
+
 func resemblesMashery(j *job, mac algorithm) likeness {
-	j.parseQuery()
+	j.form.skim(j.query, masheryInitials)
 	switch sig := j.form.find(pSig); {
 	case j.form.find(pMasheryKey).count == 0:
 		return unlike
@@ -54,7 +56,7 @@ func resemblesMashery(j *job, mac algorithm) likeness {
 }
 
 func readMashery(j *job, badSig *fault) (f *fault) {
-	j.parseQuery()
+	j.form.skim(j.query, masheryInitials)
 	if j.keyID, f = j.readParam(j.form.find(pMasheryKey), masheryKey); f != nil {
 		return f
 	}

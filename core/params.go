@@ -25,6 +25,8 @@ func (p param) hasEquals() bool  { return p.nameSize() < p.end-p.start }
 type form struct {
 	query, body []byte
 	params      []param
+	// skipped has bit c%64 for each first byte c of names that are not listed.
+	skipped uint64
 	// Room for splitting and sorting.
 	marks [32]marks
 	keys  []uint64
@@ -34,9 +36,15 @@ type form struct {
 // parse lists the parameters of query and then body, skipping empty ones. It
 // gives up past limit, in which empty ones count too.
 func (f *form) parse(query, body []byte, limit int) bool {
-	f.query, f.body, f.params = query, body, f.params[:0]
+	f.query, f.body, f.params, f.skipped = query, body, f.params[:0], 0
 	limit = f.split(query, 0, limit)
 	return limit >= 0 && f.split(body, len(query), limit) >= 0
+}
+
+// skim lists at least those parameters of query that have one of the initials.
+func (f *form) skim(query []byte, initials uint64) {
+	f.query, f.body, f.params, f.skipped = query, nil, f.params[:0], ^(initials | 1<<'%')
+	f.split(query, 0, len(query)+1)
 }
 
 // split walks bit masks of the separators: a search from one to the next would
@@ -57,7 +65,9 @@ func (f *form) split(src []byte, base, budget int) int {
 					return budget
 				}
 				end, through := at+bits.TrailingZeros64(ends), ends^(ends-1)
-				f.add(src, base, start, end, escaped|suspects&through)
+				if f.skipped>>(src[start]%64)&1 == 0 {
+					f.add(src, base, start, end, escaped|suspects&through)
+				}
 				start, escaped, suspects = end+1, 0, suspects&^through
 			}
 			at, escaped = at+64, escaped|suspects

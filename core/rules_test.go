@@ -101,6 +101,7 @@ func ruleCases() map[core.Scheme][]ruleCase {
 			{name: "301 s behind", request: masheryRequest(-301), want: core.Mismatch},
 			{name: "301 s ahead", request: masheryRequest(301), want: core.Mismatch},
 			{name: "upper-case hex", request: get("/?x=%&apikey=test-key&sig=" + strings.ToUpper(md5Hex(fmt.Sprint(testID, testSecret, testNow))))},
+			{name: "second signature, escaped", request: get(string(masheryRequest(0).URI) + "&%73ig=1&z"), want: core.MalformedSignature},
 			{name: "short signature", request: get("/?apikey=test-key&sig=abc"), want: core.MalformedSignature},
 		},
 		core.MasherySHA256: {

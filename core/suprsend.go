@@ -40,9 +40,18 @@ const (
 // strictBase64 gives each signature one spelling.
 var strictBase64 = base64.StdEncoding.Strict()
 
+// lastColon searches forwards, as only that is vectorised.
+func lastColon(value []byte) int {
+	last := -1
+	for i := next(value, 0, ':'); i < len(value); i = next(value, i+1, ':') {
+		last = i
+	}
+	return last
+}
+
 func resemblesSuprSend(j *job) likeness {
 	value := j.headers[hAuthorization].value
-	colon := bytes.LastIndexByte(value, ':')
+	colon := lastColon(value)
 	switch size := len(value) - colon - 1; {
 	case colon < 0:
 		return unlike
@@ -57,7 +66,7 @@ func readSuprSend(j *job) *fault {
 		return f
 	}
 	value := j.headers[hAuthorization].value
-	colon := bytes.LastIndexByte(value, ':')
+	colon := lastColon(value)
 	switch colon {
 	case -1:
 		return noColon

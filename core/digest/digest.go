@@ -34,11 +34,17 @@ func (h *Hasher) Pin(name string) (err error) {
 	return err
 }
 
-func (h *Hasher) backend() *backend {
-	if b := h.pinned; b != nil {
-		return b
+// backend leaves very long messages to the standard library. It runs the same
+// instructions as the kernel, but in pieces between which Go can preempt it.
+func (h *Hasher) backend(size int) *backend {
+	b := h.pinned
+	if b == nil {
+		b = current.Load()
 	}
-	return current.Load()
+	if size > 1<<20 && b == shaKernel {
+		return stdlib
+	}
+	return b
 }
 
 var pool = sync.Pool{New: func() any { return new(Hasher) }}

@@ -10,7 +10,7 @@ var shaStart = [8]uint32{0x6a09e667, 0xbb67ae85, 0x3c6ef372, 0xa54ff53a, 0x510e5
 
 // SHA256 returns the SHA-256 digest of msg.
 func (h *Hasher) SHA256(msg []byte) (sum [sha256.Size]byte) {
-	b := h.backend()
+	b := h.backend(len(msg))
 	if b == shaKernel {
 		runSHAKernel(&sum, &shaStart, nil, msg, len(msg))
 		return sum
@@ -23,7 +23,7 @@ func (h *Hasher) SHA256(msg []byte) (sum [sha256.Size]byte) {
 
 // HMAC returns the HMAC-SHA256 of msg under key.
 func (h *Hasher) HMAC(key *HMACKey, msg []byte) (sum [sha256.Size]byte) {
-	b := h.backend()
+	b := h.backend(len(msg))
 	if b == shaKernel {
 		runSHAKernel(&sum, &key.inner, &key.outer, msg, blockSize+len(msg))
 		return sum
@@ -39,7 +39,7 @@ func (h *Hasher) HMAC(key *HMACKey, msg []byte) (sum [sha256.Size]byte) {
 // ResumeSHA256 finishes a SHA-256 whose first done bytes, a multiple of 64, have
 // led to state.
 func (h *Hasher) ResumeSHA256(state *[8]uint32, done int, rest []byte) (sum [sha256.Size]byte) {
-	b := h.backend()
+	b := h.backend(len(rest))
 	if b == shaKernel {
 		runSHAKernel(&sum, state, nil, rest, done+len(rest))
 		return sum

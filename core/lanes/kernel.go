@@ -11,18 +11,21 @@ import (
 const (
 	blockSize = 64
 	groupSize = 16 // lanes
-	groups    = 2
+	groups    = 4
 	maxLanes  = groups * groupSize
 )
 
 // A vector is one word of each lane of a group.
 type vector = [groupSize]uint32
 
+// A laneBlock is one block of every lane.
+type laneBlock = [groups][16]vector
+
 // memory is what the kernels read and write; _asm/layout.go knows its shape.
 // Being large and free of pointers, it is allocated on a cache-line boundary.
 type memory struct {
 	state [groups][8]vector
-	words [2][groups][16]vector // a series may end in two blocks
+	words [2][2]laneBlock // a series has two tails of up to two blocks; a batch needs one block
 	tails [maxLanes][2 * blockSize]byte
 }
 
@@ -39,17 +42,15 @@ type kernel struct {
 	load      func(words *uint32, sources **byte, offset int)
 	compress  func(state, words *uint32)
 	steps     *seriesSteps
-	// The other kind reads its blocks itself.
-	direct func(state *uint32, sources **byte, blocks int)
+	// The other kind takes two whole messages.
+	pair func(first, second *byte, surplus, common int)
 }
+
+func (k *kernel) groups() int { return (k.width + groupSize - 1) / groupSize }
 
 // run hashes the next n blocks of every lane.
 func (k *kernel) run(m *memory, sources *[maxLanes]*byte, n int) {
-	state, words := &m.state[0][0][0], &m.words[0]
-	if k.direct != nil {
-		k.direct(state, &sources[0], n)
-		return
-	}
+	state, words := &m.state[0][0][0], &m.words[0][0]
 	for offset := 0; offset < n*blockSize; offset += blockSize {
 		for i := uint(0); i < uint(k.width); i += uint(k.loadWidth) {
 			k.load(&words[i/groupSize][0][i%groupSize], &sources[i], offset)
@@ -84,15 +85,18 @@ var (
 var hasSHAInstructions = cpuid.CPU.Supports(cpuid.SHA, cpuid.SSSE3, cpuid.SSE4) || cpuid.CPU.Has(cpuid.SHA2)
 
 func singleSHACost() int {
-	if hasSHAInstructions {
-		return 130
+	switch {
+	case !hasSHAInstructions:
+		return 450
+	case cpuid.CPU.VendorID == cpuid.Intel:
+		return 200 // a round instruction takes six cycles there, and four elsewhere
 	}
-	return 450
+	return 130
 }
 
 func runnable(all []kernel) []kernel {
 	return slices.DeleteFunc(all, func(k kernel) bool {
-		return !slices.Contains(isa.Available, k.set) || k.direct != nil && !hasSHAInstructions
+		return !slices.Contains(isa.Available, k.set) || k.pair != nil && !hasSHAInstructions
 	})
 }
 
@@ -107,7 +111,8 @@ func (a *algorithm) backends() (names []string) {
 const laneCost = 30
 
 // choose returns the cheapest way to hash n messages, or nil for one by one.
-// It goes by a fixed table, so that the same batch always runs the same code.
+// It goes by a fixed table, from BenchmarkKernel, so that the same batch always
+// runs the same code.
 func (a *algorithm) choose(pinned string, n int, needWords bool) (best *kernel) {
 	least, set := a.singleCost, isa.Current()
 	for i := range a.kernels {
@@ -115,7 +120,11 @@ func (a *algorithm) choose(pinned string, n int, needWords bool) (best *kernel) 
 		if needWords && k.compress == nil || pinned == "" && k.set > set || pinned != "" && k.backend != pinned {
 			continue
 		}
-		if cost := k.cost/min(n, k.width) + laneCost; cost < least || pinned != "" && best == nil {
+		cost := k.cost / min(n, k.width)
+		if k.pair == nil && !needWords {
+			cost += laneCost
+		}
+		if cost < least || pinned != "" && best == nil {
 			best, least = k, cost
 		}
 	}

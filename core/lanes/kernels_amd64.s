@@ -5,35 +5,27 @@
 #include "textflag.h"
 
 // func loadLittleAVX2(words *uint32, sources **byte, offset int)
-// Requires: AVX, AVX2, MMX+
+// Requires: AVX, AVX2
 TEXT ·loadLittleAVX2(SB), NOSPLIT, $0-24
 	MOVQ           words+0(FP), AX
 	MOVQ           sources+8(FP), CX
 	MOVQ           offset+16(FP), DX
 	MOVQ           (CX), BX
-	PREFETCHT0     192(BX)(DX*1)
+	MOVQ           32(CX), SI
 	VBROADCASTI128 (BX)(DX*1), Y0
-	MOVQ           32(CX), BX
-	PREFETCHT0     192(BX)(DX*1)
-	VINSERTI128    $0x01, (BX)(DX*1), Y0, Y0
+	VINSERTI128    $0x01, (SI)(DX*1), Y0, Y0
 	MOVQ           8(CX), BX
-	PREFETCHT0     192(BX)(DX*1)
+	MOVQ           40(CX), SI
 	VBROADCASTI128 (BX)(DX*1), Y1
-	MOVQ           40(CX), BX
-	PREFETCHT0     192(BX)(DX*1)
-	VINSERTI128    $0x01, (BX)(DX*1), Y1, Y1
+	VINSERTI128    $0x01, (SI)(DX*1), Y1, Y1
 	MOVQ           16(CX), BX
-	PREFETCHT0     192(BX)(DX*1)
+	MOVQ           48(CX), SI
 	VBROADCASTI128 (BX)(DX*1), Y2
-	MOVQ           48(CX), BX
-	PREFETCHT0     192(BX)(DX*1)
-	VINSERTI128    $0x01, (BX)(DX*1), Y2, Y2
+	VINSERTI128    $0x01, (SI)(DX*1), Y2, Y2
 	MOVQ           24(CX), BX
-	PREFETCHT0     192(BX)(DX*1)
+	MOVQ           56(CX), SI
 	VBROADCASTI128 (BX)(DX*1), Y3
-	MOVQ           56(CX), BX
-	PREFETCHT0     192(BX)(DX*1)
-	VINSERTI128    $0x01, (BX)(DX*1), Y3, Y3
+	VINSERTI128    $0x01, (SI)(DX*1), Y3, Y3
 	VPUNPCKLDQ     Y1, Y0, Y4
 	VPUNPCKHDQ     Y1, Y0, Y0
 	VPUNPCKLDQ     Y3, Y2, Y1
@@ -47,21 +39,21 @@ TEXT ·loadLittleAVX2(SB), NOSPLIT, $0-24
 	VMOVDQU        Y4, 128(AX)
 	VMOVDQU        Y0, 192(AX)
 	MOVQ           (CX), BX
+	MOVQ           32(CX), SI
 	VBROADCASTI128 16(BX)(DX*1), Y0
-	MOVQ           32(CX), BX
-	VINSERTI128    $0x01, 16(BX)(DX*1), Y0, Y0
+	VINSERTI128    $0x01, 16(SI)(DX*1), Y0, Y0
 	MOVQ           8(CX), BX
+	MOVQ           40(CX), SI
 	VBROADCASTI128 16(BX)(DX*1), Y1
-	MOVQ           40(CX), BX
-	VINSERTI128    $0x01, 16(BX)(DX*1), Y1, Y1
+	VINSERTI128    $0x01, 16(SI)(DX*1), Y1, Y1
 	MOVQ           16(CX), BX
+	MOVQ           48(CX), SI
 	VBROADCASTI128 16(BX)(DX*1), Y2
-	MOVQ           48(CX), BX
-	VINSERTI128    $0x01, 16(BX)(DX*1), Y2, Y2
+	VINSERTI128    $0x01, 16(SI)(DX*1), Y2, Y2
 	MOVQ           24(CX), BX
+	MOVQ           56(CX), SI
 	VBROADCASTI128 16(BX)(DX*1), Y3
-	MOVQ           56(CX), BX
-	VINSERTI128    $0x01, 16(BX)(DX*1), Y3, Y3
+	VINSERTI128    $0x01, 16(SI)(DX*1), Y3, Y3
 	VPUNPCKLDQ     Y1, Y0, Y4
 	VPUNPCKHDQ     Y1, Y0, Y0
 	VPUNPCKLDQ     Y3, Y2, Y1
@@ -75,21 +67,21 @@ TEXT ·loadLittleAVX2(SB), NOSPLIT, $0-24
 	VMOVDQU        Y4, 384(AX)
 	VMOVDQU        Y0, 448(AX)
 	MOVQ           (CX), BX
+	MOVQ           32(CX), SI
 	VBROADCASTI128 32(BX)(DX*1), Y0
-	MOVQ           32(CX), BX
-	VINSERTI128    $0x01, 32(BX)(DX*1), Y0, Y0
+	VINSERTI128    $0x01, 32(SI)(DX*1), Y0, Y0
 	MOVQ           8(CX), BX
+	MOVQ           40(CX), SI
 	VBROADCASTI128 32(BX)(DX*1), Y1
-	MOVQ           40(CX), BX
-	VINSERTI128    $0x01, 32(BX)(DX*1), Y1, Y1
+	VINSERTI128    $0x01, 32(SI)(DX*1), Y1, Y1
 	MOVQ           16(CX), BX
+	MOVQ           48(CX), SI
 	VBROADCASTI128 32(BX)(DX*1), Y2
-	MOVQ           48(CX), BX
-	VINSERTI128    $0x01, 32(BX)(DX*1), Y2, Y2
+	VINSERTI128    $0x01, 32(SI)(DX*1), Y2, Y2
 	MOVQ           24(CX), BX
+	MOVQ           56(CX), SI
 	VBROADCASTI128 32(BX)(DX*1), Y3
-	MOVQ           56(CX), BX
-	VINSERTI128    $0x01, 32(BX)(DX*1), Y3, Y3
+	VINSERTI128    $0x01, 32(SI)(DX*1), Y3, Y3
 	VPUNPCKLDQ     Y1, Y0, Y4
 	VPUNPCKHDQ     Y1, Y0, Y0
 	VPUNPCKLDQ     Y3, Y2, Y1
@@ -103,20 +95,20 @@ TEXT ·loadLittleAVX2(SB), NOSPLIT, $0-24
 	VMOVDQU        Y4, 640(AX)
 	VMOVDQU        Y0, 704(AX)
 	MOVQ           (CX), BX
+	MOVQ           32(CX), SI
 	VBROADCASTI128 48(BX)(DX*1), Y0
-	MOVQ           32(CX), BX
-	VINSERTI128    $0x01, 48(BX)(DX*1), Y0, Y0
+	VINSERTI128    $0x01, 48(SI)(DX*1), Y0, Y0
 	MOVQ           8(CX), BX
+	MOVQ           40(CX), SI
 	VBROADCASTI128 48(BX)(DX*1), Y1
-	MOVQ           40(CX), BX
-	VINSERTI128    $0x01, 48(BX)(DX*1), Y1, Y1
+	VINSERTI128    $0x01, 48(SI)(DX*1), Y1, Y1
 	MOVQ           16(CX), BX
+	MOVQ           48(CX), SI
 	VBROADCASTI128 48(BX)(DX*1), Y2
-	MOVQ           48(CX), BX
-	VINSERTI128    $0x01, 48(BX)(DX*1), Y2, Y2
+	VINSERTI128    $0x01, 48(SI)(DX*1), Y2, Y2
 	MOVQ           24(CX), BX
-	VBROADCASTI128 48(BX)(DX*1), Y3
 	MOVQ           56(CX), CX
+	VBROADCASTI128 48(BX)(DX*1), Y3
 	VINSERTI128    $0x01, 48(CX)(DX*1), Y3, Y3
 	VPUNPCKLDQ     Y1, Y0, Y4
 	VPUNPCKHDQ     Y1, Y0, Y0
@@ -134,36 +126,28 @@ TEXT ·loadLittleAVX2(SB), NOSPLIT, $0-24
 	RET
 
 // func loadBigAVX2(words *uint32, sources **byte, offset int)
-// Requires: AVX, AVX2, MMX+
+// Requires: AVX, AVX2
 TEXT ·loadBigAVX2(SB), NOSPLIT, $0-24
 	MOVQ           words+0(FP), AX
 	MOVQ           sources+8(FP), CX
 	MOVQ           offset+16(FP), DX
 	VBROADCASTI128 byteSwap<>+0(SB), Y0
 	MOVQ           (CX), BX
-	PREFETCHT0     192(BX)(DX*1)
+	MOVQ           32(CX), SI
 	VBROADCASTI128 (BX)(DX*1), Y1
-	MOVQ           32(CX), BX
-	PREFETCHT0     192(BX)(DX*1)
-	VINSERTI128    $0x01, (BX)(DX*1), Y1, Y1
+	VINSERTI128    $0x01, (SI)(DX*1), Y1, Y1
 	MOVQ           8(CX), BX
-	PREFETCHT0     192(BX)(DX*1)
+	MOVQ           40(CX), SI
 	VBROADCASTI128 (BX)(DX*1), Y2
-	MOVQ           40(CX), BX
-	PREFETCHT0     192(BX)(DX*1)
-	VINSERTI128    $0x01, (BX)(DX*1), Y2, Y2
+	VINSERTI128    $0x01, (SI)(DX*1), Y2, Y2
 	MOVQ           16(CX), BX
-	PREFETCHT0     192(BX)(DX*1)
+	MOVQ           48(CX), SI
 	VBROADCASTI128 (BX)(DX*1), Y3
-	MOVQ           48(CX), BX
-	PREFETCHT0     192(BX)(DX*1)
-	VINSERTI128    $0x01, (BX)(DX*1), Y3, Y3
+	VINSERTI128    $0x01, (SI)(DX*1), Y3, Y3
 	MOVQ           24(CX), BX
-	PREFETCHT0     192(BX)(DX*1)
+	MOVQ           56(CX), SI
 	VBROADCASTI128 (BX)(DX*1), Y4
-	MOVQ           56(CX), BX
-	PREFETCHT0     192(BX)(DX*1)
-	VINSERTI128    $0x01, (BX)(DX*1), Y4, Y4
+	VINSERTI128    $0x01, (SI)(DX*1), Y4, Y4
 	VPUNPCKLDQ     Y2, Y1, Y5
 	VPUNPCKHDQ     Y2, Y1, Y1
 	VPUNPCKLDQ     Y4, Y3, Y2
@@ -181,21 +165,21 @@ TEXT ·loadBigAVX2(SB), NOSPLIT, $0-24
 	VPSHUFB        Y0, Y1, Y1
 	VMOVDQU        Y1, 192(AX)
 	MOVQ           (CX), BX
+	MOVQ           32(CX), SI
 	VBROADCASTI128 16(BX)(DX*1), Y1
-	MOVQ           32(CX), BX
-	VINSERTI128    $0x01, 16(BX)(DX*1), Y1, Y1
+	VINSERTI128    $0x01, 16(SI)(DX*1), Y1, Y1
 	MOVQ           8(CX), BX
+	MOVQ           40(CX), SI
 	VBROADCASTI128 16(BX)(DX*1), Y2
-	MOVQ           40(CX), BX
-	VINSERTI128    $0x01, 16(BX)(DX*1), Y2, Y2
+	VINSERTI128    $0x01, 16(SI)(DX*1), Y2, Y2
 	MOVQ           16(CX), BX
+	MOVQ           48(CX), SI
 	VBROADCASTI128 16(BX)(DX*1), Y3
-	MOVQ           48(CX), BX
-	VINSERTI128    $0x01, 16(BX)(DX*1), Y3, Y3
+	VINSERTI128    $0x01, 16(SI)(DX*1), Y3, Y3
 	MOVQ           24(CX), BX
+	MOVQ           56(CX), SI
 	VBROADCASTI128 16(BX)(DX*1), Y4
-	MOVQ           56(CX), BX
-	VINSERTI128    $0x01, 16(BX)(DX*1), Y4, Y4
+	VINSERTI128    $0x01, 16(SI)(DX*1), Y4, Y4
 	VPUNPCKLDQ     Y2, Y1, Y5
 	VPUNPCKHDQ     Y2, Y1, Y1
 	VPUNPCKLDQ     Y4, Y3, Y2
@@ -213,21 +197,21 @@ TEXT ·loadBigAVX2(SB), NOSPLIT, $0-24
 	VPSHUFB        Y0, Y1, Y1
 	VMOVDQU        Y1, 448(AX)
 	MOVQ           (CX), BX
+	MOVQ           32(CX), SI
 	VBROADCASTI128 32(BX)(DX*1), Y1
-	MOVQ           32(CX), BX
-	VINSERTI128    $0x01, 32(BX)(DX*1), Y1, Y1
+	VINSERTI128    $0x01, 32(SI)(DX*1), Y1, Y1
 	MOVQ           8(CX), BX
+	MOVQ           40(CX), SI
 	VBROADCASTI128 32(BX)(DX*1), Y2
-	MOVQ           40(CX), BX
-	VINSERTI128    $0x01, 32(BX)(DX*1), Y2, Y2
+	VINSERTI128    $0x01, 32(SI)(DX*1), Y2, Y2
 	MOVQ           16(CX), BX
+	MOVQ           48(CX), SI
 	VBROADCASTI128 32(BX)(DX*1), Y3
-	MOVQ           48(CX), BX
-	VINSERTI128    $0x01, 32(BX)(DX*1), Y3, Y3
+	VINSERTI128    $0x01, 32(SI)(DX*1), Y3, Y3
 	MOVQ           24(CX), BX
+	MOVQ           56(CX), SI
 	VBROADCASTI128 32(BX)(DX*1), Y4
-	MOVQ           56(CX), BX
-	VINSERTI128    $0x01, 32(BX)(DX*1), Y4, Y4
+	VINSERTI128    $0x01, 32(SI)(DX*1), Y4, Y4
 	VPUNPCKLDQ     Y2, Y1, Y5
 	VPUNPCKHDQ     Y2, Y1, Y1
 	VPUNPCKLDQ     Y4, Y3, Y2
@@ -245,20 +229,20 @@ TEXT ·loadBigAVX2(SB), NOSPLIT, $0-24
 	VPSHUFB        Y0, Y1, Y1
 	VMOVDQU        Y1, 704(AX)
 	MOVQ           (CX), BX
+	MOVQ           32(CX), SI
 	VBROADCASTI128 48(BX)(DX*1), Y1
-	MOVQ           32(CX), BX
-	VINSERTI128    $0x01, 48(BX)(DX*1), Y1, Y1
+	VINSERTI128    $0x01, 48(SI)(DX*1), Y1, Y1
 	MOVQ           8(CX), BX
+	MOVQ           40(CX), SI
 	VBROADCASTI128 48(BX)(DX*1), Y2
-	MOVQ           40(CX), BX
-	VINSERTI128    $0x01, 48(BX)(DX*1), Y2, Y2
+	VINSERTI128    $0x01, 48(SI)(DX*1), Y2, Y2
 	MOVQ           16(CX), BX
+	MOVQ           48(CX), SI
 	VBROADCASTI128 48(BX)(DX*1), Y3
-	MOVQ           48(CX), BX
-	VINSERTI128    $0x01, 48(BX)(DX*1), Y3, Y3
+	VINSERTI128    $0x01, 48(SI)(DX*1), Y3, Y3
 	MOVQ           24(CX), BX
-	VBROADCASTI128 48(BX)(DX*1), Y4
 	MOVQ           56(CX), CX
+	VBROADCASTI128 48(BX)(DX*1), Y4
 	VINSERTI128    $0x01, 48(CX)(DX*1), Y4, Y4
 	VPUNPCKLDQ     Y2, Y1, Y5
 	VPUNPCKHDQ     Y2, Y1, Y1
@@ -5965,73 +5949,215 @@ DATA shaK<>+248(SB)/4, $0xbef9a3f7
 DATA shaK<>+252(SB)/4, $0xc67178f2
 GLOBL shaK<>(SB), RODATA|NOPTR, $256
 
-// func spreadAVX2(dst *uint32, src *uint32, words int)
+// func spreadAVX2(words *uint32, block *uint32, groups int)
 // Requires: AVX, AVX2
 TEXT ·spreadAVX2(SB), NOSPLIT, $0-24
-	MOVQ dst+0(FP), AX
-	MOVQ src+8(FP), CX
-	MOVQ words+16(FP), DX
+	MOVQ words+0(FP), AX
+	MOVQ block+8(FP), CX
+	MOVQ groups+16(FP), DX
 
-word:
+group:
 	VPBROADCASTD (CX), Y0
 	VMOVDQU      Y0, (AX)
 	VMOVDQU      Y0, 32(AX)
-	ADDQ         $0x04, CX
-	ADDQ         $0x40, AX
+	VPBROADCASTD 4(CX), Y0
+	VMOVDQU      Y0, 64(AX)
+	VMOVDQU      Y0, 96(AX)
+	VPBROADCASTD 8(CX), Y0
+	VMOVDQU      Y0, 128(AX)
+	VMOVDQU      Y0, 160(AX)
+	VPBROADCASTD 12(CX), Y0
+	VMOVDQU      Y0, 192(AX)
+	VMOVDQU      Y0, 224(AX)
+	VPBROADCASTD 16(CX), Y0
+	VMOVDQU      Y0, 256(AX)
+	VMOVDQU      Y0, 288(AX)
+	VPBROADCASTD 20(CX), Y0
+	VMOVDQU      Y0, 320(AX)
+	VMOVDQU      Y0, 352(AX)
+	VPBROADCASTD 24(CX), Y0
+	VMOVDQU      Y0, 384(AX)
+	VMOVDQU      Y0, 416(AX)
+	VPBROADCASTD 28(CX), Y0
+	VMOVDQU      Y0, 448(AX)
+	VMOVDQU      Y0, 480(AX)
+	VPBROADCASTD 32(CX), Y0
+	VMOVDQU      Y0, 512(AX)
+	VMOVDQU      Y0, 544(AX)
+	VPBROADCASTD 36(CX), Y0
+	VMOVDQU      Y0, 576(AX)
+	VMOVDQU      Y0, 608(AX)
+	VPBROADCASTD 40(CX), Y0
+	VMOVDQU      Y0, 640(AX)
+	VMOVDQU      Y0, 672(AX)
+	VPBROADCASTD 44(CX), Y0
+	VMOVDQU      Y0, 704(AX)
+	VMOVDQU      Y0, 736(AX)
+	VPBROADCASTD 48(CX), Y0
+	VMOVDQU      Y0, 768(AX)
+	VMOVDQU      Y0, 800(AX)
+	VPBROADCASTD 52(CX), Y0
+	VMOVDQU      Y0, 832(AX)
+	VMOVDQU      Y0, 864(AX)
+	VPBROADCASTD 56(CX), Y0
+	VMOVDQU      Y0, 896(AX)
+	VMOVDQU      Y0, 928(AX)
+	VPBROADCASTD 60(CX), Y0
+	VMOVDQU      Y0, 960(AX)
+	VMOVDQU      Y0, 992(AX)
+	ADDQ         $0x00000400, AX
 	DECQ         DX
-	JNZ          word
+	JNZ          group
 	VZEROUPPER
 	RET
 
-// func stampAVX2(dst *uint32, digits *uint32, place *[3]uint32)
+// func prepareAVX2(state *uint32, start *uint32, words int, low *uint32, high *uint32, digits *uint32, places *[2][3]uint32, groups int)
 // Requires: AVX, AVX2
-TEXT ·stampAVX2(SB), NOSPLIT, $0-24
-	MOVQ         dst+0(FP), AX
-	MOVQ         digits+8(FP), CX
-	MOVQ         place+16(FP), DX
-	VPBROADCASTD (DX), Y0
-	VPBROADCASTD 4(DX), Y1
-	VPBROADCASTD 8(DX), Y2
-	VMOVDQU      (CX), Y3
-	VPSLLVD      Y0, Y3, Y3
-	VPSRLVD      Y1, Y3, Y3
-	VPOR         Y2, Y3, Y3
-	VMOVDQU      Y3, (AX)
-	VMOVDQU      32(CX), Y3
-	VPSLLVD      Y0, Y3, Y3
-	VPSRLVD      Y1, Y3, Y3
-	VPOR         Y2, Y3, Y3
-	VMOVDQU      Y3, 32(AX)
+TEXT ·prepareAVX2(SB), NOSPLIT, $0-64
+	MOVQ         state+0(FP), AX
+	MOVQ         start+8(FP), CX
+	MOVQ         words+16(FP), DX
+	MOVQ         low+24(FP), BX
+	MOVQ         high+32(FP), SI
+	MOVQ         digits+40(FP), DI
+	MOVQ         places+48(FP), R8
+	VPBROADCASTD (R8), Y0
+	VPBROADCASTD 4(R8), Y1
+	VPBROADCASTD 8(R8), Y2
+	VPBROADCASTD 12(R8), Y3
+	VPBROADCASTD 16(R8), Y4
+	VPBROADCASTD 20(R8), Y5
+	MOVQ         groups+56(FP), R8
+
+group:
+	VMOVDQU      (DI), Y6
+	VPSLLVD      Y0, Y6, Y6
+	VPSRLVD      Y1, Y6, Y6
+	VPOR         Y2, Y6, Y6
+	VMOVDQU      Y6, (BX)
+	VMOVDQU      32(DI), Y6
+	VPSLLVD      Y0, Y6, Y6
+	VPSRLVD      Y1, Y6, Y6
+	VPOR         Y2, Y6, Y6
+	VMOVDQU      Y6, 32(BX)
+	ADDQ         $0x00000400, BX
+	VMOVDQU      (DI), Y6
+	VPSLLVD      Y3, Y6, Y6
+	VPSRLVD      Y4, Y6, Y6
+	VPOR         Y5, Y6, Y6
+	VMOVDQU      Y6, (SI)
+	VMOVDQU      32(DI), Y6
+	VPSLLVD      Y3, Y6, Y6
+	VPSRLVD      Y4, Y6, Y6
+	VPOR         Y5, Y6, Y6
+	VMOVDQU      Y6, 32(SI)
+	ADDQ         $0x00000400, SI
+	VPBROADCASTD (CX), Y6
+	VMOVDQU      Y6, (AX)
+	VMOVDQU      Y6, 32(AX)
+	VPBROADCASTD 4(CX), Y6
+	VMOVDQU      Y6, 64(AX)
+	VMOVDQU      Y6, 96(AX)
+	VPBROADCASTD 8(CX), Y6
+	VMOVDQU      Y6, 128(AX)
+	VMOVDQU      Y6, 160(AX)
+	VPBROADCASTD 12(CX), Y6
+	VMOVDQU      Y6, 192(AX)
+	VMOVDQU      Y6, 224(AX)
+	CMPQ         DX, $0x04
+	JEQ          short
+	VPBROADCASTD 16(CX), Y6
+	VMOVDQU      Y6, 256(AX)
+	VMOVDQU      Y6, 288(AX)
+	VPBROADCASTD 20(CX), Y6
+	VMOVDQU      Y6, 320(AX)
+	VMOVDQU      Y6, 352(AX)
+	VPBROADCASTD 24(CX), Y6
+	VMOVDQU      Y6, 384(AX)
+	VMOVDQU      Y6, 416(AX)
+	VPBROADCASTD 28(CX), Y6
+	VMOVDQU      Y6, 448(AX)
+	VMOVDQU      Y6, 480(AX)
+
+short:
+	ADDQ $0x00000200, AX
+	ADDQ $0x40, DI
+	DECQ R8
+	JNZ  group
 	VZEROUPPER
 	RET
 
-// func matchAVX2(state *uint32, want *uint32, words int) uint32
+// func matchAVX2(state *uint32, want *uint32, words int, groups int) uint64
 // Requires: AVX, AVX2
-TEXT ·matchAVX2(SB), NOSPLIT, $0-28
+TEXT ·matchAVX2(SB), NOSPLIT, $0-40
 	MOVQ         state+0(FP), AX
 	MOVQ         want+8(FP), CX
 	MOVQ         words+16(FP), DX
+	MOVQ         groups+24(FP), BX
 	VPBROADCASTD zero<>+0(SB), Y0
+	XORQ         SI, SI
+	IMUL3Q       $0x00000200, BX, DI
+	ADDQ         DI, AX
+
+group:
+	SUBQ         $0x00000200, AX
 	VMOVDQU      Y0, Y1
 	VMOVDQU      Y0, Y2
-
-word:
 	VPBROADCASTD (CX), Y3
 	VPSUBD       (AX), Y3, Y4
 	VPOR         Y4, Y1, Y1
 	VPSUBD       32(AX), Y3, Y3
 	VPOR         Y3, Y2, Y2
-	ADDQ         $0x04, CX
-	ADDQ         $0x40, AX
-	DECQ         DX
-	JNZ          word
-	VPCMPEQD     Y0, Y1, Y1
-	VMOVMSKPS    Y1, AX
-	VPCMPEQD     Y0, Y2, Y2
-	VMOVMSKPS    Y2, CX
-	SHLL         $0x08, CX
-	ORL          CX, AX
-	MOVL         AX, ret+24(FP)
+	VPBROADCASTD 4(CX), Y3
+	VPSUBD       64(AX), Y3, Y4
+	VPOR         Y4, Y1, Y1
+	VPSUBD       96(AX), Y3, Y3
+	VPOR         Y3, Y2, Y2
+	VPBROADCASTD 8(CX), Y3
+	VPSUBD       128(AX), Y3, Y4
+	VPOR         Y4, Y1, Y1
+	VPSUBD       160(AX), Y3, Y3
+	VPOR         Y3, Y2, Y2
+	VPBROADCASTD 12(CX), Y3
+	VPSUBD       192(AX), Y3, Y4
+	VPOR         Y4, Y1, Y1
+	VPSUBD       224(AX), Y3, Y3
+	VPOR         Y3, Y2, Y2
+	CMPQ         DX, $0x04
+	JEQ          short
+	VPBROADCASTD 16(CX), Y3
+	VPSUBD       256(AX), Y3, Y4
+	VPOR         Y4, Y1, Y1
+	VPSUBD       288(AX), Y3, Y3
+	VPOR         Y3, Y2, Y2
+	VPBROADCASTD 20(CX), Y3
+	VPSUBD       320(AX), Y3, Y4
+	VPOR         Y4, Y1, Y1
+	VPSUBD       352(AX), Y3, Y3
+	VPOR         Y3, Y2, Y2
+	VPBROADCASTD 24(CX), Y3
+	VPSUBD       384(AX), Y3, Y4
+	VPOR         Y4, Y1, Y1
+	VPSUBD       416(AX), Y3, Y3
+	VPOR         Y3, Y2, Y2
+	VPBROADCASTD 28(CX), Y3
+	VPSUBD       448(AX), Y3, Y4
+	VPOR         Y4, Y1, Y1
+	VPSUBD       480(AX), Y3, Y3
+	VPOR         Y3, Y2, Y2
+
+short:
+	VPCMPEQD  Y0, Y2, Y2
+	VMOVMSKPS Y2, DI
+	SHLQ      $0x08, SI
+	ORQ       DI, SI
+	VPCMPEQD  Y0, Y1, Y1
+	VMOVMSKPS Y1, DI
+	SHLQ      $0x08, SI
+	ORQ       DI, SI
+	DECQ      BX
+	JNZ       group
+	MOVQ      SI, ret+32(FP)
 	VZEROUPPER
 	RET
 
@@ -6039,323 +6165,259 @@ DATA zero<>+0(SB)/4, $0x00000000
 GLOBL zero<>(SB), RODATA|NOPTR, $4
 
 // func loadLittleAVX512(words *uint32, sources **byte, offset int)
-// Requires: AVX, AVX512F, MMX+
+// Requires: AVX, AVX512F
 TEXT ·loadLittleAVX512(SB), NOSPLIT, $0-24
 	MOVQ            words+0(FP), AX
 	MOVQ            sources+8(FP), CX
 	MOVQ            offset+16(FP), DX
 	MOVQ            (CX), BX
-	PREFETCHT0      192(BX)(DX*1)
+	MOVQ            32(CX), SI
 	VBROADCASTI64X4 (BX)(DX*1), Z0
-	MOVQ            32(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VINSERTI64X4    $0x01, (BX)(DX*1), Z0, Z0
-	MOVQ            8(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VBROADCASTI64X4 (BX)(DX*1), Z1
-	MOVQ            40(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VINSERTI64X4    $0x01, (BX)(DX*1), Z1, Z1
-	MOVQ            16(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VBROADCASTI64X4 (BX)(DX*1), Z2
-	MOVQ            48(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VINSERTI64X4    $0x01, (BX)(DX*1), Z2, Z2
-	MOVQ            24(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VBROADCASTI64X4 (BX)(DX*1), Z3
-	MOVQ            56(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VINSERTI64X4    $0x01, (BX)(DX*1), Z3, Z3
-	VPUNPCKLDQ      Z1, Z0, Z4
-	VPUNPCKHDQ      Z1, Z0, Z0
-	VPUNPCKLDQ      Z3, Z2, Z1
-	VPUNPCKHDQ      Z3, Z2, Z2
-	VPUNPCKLQDQ     Z1, Z4, Z3
-	VPUNPCKHQDQ     Z1, Z4, Z1
-	VPUNPCKLQDQ     Z2, Z0, Z4
-	VPUNPCKHQDQ     Z2, Z0, Z0
-	MOVQ            64(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VBROADCASTI64X4 (BX)(DX*1), Z2
-	MOVQ            96(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VINSERTI64X4    $0x01, (BX)(DX*1), Z2, Z2
-	MOVQ            72(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VBROADCASTI64X4 (BX)(DX*1), Z5
-	MOVQ            104(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VINSERTI64X4    $0x01, (BX)(DX*1), Z5, Z5
-	MOVQ            80(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VBROADCASTI64X4 (BX)(DX*1), Z6
-	MOVQ            112(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VINSERTI64X4    $0x01, (BX)(DX*1), Z6, Z6
-	MOVQ            88(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VBROADCASTI64X4 (BX)(DX*1), Z7
-	MOVQ            120(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VINSERTI64X4    $0x01, (BX)(DX*1), Z7, Z7
-	VPUNPCKLDQ      Z5, Z2, Z8
-	VPUNPCKHDQ      Z5, Z2, Z2
-	VPUNPCKLDQ      Z7, Z6, Z5
-	VPUNPCKHDQ      Z7, Z6, Z6
-	VPUNPCKLQDQ     Z5, Z8, Z7
-	VPUNPCKHQDQ     Z5, Z8, Z5
-	VPUNPCKLQDQ     Z6, Z2, Z8
-	VPUNPCKHQDQ     Z6, Z2, Z2
-	VSHUFI32X4      $0x88, Z7, Z3, Z6
-	VMOVDQU32       Z6, (AX)
-	VSHUFI32X4      $0xdd, Z7, Z3, Z3
-	VMOVDQU32       Z3, 256(AX)
-	VSHUFI32X4      $0x88, Z5, Z1, Z3
-	VMOVDQU32       Z3, 64(AX)
-	VSHUFI32X4      $0xdd, Z5, Z1, Z1
-	VMOVDQU32       Z1, 320(AX)
-	VSHUFI32X4      $0x88, Z8, Z4, Z1
-	VMOVDQU32       Z1, 128(AX)
-	VSHUFI32X4      $0xdd, Z8, Z4, Z1
-	VMOVDQU32       Z1, 384(AX)
-	VSHUFI32X4      $0x88, Z2, Z0, Z1
-	VMOVDQU32       Z1, 192(AX)
-	VSHUFI32X4      $0xdd, Z2, Z0, Z0
-	VMOVDQU32       Z0, 448(AX)
-	MOVQ            (CX), BX
-	VBROADCASTI64X4 32(BX)(DX*1), Z0
-	MOVQ            32(CX), BX
-	VINSERTI64X4    $0x01, 32(BX)(DX*1), Z0, Z0
-	MOVQ            8(CX), BX
+	VINSERTI64X4    $0x01, (SI)(DX*1), Z0, Z0
 	VBROADCASTI64X4 32(BX)(DX*1), Z1
-	MOVQ            40(CX), BX
-	VINSERTI64X4    $0x01, 32(BX)(DX*1), Z1, Z1
-	MOVQ            16(CX), BX
-	VBROADCASTI64X4 32(BX)(DX*1), Z2
-	MOVQ            48(CX), BX
-	VINSERTI64X4    $0x01, 32(BX)(DX*1), Z2, Z2
-	MOVQ            24(CX), BX
+	VINSERTI64X4    $0x01, 32(SI)(DX*1), Z1, Z1
+	MOVQ            8(CX), BX
+	MOVQ            40(CX), SI
+	VBROADCASTI64X4 (BX)(DX*1), Z2
+	VINSERTI64X4    $0x01, (SI)(DX*1), Z2, Z2
 	VBROADCASTI64X4 32(BX)(DX*1), Z3
-	MOVQ            56(CX), BX
-	VINSERTI64X4    $0x01, 32(BX)(DX*1), Z3, Z3
-	VPUNPCKLDQ      Z1, Z0, Z4
-	VPUNPCKHDQ      Z1, Z0, Z0
-	VPUNPCKLDQ      Z3, Z2, Z1
-	VPUNPCKHDQ      Z3, Z2, Z2
-	VPUNPCKLQDQ     Z1, Z4, Z3
-	VPUNPCKHQDQ     Z1, Z4, Z1
+	VINSERTI64X4    $0x01, 32(SI)(DX*1), Z3, Z3
+	MOVQ            16(CX), BX
+	MOVQ            48(CX), SI
+	VBROADCASTI64X4 (BX)(DX*1), Z4
+	VINSERTI64X4    $0x01, (SI)(DX*1), Z4, Z4
+	VBROADCASTI64X4 32(BX)(DX*1), Z5
+	VINSERTI64X4    $0x01, 32(SI)(DX*1), Z5, Z5
+	MOVQ            24(CX), BX
+	MOVQ            56(CX), SI
+	VBROADCASTI64X4 (BX)(DX*1), Z6
+	VINSERTI64X4    $0x01, (SI)(DX*1), Z6, Z6
+	VBROADCASTI64X4 32(BX)(DX*1), Z7
+	VINSERTI64X4    $0x01, 32(SI)(DX*1), Z7, Z7
+	MOVQ            64(CX), BX
+	MOVQ            96(CX), SI
+	VBROADCASTI64X4 (BX)(DX*1), Z8
+	VINSERTI64X4    $0x01, (SI)(DX*1), Z8, Z8
+	VBROADCASTI64X4 32(BX)(DX*1), Z9
+	VINSERTI64X4    $0x01, 32(SI)(DX*1), Z9, Z9
+	MOVQ            72(CX), BX
+	MOVQ            104(CX), SI
+	VBROADCASTI64X4 (BX)(DX*1), Z10
+	VINSERTI64X4    $0x01, (SI)(DX*1), Z10, Z10
+	VBROADCASTI64X4 32(BX)(DX*1), Z11
+	VINSERTI64X4    $0x01, 32(SI)(DX*1), Z11, Z11
+	MOVQ            80(CX), BX
+	MOVQ            112(CX), SI
+	VBROADCASTI64X4 (BX)(DX*1), Z12
+	VINSERTI64X4    $0x01, (SI)(DX*1), Z12, Z12
+	VBROADCASTI64X4 32(BX)(DX*1), Z13
+	VINSERTI64X4    $0x01, 32(SI)(DX*1), Z13, Z13
+	MOVQ            88(CX), BX
+	MOVQ            120(CX), CX
+	VBROADCASTI64X4 (BX)(DX*1), Z14
+	VINSERTI64X4    $0x01, (CX)(DX*1), Z14, Z14
+	VBROADCASTI64X4 32(BX)(DX*1), Z15
+	VINSERTI64X4    $0x01, 32(CX)(DX*1), Z15, Z15
+	VPUNPCKLDQ      Z2, Z0, Z16
+	VPUNPCKHDQ      Z2, Z0, Z0
+	VPUNPCKLDQ      Z6, Z4, Z2
+	VPUNPCKHDQ      Z6, Z4, Z4
+	VPUNPCKLQDQ     Z2, Z16, Z6
+	VPUNPCKHQDQ     Z2, Z16, Z2
+	VPUNPCKLQDQ     Z4, Z0, Z16
+	VPUNPCKHQDQ     Z4, Z0, Z0
+	VPUNPCKLDQ      Z10, Z8, Z4
+	VPUNPCKHDQ      Z10, Z8, Z8
+	VPUNPCKLDQ      Z14, Z12, Z10
+	VPUNPCKHDQ      Z14, Z12, Z12
+	VPUNPCKLQDQ     Z10, Z4, Z14
+	VPUNPCKHQDQ     Z10, Z4, Z4
+	VPUNPCKLQDQ     Z12, Z8, Z10
+	VPUNPCKHQDQ     Z12, Z8, Z8
+	VSHUFI32X4      $0x88, Z14, Z6, Z12
+	VMOVDQU32       Z12, (AX)
+	VSHUFI32X4      $0xdd, Z14, Z6, Z6
+	VMOVDQU32       Z6, 256(AX)
+	VSHUFI32X4      $0x88, Z4, Z2, Z6
+	VMOVDQU32       Z6, 64(AX)
+	VSHUFI32X4      $0xdd, Z4, Z2, Z2
+	VMOVDQU32       Z2, 320(AX)
+	VSHUFI32X4      $0x88, Z10, Z16, Z2
+	VMOVDQU32       Z2, 128(AX)
+	VSHUFI32X4      $0xdd, Z10, Z16, Z2
+	VMOVDQU32       Z2, 384(AX)
+	VSHUFI32X4      $0x88, Z8, Z0, Z2
+	VMOVDQU32       Z2, 192(AX)
+	VSHUFI32X4      $0xdd, Z8, Z0, Z0
+	VMOVDQU32       Z0, 448(AX)
+	VPUNPCKLDQ      Z3, Z1, Z0
+	VPUNPCKHDQ      Z3, Z1, Z1
+	VPUNPCKLDQ      Z7, Z5, Z2
+	VPUNPCKHDQ      Z7, Z5, Z3
 	VPUNPCKLQDQ     Z2, Z0, Z4
 	VPUNPCKHQDQ     Z2, Z0, Z0
-	MOVQ            64(CX), BX
-	VBROADCASTI64X4 32(BX)(DX*1), Z2
-	MOVQ            96(CX), BX
-	VINSERTI64X4    $0x01, 32(BX)(DX*1), Z2, Z2
-	MOVQ            72(CX), BX
-	VBROADCASTI64X4 32(BX)(DX*1), Z5
-	MOVQ            104(CX), BX
-	VINSERTI64X4    $0x01, 32(BX)(DX*1), Z5, Z5
-	MOVQ            80(CX), BX
-	VBROADCASTI64X4 32(BX)(DX*1), Z6
-	MOVQ            112(CX), BX
-	VINSERTI64X4    $0x01, 32(BX)(DX*1), Z6, Z6
-	MOVQ            88(CX), BX
-	VBROADCASTI64X4 32(BX)(DX*1), Z7
-	MOVQ            120(CX), CX
-	VINSERTI64X4    $0x01, 32(CX)(DX*1), Z7, Z7
-	VPUNPCKLDQ      Z5, Z2, Z8
-	VPUNPCKHDQ      Z5, Z2, Z2
-	VPUNPCKLDQ      Z7, Z6, Z5
-	VPUNPCKHDQ      Z7, Z6, Z6
-	VPUNPCKLQDQ     Z5, Z8, Z7
-	VPUNPCKHQDQ     Z5, Z8, Z5
-	VPUNPCKLQDQ     Z6, Z2, Z8
-	VPUNPCKHQDQ     Z6, Z2, Z2
-	VSHUFI32X4      $0x88, Z7, Z3, Z6
-	VMOVDQU32       Z6, 512(AX)
-	VSHUFI32X4      $0xdd, Z7, Z3, Z3
-	VMOVDQU32       Z3, 768(AX)
-	VSHUFI32X4      $0x88, Z5, Z1, Z3
-	VMOVDQU32       Z3, 576(AX)
-	VSHUFI32X4      $0xdd, Z5, Z1, Z1
-	VMOVDQU32       Z1, 832(AX)
-	VSHUFI32X4      $0x88, Z8, Z4, Z1
-	VMOVDQU32       Z1, 640(AX)
-	VSHUFI32X4      $0xdd, Z8, Z4, Z1
-	VMOVDQU32       Z1, 896(AX)
-	VSHUFI32X4      $0x88, Z2, Z0, Z1
-	VMOVDQU32       Z1, 704(AX)
-	VSHUFI32X4      $0xdd, Z2, Z0, Z0
+	VPUNPCKLQDQ     Z3, Z1, Z2
+	VPUNPCKHQDQ     Z3, Z1, Z1
+	VPUNPCKLDQ      Z11, Z9, Z3
+	VPUNPCKHDQ      Z11, Z9, Z5
+	VPUNPCKLDQ      Z15, Z13, Z6
+	VPUNPCKHDQ      Z15, Z13, Z7
+	VPUNPCKLQDQ     Z6, Z3, Z8
+	VPUNPCKHQDQ     Z6, Z3, Z3
+	VPUNPCKLQDQ     Z7, Z5, Z6
+	VPUNPCKHQDQ     Z7, Z5, Z5
+	VSHUFI32X4      $0x88, Z8, Z4, Z7
+	VMOVDQU32       Z7, 512(AX)
+	VSHUFI32X4      $0xdd, Z8, Z4, Z4
+	VMOVDQU32       Z4, 768(AX)
+	VSHUFI32X4      $0x88, Z3, Z0, Z4
+	VMOVDQU32       Z4, 576(AX)
+	VSHUFI32X4      $0xdd, Z3, Z0, Z0
+	VMOVDQU32       Z0, 832(AX)
+	VSHUFI32X4      $0x88, Z6, Z2, Z0
+	VMOVDQU32       Z0, 640(AX)
+	VSHUFI32X4      $0xdd, Z6, Z2, Z0
+	VMOVDQU32       Z0, 896(AX)
+	VSHUFI32X4      $0x88, Z5, Z1, Z0
+	VMOVDQU32       Z0, 704(AX)
+	VSHUFI32X4      $0xdd, Z5, Z1, Z0
 	VMOVDQU32       Z0, 960(AX)
 	VZEROUPPER
 	RET
 
 // func loadBigAVX512(words *uint32, sources **byte, offset int)
-// Requires: AVX, AVX512BW, AVX512F, MMX+
+// Requires: AVX, AVX512BW, AVX512F
 TEXT ·loadBigAVX512(SB), NOSPLIT, $0-24
 	MOVQ            words+0(FP), AX
 	MOVQ            sources+8(FP), CX
 	MOVQ            offset+16(FP), DX
 	VBROADCASTI32X4 byteSwap<>+0(SB), Z0
 	MOVQ            (CX), BX
-	PREFETCHT0      192(BX)(DX*1)
+	MOVQ            32(CX), SI
 	VBROADCASTI64X4 (BX)(DX*1), Z1
-	MOVQ            32(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VINSERTI64X4    $0x01, (BX)(DX*1), Z1, Z1
+	VINSERTI64X4    $0x01, (SI)(DX*1), Z1, Z1
+	VBROADCASTI64X4 32(BX)(DX*1), Z2
+	VINSERTI64X4    $0x01, 32(SI)(DX*1), Z2, Z2
 	MOVQ            8(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VBROADCASTI64X4 (BX)(DX*1), Z2
-	MOVQ            40(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VINSERTI64X4    $0x01, (BX)(DX*1), Z2, Z2
+	MOVQ            40(CX), SI
+	VBROADCASTI64X4 (BX)(DX*1), Z3
+	VINSERTI64X4    $0x01, (SI)(DX*1), Z3, Z3
+	VBROADCASTI64X4 32(BX)(DX*1), Z4
+	VINSERTI64X4    $0x01, 32(SI)(DX*1), Z4, Z4
 	MOVQ            16(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VBROADCASTI64X4 (BX)(DX*1), Z3
-	MOVQ            48(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VINSERTI64X4    $0x01, (BX)(DX*1), Z3, Z3
+	MOVQ            48(CX), SI
+	VBROADCASTI64X4 (BX)(DX*1), Z5
+	VINSERTI64X4    $0x01, (SI)(DX*1), Z5, Z5
+	VBROADCASTI64X4 32(BX)(DX*1), Z6
+	VINSERTI64X4    $0x01, 32(SI)(DX*1), Z6, Z6
 	MOVQ            24(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VBROADCASTI64X4 (BX)(DX*1), Z4
-	MOVQ            56(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VINSERTI64X4    $0x01, (BX)(DX*1), Z4, Z4
-	VPUNPCKLDQ      Z2, Z1, Z5
-	VPUNPCKHDQ      Z2, Z1, Z1
-	VPUNPCKLDQ      Z4, Z3, Z2
-	VPUNPCKHDQ      Z4, Z3, Z3
-	VPUNPCKLQDQ     Z2, Z5, Z4
-	VPUNPCKHQDQ     Z2, Z5, Z2
-	VPUNPCKLQDQ     Z3, Z1, Z5
-	VPUNPCKHQDQ     Z3, Z1, Z1
-	MOVQ            64(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VBROADCASTI64X4 (BX)(DX*1), Z3
-	MOVQ            96(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VINSERTI64X4    $0x01, (BX)(DX*1), Z3, Z3
-	MOVQ            72(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VBROADCASTI64X4 (BX)(DX*1), Z6
-	MOVQ            104(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VINSERTI64X4    $0x01, (BX)(DX*1), Z6, Z6
-	MOVQ            80(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
+	MOVQ            56(CX), SI
 	VBROADCASTI64X4 (BX)(DX*1), Z7
-	MOVQ            112(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VINSERTI64X4    $0x01, (BX)(DX*1), Z7, Z7
+	VINSERTI64X4    $0x01, (SI)(DX*1), Z7, Z7
+	VBROADCASTI64X4 32(BX)(DX*1), Z8
+	VINSERTI64X4    $0x01, 32(SI)(DX*1), Z8, Z8
+	MOVQ            64(CX), BX
+	MOVQ            96(CX), SI
+	VBROADCASTI64X4 (BX)(DX*1), Z9
+	VINSERTI64X4    $0x01, (SI)(DX*1), Z9, Z9
+	VBROADCASTI64X4 32(BX)(DX*1), Z10
+	VINSERTI64X4    $0x01, 32(SI)(DX*1), Z10, Z10
+	MOVQ            72(CX), BX
+	MOVQ            104(CX), SI
+	VBROADCASTI64X4 (BX)(DX*1), Z11
+	VINSERTI64X4    $0x01, (SI)(DX*1), Z11, Z11
+	VBROADCASTI64X4 32(BX)(DX*1), Z12
+	VINSERTI64X4    $0x01, 32(SI)(DX*1), Z12, Z12
+	MOVQ            80(CX), BX
+	MOVQ            112(CX), SI
+	VBROADCASTI64X4 (BX)(DX*1), Z13
+	VINSERTI64X4    $0x01, (SI)(DX*1), Z13, Z13
+	VBROADCASTI64X4 32(BX)(DX*1), Z14
+	VINSERTI64X4    $0x01, 32(SI)(DX*1), Z14, Z14
 	MOVQ            88(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VBROADCASTI64X4 (BX)(DX*1), Z8
-	MOVQ            120(CX), BX
-	PREFETCHT0      192(BX)(DX*1)
-	VINSERTI64X4    $0x01, (BX)(DX*1), Z8, Z8
-	VPUNPCKLDQ      Z6, Z3, Z9
-	VPUNPCKHDQ      Z6, Z3, Z3
-	VPUNPCKLDQ      Z8, Z7, Z6
-	VPUNPCKHDQ      Z8, Z7, Z7
-	VPUNPCKLQDQ     Z6, Z9, Z8
-	VPUNPCKHQDQ     Z6, Z9, Z6
-	VPUNPCKLQDQ     Z7, Z3, Z9
-	VPUNPCKHQDQ     Z7, Z3, Z3
-	VSHUFI32X4      $0x88, Z8, Z4, Z7
+	MOVQ            120(CX), CX
+	VBROADCASTI64X4 (BX)(DX*1), Z15
+	VINSERTI64X4    $0x01, (CX)(DX*1), Z15, Z15
+	VBROADCASTI64X4 32(BX)(DX*1), Z16
+	VINSERTI64X4    $0x01, 32(CX)(DX*1), Z16, Z16
+	VPUNPCKLDQ      Z3, Z1, Z17
+	VPUNPCKHDQ      Z3, Z1, Z1
+	VPUNPCKLDQ      Z7, Z5, Z3
+	VPUNPCKHDQ      Z7, Z5, Z5
+	VPUNPCKLQDQ     Z3, Z17, Z7
+	VPUNPCKHQDQ     Z3, Z17, Z3
+	VPUNPCKLQDQ     Z5, Z1, Z17
+	VPUNPCKHQDQ     Z5, Z1, Z1
+	VPUNPCKLDQ      Z11, Z9, Z5
+	VPUNPCKHDQ      Z11, Z9, Z9
+	VPUNPCKLDQ      Z15, Z13, Z11
+	VPUNPCKHDQ      Z15, Z13, Z13
+	VPUNPCKLQDQ     Z11, Z5, Z15
+	VPUNPCKHQDQ     Z11, Z5, Z5
+	VPUNPCKLQDQ     Z13, Z9, Z11
+	VPUNPCKHQDQ     Z13, Z9, Z9
+	VSHUFI32X4      $0x88, Z15, Z7, Z13
+	VPSHUFB         Z0, Z13, Z13
+	VMOVDQU32       Z13, (AX)
+	VSHUFI32X4      $0xdd, Z15, Z7, Z7
 	VPSHUFB         Z0, Z7, Z7
-	VMOVDQU32       Z7, (AX)
-	VSHUFI32X4      $0xdd, Z8, Z4, Z4
-	VPSHUFB         Z0, Z4, Z4
-	VMOVDQU32       Z4, 256(AX)
-	VSHUFI32X4      $0x88, Z6, Z2, Z4
-	VPSHUFB         Z0, Z4, Z4
-	VMOVDQU32       Z4, 64(AX)
-	VSHUFI32X4      $0xdd, Z6, Z2, Z2
-	VPSHUFB         Z0, Z2, Z2
-	VMOVDQU32       Z2, 320(AX)
-	VSHUFI32X4      $0x88, Z9, Z5, Z2
-	VPSHUFB         Z0, Z2, Z2
-	VMOVDQU32       Z2, 128(AX)
-	VSHUFI32X4      $0xdd, Z9, Z5, Z2
-	VPSHUFB         Z0, Z2, Z2
-	VMOVDQU32       Z2, 384(AX)
-	VSHUFI32X4      $0x88, Z3, Z1, Z2
-	VPSHUFB         Z0, Z2, Z2
-	VMOVDQU32       Z2, 192(AX)
-	VSHUFI32X4      $0xdd, Z3, Z1, Z1
+	VMOVDQU32       Z7, 256(AX)
+	VSHUFI32X4      $0x88, Z5, Z3, Z7
+	VPSHUFB         Z0, Z7, Z7
+	VMOVDQU32       Z7, 64(AX)
+	VSHUFI32X4      $0xdd, Z5, Z3, Z3
+	VPSHUFB         Z0, Z3, Z3
+	VMOVDQU32       Z3, 320(AX)
+	VSHUFI32X4      $0x88, Z11, Z17, Z3
+	VPSHUFB         Z0, Z3, Z3
+	VMOVDQU32       Z3, 128(AX)
+	VSHUFI32X4      $0xdd, Z11, Z17, Z3
+	VPSHUFB         Z0, Z3, Z3
+	VMOVDQU32       Z3, 384(AX)
+	VSHUFI32X4      $0x88, Z9, Z1, Z3
+	VPSHUFB         Z0, Z3, Z3
+	VMOVDQU32       Z3, 192(AX)
+	VSHUFI32X4      $0xdd, Z9, Z1, Z1
 	VPSHUFB         Z0, Z1, Z1
 	VMOVDQU32       Z1, 448(AX)
-	MOVQ            (CX), BX
-	VBROADCASTI64X4 32(BX)(DX*1), Z1
-	MOVQ            32(CX), BX
-	VINSERTI64X4    $0x01, 32(BX)(DX*1), Z1, Z1
-	MOVQ            8(CX), BX
-	VBROADCASTI64X4 32(BX)(DX*1), Z2
-	MOVQ            40(CX), BX
-	VINSERTI64X4    $0x01, 32(BX)(DX*1), Z2, Z2
-	MOVQ            16(CX), BX
-	VBROADCASTI64X4 32(BX)(DX*1), Z3
-	MOVQ            48(CX), BX
-	VINSERTI64X4    $0x01, 32(BX)(DX*1), Z3, Z3
-	MOVQ            24(CX), BX
-	VBROADCASTI64X4 32(BX)(DX*1), Z4
-	MOVQ            56(CX), BX
-	VINSERTI64X4    $0x01, 32(BX)(DX*1), Z4, Z4
-	VPUNPCKLDQ      Z2, Z1, Z5
-	VPUNPCKHDQ      Z2, Z1, Z1
-	VPUNPCKLDQ      Z4, Z3, Z2
-	VPUNPCKHDQ      Z4, Z3, Z3
-	VPUNPCKLQDQ     Z2, Z5, Z4
-	VPUNPCKHQDQ     Z2, Z5, Z2
+	VPUNPCKLDQ      Z4, Z2, Z1
+	VPUNPCKHDQ      Z4, Z2, Z2
+	VPUNPCKLDQ      Z8, Z6, Z3
+	VPUNPCKHDQ      Z8, Z6, Z4
 	VPUNPCKLQDQ     Z3, Z1, Z5
 	VPUNPCKHQDQ     Z3, Z1, Z1
-	MOVQ            64(CX), BX
-	VBROADCASTI64X4 32(BX)(DX*1), Z3
-	MOVQ            96(CX), BX
-	VINSERTI64X4    $0x01, 32(BX)(DX*1), Z3, Z3
-	MOVQ            72(CX), BX
-	VBROADCASTI64X4 32(BX)(DX*1), Z6
-	MOVQ            104(CX), BX
-	VINSERTI64X4    $0x01, 32(BX)(DX*1), Z6, Z6
-	MOVQ            80(CX), BX
-	VBROADCASTI64X4 32(BX)(DX*1), Z7
-	MOVQ            112(CX), BX
-	VINSERTI64X4    $0x01, 32(BX)(DX*1), Z7, Z7
-	MOVQ            88(CX), BX
-	VBROADCASTI64X4 32(BX)(DX*1), Z8
-	MOVQ            120(CX), CX
-	VINSERTI64X4    $0x01, 32(CX)(DX*1), Z8, Z8
-	VPUNPCKLDQ      Z6, Z3, Z9
-	VPUNPCKHDQ      Z6, Z3, Z3
-	VPUNPCKLDQ      Z8, Z7, Z6
-	VPUNPCKHDQ      Z8, Z7, Z7
-	VPUNPCKLQDQ     Z6, Z9, Z8
-	VPUNPCKHQDQ     Z6, Z9, Z6
-	VPUNPCKLQDQ     Z7, Z3, Z9
-	VPUNPCKHQDQ     Z7, Z3, Z3
-	VSHUFI32X4      $0x88, Z8, Z4, Z7
-	VPSHUFB         Z0, Z7, Z7
-	VMOVDQU32       Z7, 512(AX)
-	VSHUFI32X4      $0xdd, Z8, Z4, Z4
-	VPSHUFB         Z0, Z4, Z4
-	VMOVDQU32       Z4, 768(AX)
-	VSHUFI32X4      $0x88, Z6, Z2, Z4
-	VPSHUFB         Z0, Z4, Z4
-	VMOVDQU32       Z4, 576(AX)
-	VSHUFI32X4      $0xdd, Z6, Z2, Z2
-	VPSHUFB         Z0, Z2, Z2
-	VMOVDQU32       Z2, 832(AX)
-	VSHUFI32X4      $0x88, Z9, Z5, Z2
-	VPSHUFB         Z0, Z2, Z2
-	VMOVDQU32       Z2, 640(AX)
-	VSHUFI32X4      $0xdd, Z9, Z5, Z2
-	VPSHUFB         Z0, Z2, Z2
-	VMOVDQU32       Z2, 896(AX)
-	VSHUFI32X4      $0x88, Z3, Z1, Z2
-	VPSHUFB         Z0, Z2, Z2
-	VMOVDQU32       Z2, 704(AX)
-	VSHUFI32X4      $0xdd, Z3, Z1, Z1
+	VPUNPCKLQDQ     Z4, Z2, Z3
+	VPUNPCKHQDQ     Z4, Z2, Z2
+	VPUNPCKLDQ      Z12, Z10, Z4
+	VPUNPCKHDQ      Z12, Z10, Z6
+	VPUNPCKLDQ      Z16, Z14, Z7
+	VPUNPCKHDQ      Z16, Z14, Z8
+	VPUNPCKLQDQ     Z7, Z4, Z9
+	VPUNPCKHQDQ     Z7, Z4, Z4
+	VPUNPCKLQDQ     Z8, Z6, Z7
+	VPUNPCKHQDQ     Z8, Z6, Z6
+	VSHUFI32X4      $0x88, Z9, Z5, Z8
+	VPSHUFB         Z0, Z8, Z8
+	VMOVDQU32       Z8, 512(AX)
+	VSHUFI32X4      $0xdd, Z9, Z5, Z5
+	VPSHUFB         Z0, Z5, Z5
+	VMOVDQU32       Z5, 768(AX)
+	VSHUFI32X4      $0x88, Z4, Z1, Z5
+	VPSHUFB         Z0, Z5, Z5
+	VMOVDQU32       Z5, 576(AX)
+	VSHUFI32X4      $0xdd, Z4, Z1, Z1
+	VPSHUFB         Z0, Z1, Z1
+	VMOVDQU32       Z1, 832(AX)
+	VSHUFI32X4      $0x88, Z7, Z3, Z1
+	VPSHUFB         Z0, Z1, Z1
+	VMOVDQU32       Z1, 640(AX)
+	VSHUFI32X4      $0xdd, Z7, Z3, Z1
+	VPSHUFB         Z0, Z1, Z1
+	VMOVDQU32       Z1, 896(AX)
+	VSHUFI32X4      $0x88, Z6, Z2, Z1
+	VPSHUFB         Z0, Z1, Z1
+	VMOVDQU32       Z1, 704(AX)
+	VSHUFI32X4      $0xdd, Z6, Z2, Z1
 	VPSHUFB         Z0, Z1, Z1
 	VMOVDQU32       Z1, 960(AX)
 	VZEROUPPER
@@ -9744,95 +9806,2108 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VZEROUPPER
 	RET
 
-// func spreadAVX512(dst *uint32, src *uint32, words int)
+// func spreadAVX512(words *uint32, block *uint32, groups int)
 // Requires: AVX, AVX512F
 TEXT ·spreadAVX512(SB), NOSPLIT, $0-24
-	MOVQ dst+0(FP), AX
-	MOVQ src+8(FP), CX
-	MOVQ words+16(FP), DX
+	MOVQ words+0(FP), AX
+	MOVQ block+8(FP), CX
+	MOVQ groups+16(FP), DX
 
-word:
+group:
 	VPBROADCASTD (CX), Z0
 	VMOVDQU32    Z0, (AX)
-	ADDQ         $0x04, CX
-	ADDQ         $0x40, AX
+	VPBROADCASTD 4(CX), Z0
+	VMOVDQU32    Z0, 64(AX)
+	VPBROADCASTD 8(CX), Z0
+	VMOVDQU32    Z0, 128(AX)
+	VPBROADCASTD 12(CX), Z0
+	VMOVDQU32    Z0, 192(AX)
+	VPBROADCASTD 16(CX), Z0
+	VMOVDQU32    Z0, 256(AX)
+	VPBROADCASTD 20(CX), Z0
+	VMOVDQU32    Z0, 320(AX)
+	VPBROADCASTD 24(CX), Z0
+	VMOVDQU32    Z0, 384(AX)
+	VPBROADCASTD 28(CX), Z0
+	VMOVDQU32    Z0, 448(AX)
+	VPBROADCASTD 32(CX), Z0
+	VMOVDQU32    Z0, 512(AX)
+	VPBROADCASTD 36(CX), Z0
+	VMOVDQU32    Z0, 576(AX)
+	VPBROADCASTD 40(CX), Z0
+	VMOVDQU32    Z0, 640(AX)
+	VPBROADCASTD 44(CX), Z0
+	VMOVDQU32    Z0, 704(AX)
+	VPBROADCASTD 48(CX), Z0
+	VMOVDQU32    Z0, 768(AX)
+	VPBROADCASTD 52(CX), Z0
+	VMOVDQU32    Z0, 832(AX)
+	VPBROADCASTD 56(CX), Z0
+	VMOVDQU32    Z0, 896(AX)
+	VPBROADCASTD 60(CX), Z0
+	VMOVDQU32    Z0, 960(AX)
+	ADDQ         $0x00000400, AX
 	DECQ         DX
-	JNZ          word
+	JNZ          group
 	VZEROUPPER
 	RET
 
-// func stampAVX512(dst *uint32, digits *uint32, place *[3]uint32)
+// func prepareAVX512(state *uint32, start *uint32, words int, low *uint32, high *uint32, digits *uint32, places *[2][3]uint32, groups int)
 // Requires: AVX, AVX512F
-TEXT ·stampAVX512(SB), NOSPLIT, $0-24
-	MOVQ         dst+0(FP), AX
-	MOVQ         digits+8(FP), CX
-	MOVQ         place+16(FP), DX
-	VPBROADCASTD (DX), Z0
-	VPBROADCASTD 4(DX), Z1
-	VPBROADCASTD 8(DX), Z2
-	VMOVDQU32    (CX), Z3
-	VPSLLVD      Z0, Z3, Z3
-	VPSRLVD      Z1, Z3, Z3
-	VPORD        Z2, Z3, Z3
-	VMOVDQU32    Z3, (AX)
+TEXT ·prepareAVX512(SB), NOSPLIT, $0-64
+	MOVQ         state+0(FP), AX
+	MOVQ         start+8(FP), CX
+	MOVQ         words+16(FP), DX
+	MOVQ         low+24(FP), BX
+	MOVQ         high+32(FP), SI
+	MOVQ         digits+40(FP), DI
+	MOVQ         places+48(FP), R8
+	VPBROADCASTD (R8), Z0
+	VPBROADCASTD 4(R8), Z1
+	VPBROADCASTD 8(R8), Z2
+	VPBROADCASTD 12(R8), Z3
+	VPBROADCASTD 16(R8), Z4
+	VPBROADCASTD 20(R8), Z5
+	MOVQ         groups+56(FP), R8
+
+group:
+	VMOVDQU32    (DI), Z6
+	VPSLLVD      Z0, Z6, Z6
+	VPSRLVD      Z1, Z6, Z6
+	VPORD        Z2, Z6, Z6
+	VMOVDQU32    Z6, (BX)
+	ADDQ         $0x00000400, BX
+	VMOVDQU32    (DI), Z6
+	VPSLLVD      Z3, Z6, Z6
+	VPSRLVD      Z4, Z6, Z6
+	VPORD        Z5, Z6, Z6
+	VMOVDQU32    Z6, (SI)
+	ADDQ         $0x00000400, SI
+	VPBROADCASTD (CX), Z6
+	VMOVDQU32    Z6, (AX)
+	VPBROADCASTD 4(CX), Z6
+	VMOVDQU32    Z6, 64(AX)
+	VPBROADCASTD 8(CX), Z6
+	VMOVDQU32    Z6, 128(AX)
+	VPBROADCASTD 12(CX), Z6
+	VMOVDQU32    Z6, 192(AX)
+	CMPQ         DX, $0x04
+	JEQ          short
+	VPBROADCASTD 16(CX), Z6
+	VMOVDQU32    Z6, 256(AX)
+	VPBROADCASTD 20(CX), Z6
+	VMOVDQU32    Z6, 320(AX)
+	VPBROADCASTD 24(CX), Z6
+	VMOVDQU32    Z6, 384(AX)
+	VPBROADCASTD 28(CX), Z6
+	VMOVDQU32    Z6, 448(AX)
+
+short:
+	ADDQ $0x00000200, AX
+	ADDQ $0x40, DI
+	DECQ R8
+	JNZ  group
 	VZEROUPPER
 	RET
 
-// func matchAVX512(state *uint32, want *uint32, words int) uint32
+// func matchAVX512(state *uint32, want *uint32, words int, groups int) uint64
 // Requires: AVX, AVX512F
-TEXT ·matchAVX512(SB), NOSPLIT, $0-28
+TEXT ·matchAVX512(SB), NOSPLIT, $0-40
 	MOVQ         state+0(FP), AX
 	MOVQ         want+8(FP), CX
 	MOVQ         words+16(FP), DX
+	MOVQ         groups+24(FP), BX
 	VPBROADCASTD zero<>+0(SB), Z0
-	VMOVDQU32    Z0, Z1
+	XORQ         SI, SI
+	IMUL3Q       $0x00000200, BX, DI
+	ADDQ         DI, AX
 
-word:
+group:
+	SUBQ         $0x00000200, AX
+	VMOVDQU32    Z0, Z1
 	VPBROADCASTD (CX), Z2
 	VPSUBD       (AX), Z2, Z2
 	VPORD        Z2, Z1, Z1
-	ADDQ         $0x04, CX
-	ADDQ         $0x40, AX
-	DECQ         DX
-	JNZ          word
-	VPCMPEQD     Z0, Z1, K1
-	KMOVW        K1, AX
-	MOVL         AX, ret+24(FP)
+	VPBROADCASTD 4(CX), Z2
+	VPSUBD       64(AX), Z2, Z2
+	VPORD        Z2, Z1, Z1
+	VPBROADCASTD 8(CX), Z2
+	VPSUBD       128(AX), Z2, Z2
+	VPORD        Z2, Z1, Z1
+	VPBROADCASTD 12(CX), Z2
+	VPSUBD       192(AX), Z2, Z2
+	VPORD        Z2, Z1, Z1
+	CMPQ         DX, $0x04
+	JEQ          short
+	VPBROADCASTD 16(CX), Z2
+	VPSUBD       256(AX), Z2, Z2
+	VPORD        Z2, Z1, Z1
+	VPBROADCASTD 20(CX), Z2
+	VPSUBD       320(AX), Z2, Z2
+	VPORD        Z2, Z1, Z1
+	VPBROADCASTD 24(CX), Z2
+	VPSUBD       384(AX), Z2, Z2
+	VPORD        Z2, Z1, Z1
+	VPBROADCASTD 28(CX), Z2
+	VPSUBD       448(AX), Z2, Z2
+	VPORD        Z2, Z1, Z1
+
+short:
+	VPCMPEQD Z0, Z1, K1
+	KMOVW    K1, DI
+	SHLQ     $0x10, SI
+	ORQ      DI, SI
+	DECQ     BX
+	JNZ      group
+	MOVQ     SI, ret+32(FP)
 	VZEROUPPER
 	RET
 
-// func shax2NI(state *uint32, sources **byte, blocks int)
-// Requires: SHA, SSE2, SSE4.1, SSSE3
-TEXT ·shax2NI(SB), NOSPLIT, $64-24
-	MOVQ   state+0(FP), AX
-	MOVQ   sources+8(FP), CX
-	MOVQ   blocks+16(FP), DX
-	LEAQ   shaK<>+0(SB), BX
-	MOVOU  byteSwap<>+0(SB), X1
-	MOVQ   (CX), SI
-	PXOR   X2, X2
-	PXOR   X3, X3
-	MOVQ   8(CX), CX
-	PXOR   X8, X8
-	PXOR   X9, X9
-	PINSRD $0x00, 320(AX), X2
-	PINSRD $0x00, 448(AX), X3
-	PINSRD $0x01, 256(AX), X2
-	PINSRD $0x01, 384(AX), X3
-	PINSRD $0x02, 64(AX), X2
-	PINSRD $0x02, 192(AX), X3
-	PINSRD $0x03, (AX), X2
-	PINSRD $0x03, 128(AX), X3
-	PINSRD $0x00, 324(AX), X8
-	PINSRD $0x00, 452(AX), X9
-	PINSRD $0x01, 260(AX), X8
-	PINSRD $0x01, 388(AX), X9
-	PINSRD $0x02, 68(AX), X8
-	PINSRD $0x02, 196(AX), X9
-	PINSRD $0x03, 4(AX), X8
-	PINSRD $0x03, 132(AX), X9
+// func md5x64AVX512(state *uint32, words *uint32)
+// Requires: AVX, AVX512F
+TEXT ·md5x64AVX512(SB), NOSPLIT, $0-16
+	MOVQ         state+0(FP), AX
+	MOVQ         words+8(FP), CX
+	LEAQ         md5K<>+0(SB), DX
+	VMOVDQU32    (AX), Z0
+	VMOVDQU32    64(AX), Z1
+	VMOVDQU32    128(AX), Z2
+	VMOVDQU32    192(AX), Z3
+	VMOVDQU32    512(AX), Z4
+	VMOVDQU32    576(AX), Z5
+	VMOVDQU32    640(AX), Z6
+	VMOVDQU32    704(AX), Z7
+	VMOVDQU32    1024(AX), Z8
+	VMOVDQU32    1088(AX), Z9
+	VMOVDQU32    1152(AX), Z10
+	VMOVDQU32    1216(AX), Z11
+	VMOVDQU32    1536(AX), Z12
+	VMOVDQU32    1600(AX), Z13
+	VMOVDQU32    1664(AX), Z14
+	VMOVDQU32    1728(AX), Z15
+	VPBROADCASTD (DX), Z16
+	VPADDD       Z16, Z0, Z0
+	VPADDD       (CX), Z0, Z0
+	VMOVDQU32    Z3, Z17
+	VPTERNLOGD   $0xb8, Z2, Z1, Z17
+	VPADDD       Z17, Z0, Z0
+	VPROLD       $0x07, Z0, Z0
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z16, Z4, Z4
+	VPADDD       1024(CX), Z4, Z4
+	VMOVDQU32    Z7, Z17
+	VPTERNLOGD   $0xb8, Z6, Z5, Z17
+	VPADDD       Z17, Z4, Z4
+	VPROLD       $0x07, Z4, Z4
+	VPADDD       Z5, Z4, Z4
+	VPADDD       Z16, Z8, Z8
+	VPADDD       2048(CX), Z8, Z8
+	VMOVDQU32    Z11, Z17
+	VPTERNLOGD   $0xb8, Z10, Z9, Z17
+	VPADDD       Z17, Z8, Z8
+	VPROLD       $0x07, Z8, Z8
+	VPADDD       Z9, Z8, Z8
+	VPADDD       Z16, Z12, Z12
+	VPADDD       3072(CX), Z12, Z12
+	VMOVDQU32    Z15, Z16
+	VPTERNLOGD   $0xb8, Z14, Z13, Z16
+	VPADDD       Z16, Z12, Z12
+	VPROLD       $0x07, Z12, Z12
+	VPADDD       Z13, Z12, Z12
+	VPBROADCASTD 4(DX), Z16
+	VPADDD       Z16, Z3, Z3
+	VPADDD       64(CX), Z3, Z3
+	VMOVDQU32    Z2, Z17
+	VPTERNLOGD   $0xb8, Z1, Z0, Z17
+	VPADDD       Z17, Z3, Z3
+	VPROLD       $0x0c, Z3, Z3
+	VPADDD       Z0, Z3, Z3
+	VPADDD       Z16, Z7, Z7
+	VPADDD       1088(CX), Z7, Z7
+	VMOVDQU32    Z6, Z17
+	VPTERNLOGD   $0xb8, Z5, Z4, Z17
+	VPADDD       Z17, Z7, Z7
+	VPROLD       $0x0c, Z7, Z7
+	VPADDD       Z4, Z7, Z7
+	VPADDD       Z16, Z11, Z11
+	VPADDD       2112(CX), Z11, Z11
+	VMOVDQU32    Z10, Z17
+	VPTERNLOGD   $0xb8, Z9, Z8, Z17
+	VPADDD       Z17, Z11, Z11
+	VPROLD       $0x0c, Z11, Z11
+	VPADDD       Z8, Z11, Z11
+	VPADDD       Z16, Z15, Z15
+	VPADDD       3136(CX), Z15, Z15
+	VMOVDQU32    Z14, Z16
+	VPTERNLOGD   $0xb8, Z13, Z12, Z16
+	VPADDD       Z16, Z15, Z15
+	VPROLD       $0x0c, Z15, Z15
+	VPADDD       Z12, Z15, Z15
+	VPBROADCASTD 8(DX), Z16
+	VPADDD       Z16, Z2, Z2
+	VPADDD       128(CX), Z2, Z2
+	VMOVDQU32    Z1, Z17
+	VPTERNLOGD   $0xb8, Z0, Z3, Z17
+	VPADDD       Z17, Z2, Z2
+	VPROLD       $0x11, Z2, Z2
+	VPADDD       Z3, Z2, Z2
+	VPADDD       Z16, Z6, Z6
+	VPADDD       1152(CX), Z6, Z6
+	VMOVDQU32    Z5, Z17
+	VPTERNLOGD   $0xb8, Z4, Z7, Z17
+	VPADDD       Z17, Z6, Z6
+	VPROLD       $0x11, Z6, Z6
+	VPADDD       Z7, Z6, Z6
+	VPADDD       Z16, Z10, Z10
+	VPADDD       2176(CX), Z10, Z10
+	VMOVDQU32    Z9, Z17
+	VPTERNLOGD   $0xb8, Z8, Z11, Z17
+	VPADDD       Z17, Z10, Z10
+	VPROLD       $0x11, Z10, Z10
+	VPADDD       Z11, Z10, Z10
+	VPADDD       Z16, Z14, Z14
+	VPADDD       3200(CX), Z14, Z14
+	VMOVDQU32    Z13, Z16
+	VPTERNLOGD   $0xb8, Z12, Z15, Z16
+	VPADDD       Z16, Z14, Z14
+	VPROLD       $0x11, Z14, Z14
+	VPADDD       Z15, Z14, Z14
+	VPBROADCASTD 12(DX), Z16
+	VPADDD       Z16, Z1, Z1
+	VPADDD       192(CX), Z1, Z1
+	VMOVDQU32    Z0, Z17
+	VPTERNLOGD   $0xb8, Z3, Z2, Z17
+	VPADDD       Z17, Z1, Z1
+	VPROLD       $0x16, Z1, Z1
+	VPADDD       Z2, Z1, Z1
+	VPADDD       Z16, Z5, Z5
+	VPADDD       1216(CX), Z5, Z5
+	VMOVDQU32    Z4, Z17
+	VPTERNLOGD   $0xb8, Z7, Z6, Z17
+	VPADDD       Z17, Z5, Z5
+	VPROLD       $0x16, Z5, Z5
+	VPADDD       Z6, Z5, Z5
+	VPADDD       Z16, Z9, Z9
+	VPADDD       2240(CX), Z9, Z9
+	VMOVDQU32    Z8, Z17
+	VPTERNLOGD   $0xb8, Z11, Z10, Z17
+	VPADDD       Z17, Z9, Z9
+	VPROLD       $0x16, Z9, Z9
+	VPADDD       Z10, Z9, Z9
+	VPADDD       Z16, Z13, Z13
+	VPADDD       3264(CX), Z13, Z13
+	VMOVDQU32    Z12, Z16
+	VPTERNLOGD   $0xb8, Z15, Z14, Z16
+	VPADDD       Z16, Z13, Z13
+	VPROLD       $0x16, Z13, Z13
+	VPADDD       Z14, Z13, Z13
+	VPBROADCASTD 16(DX), Z16
+	VPADDD       Z16, Z0, Z0
+	VPADDD       256(CX), Z0, Z0
+	VMOVDQU32    Z3, Z17
+	VPTERNLOGD   $0xb8, Z2, Z1, Z17
+	VPADDD       Z17, Z0, Z0
+	VPROLD       $0x07, Z0, Z0
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z16, Z4, Z4
+	VPADDD       1280(CX), Z4, Z4
+	VMOVDQU32    Z7, Z17
+	VPTERNLOGD   $0xb8, Z6, Z5, Z17
+	VPADDD       Z17, Z4, Z4
+	VPROLD       $0x07, Z4, Z4
+	VPADDD       Z5, Z4, Z4
+	VPADDD       Z16, Z8, Z8
+	VPADDD       2304(CX), Z8, Z8
+	VMOVDQU32    Z11, Z17
+	VPTERNLOGD   $0xb8, Z10, Z9, Z17
+	VPADDD       Z17, Z8, Z8
+	VPROLD       $0x07, Z8, Z8
+	VPADDD       Z9, Z8, Z8
+	VPADDD       Z16, Z12, Z12
+	VPADDD       3328(CX), Z12, Z12
+	VMOVDQU32    Z15, Z16
+	VPTERNLOGD   $0xb8, Z14, Z13, Z16
+	VPADDD       Z16, Z12, Z12
+	VPROLD       $0x07, Z12, Z12
+	VPADDD       Z13, Z12, Z12
+	VPBROADCASTD 20(DX), Z16
+	VPADDD       Z16, Z3, Z3
+	VPADDD       320(CX), Z3, Z3
+	VMOVDQU32    Z2, Z17
+	VPTERNLOGD   $0xb8, Z1, Z0, Z17
+	VPADDD       Z17, Z3, Z3
+	VPROLD       $0x0c, Z3, Z3
+	VPADDD       Z0, Z3, Z3
+	VPADDD       Z16, Z7, Z7
+	VPADDD       1344(CX), Z7, Z7
+	VMOVDQU32    Z6, Z17
+	VPTERNLOGD   $0xb8, Z5, Z4, Z17
+	VPADDD       Z17, Z7, Z7
+	VPROLD       $0x0c, Z7, Z7
+	VPADDD       Z4, Z7, Z7
+	VPADDD       Z16, Z11, Z11
+	VPADDD       2368(CX), Z11, Z11
+	VMOVDQU32    Z10, Z17
+	VPTERNLOGD   $0xb8, Z9, Z8, Z17
+	VPADDD       Z17, Z11, Z11
+	VPROLD       $0x0c, Z11, Z11
+	VPADDD       Z8, Z11, Z11
+	VPADDD       Z16, Z15, Z15
+	VPADDD       3392(CX), Z15, Z15
+	VMOVDQU32    Z14, Z16
+	VPTERNLOGD   $0xb8, Z13, Z12, Z16
+	VPADDD       Z16, Z15, Z15
+	VPROLD       $0x0c, Z15, Z15
+	VPADDD       Z12, Z15, Z15
+	VPBROADCASTD 24(DX), Z16
+	VPADDD       Z16, Z2, Z2
+	VPADDD       384(CX), Z2, Z2
+	VMOVDQU32    Z1, Z17
+	VPTERNLOGD   $0xb8, Z0, Z3, Z17
+	VPADDD       Z17, Z2, Z2
+	VPROLD       $0x11, Z2, Z2
+	VPADDD       Z3, Z2, Z2
+	VPADDD       Z16, Z6, Z6
+	VPADDD       1408(CX), Z6, Z6
+	VMOVDQU32    Z5, Z17
+	VPTERNLOGD   $0xb8, Z4, Z7, Z17
+	VPADDD       Z17, Z6, Z6
+	VPROLD       $0x11, Z6, Z6
+	VPADDD       Z7, Z6, Z6
+	VPADDD       Z16, Z10, Z10
+	VPADDD       2432(CX), Z10, Z10
+	VMOVDQU32    Z9, Z17
+	VPTERNLOGD   $0xb8, Z8, Z11, Z17
+	VPADDD       Z17, Z10, Z10
+	VPROLD       $0x11, Z10, Z10
+	VPADDD       Z11, Z10, Z10
+	VPADDD       Z16, Z14, Z14
+	VPADDD       3456(CX), Z14, Z14
+	VMOVDQU32    Z13, Z16
+	VPTERNLOGD   $0xb8, Z12, Z15, Z16
+	VPADDD       Z16, Z14, Z14
+	VPROLD       $0x11, Z14, Z14
+	VPADDD       Z15, Z14, Z14
+	VPBROADCASTD 28(DX), Z16
+	VPADDD       Z16, Z1, Z1
+	VPADDD       448(CX), Z1, Z1
+	VMOVDQU32    Z0, Z17
+	VPTERNLOGD   $0xb8, Z3, Z2, Z17
+	VPADDD       Z17, Z1, Z1
+	VPROLD       $0x16, Z1, Z1
+	VPADDD       Z2, Z1, Z1
+	VPADDD       Z16, Z5, Z5
+	VPADDD       1472(CX), Z5, Z5
+	VMOVDQU32    Z4, Z17
+	VPTERNLOGD   $0xb8, Z7, Z6, Z17
+	VPADDD       Z17, Z5, Z5
+	VPROLD       $0x16, Z5, Z5
+	VPADDD       Z6, Z5, Z5
+	VPADDD       Z16, Z9, Z9
+	VPADDD       2496(CX), Z9, Z9
+	VMOVDQU32    Z8, Z17
+	VPTERNLOGD   $0xb8, Z11, Z10, Z17
+	VPADDD       Z17, Z9, Z9
+	VPROLD       $0x16, Z9, Z9
+	VPADDD       Z10, Z9, Z9
+	VPADDD       Z16, Z13, Z13
+	VPADDD       3520(CX), Z13, Z13
+	VMOVDQU32    Z12, Z16
+	VPTERNLOGD   $0xb8, Z15, Z14, Z16
+	VPADDD       Z16, Z13, Z13
+	VPROLD       $0x16, Z13, Z13
+	VPADDD       Z14, Z13, Z13
+	VPBROADCASTD 32(DX), Z16
+	VPADDD       Z16, Z0, Z0
+	VPADDD       512(CX), Z0, Z0
+	VMOVDQU32    Z3, Z17
+	VPTERNLOGD   $0xb8, Z2, Z1, Z17
+	VPADDD       Z17, Z0, Z0
+	VPROLD       $0x07, Z0, Z0
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z16, Z4, Z4
+	VPADDD       1536(CX), Z4, Z4
+	VMOVDQU32    Z7, Z17
+	VPTERNLOGD   $0xb8, Z6, Z5, Z17
+	VPADDD       Z17, Z4, Z4
+	VPROLD       $0x07, Z4, Z4
+	VPADDD       Z5, Z4, Z4
+	VPADDD       Z16, Z8, Z8
+	VPADDD       2560(CX), Z8, Z8
+	VMOVDQU32    Z11, Z17
+	VPTERNLOGD   $0xb8, Z10, Z9, Z17
+	VPADDD       Z17, Z8, Z8
+	VPROLD       $0x07, Z8, Z8
+	VPADDD       Z9, Z8, Z8
+	VPADDD       Z16, Z12, Z12
+	VPADDD       3584(CX), Z12, Z12
+	VMOVDQU32    Z15, Z16
+	VPTERNLOGD   $0xb8, Z14, Z13, Z16
+	VPADDD       Z16, Z12, Z12
+	VPROLD       $0x07, Z12, Z12
+	VPADDD       Z13, Z12, Z12
+	VPBROADCASTD 36(DX), Z16
+	VPADDD       Z16, Z3, Z3
+	VPADDD       576(CX), Z3, Z3
+	VMOVDQU32    Z2, Z17
+	VPTERNLOGD   $0xb8, Z1, Z0, Z17
+	VPADDD       Z17, Z3, Z3
+	VPROLD       $0x0c, Z3, Z3
+	VPADDD       Z0, Z3, Z3
+	VPADDD       Z16, Z7, Z7
+	VPADDD       1600(CX), Z7, Z7
+	VMOVDQU32    Z6, Z17
+	VPTERNLOGD   $0xb8, Z5, Z4, Z17
+	VPADDD       Z17, Z7, Z7
+	VPROLD       $0x0c, Z7, Z7
+	VPADDD       Z4, Z7, Z7
+	VPADDD       Z16, Z11, Z11
+	VPADDD       2624(CX), Z11, Z11
+	VMOVDQU32    Z10, Z17
+	VPTERNLOGD   $0xb8, Z9, Z8, Z17
+	VPADDD       Z17, Z11, Z11
+	VPROLD       $0x0c, Z11, Z11
+	VPADDD       Z8, Z11, Z11
+	VPADDD       Z16, Z15, Z15
+	VPADDD       3648(CX), Z15, Z15
+	VMOVDQU32    Z14, Z16
+	VPTERNLOGD   $0xb8, Z13, Z12, Z16
+	VPADDD       Z16, Z15, Z15
+	VPROLD       $0x0c, Z15, Z15
+	VPADDD       Z12, Z15, Z15
+	VPBROADCASTD 40(DX), Z16
+	VPADDD       Z16, Z2, Z2
+	VPADDD       640(CX), Z2, Z2
+	VMOVDQU32    Z1, Z17
+	VPTERNLOGD   $0xb8, Z0, Z3, Z17
+	VPADDD       Z17, Z2, Z2
+	VPROLD       $0x11, Z2, Z2
+	VPADDD       Z3, Z2, Z2
+	VPADDD       Z16, Z6, Z6
+	VPADDD       1664(CX), Z6, Z6
+	VMOVDQU32    Z5, Z17
+	VPTERNLOGD   $0xb8, Z4, Z7, Z17
+	VPADDD       Z17, Z6, Z6
+	VPROLD       $0x11, Z6, Z6
+	VPADDD       Z7, Z6, Z6
+	VPADDD       Z16, Z10, Z10
+	VPADDD       2688(CX), Z10, Z10
+	VMOVDQU32    Z9, Z17
+	VPTERNLOGD   $0xb8, Z8, Z11, Z17
+	VPADDD       Z17, Z10, Z10
+	VPROLD       $0x11, Z10, Z10
+	VPADDD       Z11, Z10, Z10
+	VPADDD       Z16, Z14, Z14
+	VPADDD       3712(CX), Z14, Z14
+	VMOVDQU32    Z13, Z16
+	VPTERNLOGD   $0xb8, Z12, Z15, Z16
+	VPADDD       Z16, Z14, Z14
+	VPROLD       $0x11, Z14, Z14
+	VPADDD       Z15, Z14, Z14
+	VPBROADCASTD 44(DX), Z16
+	VPADDD       Z16, Z1, Z1
+	VPADDD       704(CX), Z1, Z1
+	VMOVDQU32    Z0, Z17
+	VPTERNLOGD   $0xb8, Z3, Z2, Z17
+	VPADDD       Z17, Z1, Z1
+	VPROLD       $0x16, Z1, Z1
+	VPADDD       Z2, Z1, Z1
+	VPADDD       Z16, Z5, Z5
+	VPADDD       1728(CX), Z5, Z5
+	VMOVDQU32    Z4, Z17
+	VPTERNLOGD   $0xb8, Z7, Z6, Z17
+	VPADDD       Z17, Z5, Z5
+	VPROLD       $0x16, Z5, Z5
+	VPADDD       Z6, Z5, Z5
+	VPADDD       Z16, Z9, Z9
+	VPADDD       2752(CX), Z9, Z9
+	VMOVDQU32    Z8, Z17
+	VPTERNLOGD   $0xb8, Z11, Z10, Z17
+	VPADDD       Z17, Z9, Z9
+	VPROLD       $0x16, Z9, Z9
+	VPADDD       Z10, Z9, Z9
+	VPADDD       Z16, Z13, Z13
+	VPADDD       3776(CX), Z13, Z13
+	VMOVDQU32    Z12, Z16
+	VPTERNLOGD   $0xb8, Z15, Z14, Z16
+	VPADDD       Z16, Z13, Z13
+	VPROLD       $0x16, Z13, Z13
+	VPADDD       Z14, Z13, Z13
+	VPBROADCASTD 48(DX), Z16
+	VPADDD       Z16, Z0, Z0
+	VPADDD       768(CX), Z0, Z0
+	VMOVDQU32    Z3, Z17
+	VPTERNLOGD   $0xb8, Z2, Z1, Z17
+	VPADDD       Z17, Z0, Z0
+	VPROLD       $0x07, Z0, Z0
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z16, Z4, Z4
+	VPADDD       1792(CX), Z4, Z4
+	VMOVDQU32    Z7, Z17
+	VPTERNLOGD   $0xb8, Z6, Z5, Z17
+	VPADDD       Z17, Z4, Z4
+	VPROLD       $0x07, Z4, Z4
+	VPADDD       Z5, Z4, Z4
+	VPADDD       Z16, Z8, Z8
+	VPADDD       2816(CX), Z8, Z8
+	VMOVDQU32    Z11, Z17
+	VPTERNLOGD   $0xb8, Z10, Z9, Z17
+	VPADDD       Z17, Z8, Z8
+	VPROLD       $0x07, Z8, Z8
+	VPADDD       Z9, Z8, Z8
+	VPADDD       Z16, Z12, Z12
+	VPADDD       3840(CX), Z12, Z12
+	VMOVDQU32    Z15, Z16
+	VPTERNLOGD   $0xb8, Z14, Z13, Z16
+	VPADDD       Z16, Z12, Z12
+	VPROLD       $0x07, Z12, Z12
+	VPADDD       Z13, Z12, Z12
+	VPBROADCASTD 52(DX), Z16
+	VPADDD       Z16, Z3, Z3
+	VPADDD       832(CX), Z3, Z3
+	VMOVDQU32    Z2, Z17
+	VPTERNLOGD   $0xb8, Z1, Z0, Z17
+	VPADDD       Z17, Z3, Z3
+	VPROLD       $0x0c, Z3, Z3
+	VPADDD       Z0, Z3, Z3
+	VPADDD       Z16, Z7, Z7
+	VPADDD       1856(CX), Z7, Z7
+	VMOVDQU32    Z6, Z17
+	VPTERNLOGD   $0xb8, Z5, Z4, Z17
+	VPADDD       Z17, Z7, Z7
+	VPROLD       $0x0c, Z7, Z7
+	VPADDD       Z4, Z7, Z7
+	VPADDD       Z16, Z11, Z11
+	VPADDD       2880(CX), Z11, Z11
+	VMOVDQU32    Z10, Z17
+	VPTERNLOGD   $0xb8, Z9, Z8, Z17
+	VPADDD       Z17, Z11, Z11
+	VPROLD       $0x0c, Z11, Z11
+	VPADDD       Z8, Z11, Z11
+	VPADDD       Z16, Z15, Z15
+	VPADDD       3904(CX), Z15, Z15
+	VMOVDQU32    Z14, Z16
+	VPTERNLOGD   $0xb8, Z13, Z12, Z16
+	VPADDD       Z16, Z15, Z15
+	VPROLD       $0x0c, Z15, Z15
+	VPADDD       Z12, Z15, Z15
+	VPBROADCASTD 56(DX), Z16
+	VPADDD       Z16, Z2, Z2
+	VPADDD       896(CX), Z2, Z2
+	VMOVDQU32    Z1, Z17
+	VPTERNLOGD   $0xb8, Z0, Z3, Z17
+	VPADDD       Z17, Z2, Z2
+	VPROLD       $0x11, Z2, Z2
+	VPADDD       Z3, Z2, Z2
+	VPADDD       Z16, Z6, Z6
+	VPADDD       1920(CX), Z6, Z6
+	VMOVDQU32    Z5, Z17
+	VPTERNLOGD   $0xb8, Z4, Z7, Z17
+	VPADDD       Z17, Z6, Z6
+	VPROLD       $0x11, Z6, Z6
+	VPADDD       Z7, Z6, Z6
+	VPADDD       Z16, Z10, Z10
+	VPADDD       2944(CX), Z10, Z10
+	VMOVDQU32    Z9, Z17
+	VPTERNLOGD   $0xb8, Z8, Z11, Z17
+	VPADDD       Z17, Z10, Z10
+	VPROLD       $0x11, Z10, Z10
+	VPADDD       Z11, Z10, Z10
+	VPADDD       Z16, Z14, Z14
+	VPADDD       3968(CX), Z14, Z14
+	VMOVDQU32    Z13, Z16
+	VPTERNLOGD   $0xb8, Z12, Z15, Z16
+	VPADDD       Z16, Z14, Z14
+	VPROLD       $0x11, Z14, Z14
+	VPADDD       Z15, Z14, Z14
+	VPBROADCASTD 60(DX), Z16
+	VPADDD       Z16, Z1, Z1
+	VPADDD       960(CX), Z1, Z1
+	VMOVDQU32    Z0, Z17
+	VPTERNLOGD   $0xb8, Z3, Z2, Z17
+	VPADDD       Z17, Z1, Z1
+	VPROLD       $0x16, Z1, Z1
+	VPADDD       Z2, Z1, Z1
+	VPADDD       Z16, Z5, Z5
+	VPADDD       1984(CX), Z5, Z5
+	VMOVDQU32    Z4, Z17
+	VPTERNLOGD   $0xb8, Z7, Z6, Z17
+	VPADDD       Z17, Z5, Z5
+	VPROLD       $0x16, Z5, Z5
+	VPADDD       Z6, Z5, Z5
+	VPADDD       Z16, Z9, Z9
+	VPADDD       3008(CX), Z9, Z9
+	VMOVDQU32    Z8, Z17
+	VPTERNLOGD   $0xb8, Z11, Z10, Z17
+	VPADDD       Z17, Z9, Z9
+	VPROLD       $0x16, Z9, Z9
+	VPADDD       Z10, Z9, Z9
+	VPADDD       Z16, Z13, Z13
+	VPADDD       4032(CX), Z13, Z13
+	VMOVDQU32    Z12, Z16
+	VPTERNLOGD   $0xb8, Z15, Z14, Z16
+	VPADDD       Z16, Z13, Z13
+	VPROLD       $0x16, Z13, Z13
+	VPADDD       Z14, Z13, Z13
+	VPBROADCASTD 64(DX), Z16
+	VPADDD       Z16, Z0, Z0
+	VPADDD       64(CX), Z0, Z0
+	VMOVDQU32    Z3, Z17
+	VPTERNLOGD   $0xca, Z2, Z1, Z17
+	VPADDD       Z17, Z0, Z0
+	VPROLD       $0x05, Z0, Z0
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z16, Z4, Z4
+	VPADDD       1088(CX), Z4, Z4
+	VMOVDQU32    Z7, Z17
+	VPTERNLOGD   $0xca, Z6, Z5, Z17
+	VPADDD       Z17, Z4, Z4
+	VPROLD       $0x05, Z4, Z4
+	VPADDD       Z5, Z4, Z4
+	VPADDD       Z16, Z8, Z8
+	VPADDD       2112(CX), Z8, Z8
+	VMOVDQU32    Z11, Z17
+	VPTERNLOGD   $0xca, Z10, Z9, Z17
+	VPADDD       Z17, Z8, Z8
+	VPROLD       $0x05, Z8, Z8
+	VPADDD       Z9, Z8, Z8
+	VPADDD       Z16, Z12, Z12
+	VPADDD       3136(CX), Z12, Z12
+	VMOVDQU32    Z15, Z16
+	VPTERNLOGD   $0xca, Z14, Z13, Z16
+	VPADDD       Z16, Z12, Z12
+	VPROLD       $0x05, Z12, Z12
+	VPADDD       Z13, Z12, Z12
+	VPBROADCASTD 68(DX), Z16
+	VPADDD       Z16, Z3, Z3
+	VPADDD       384(CX), Z3, Z3
+	VMOVDQU32    Z2, Z17
+	VPTERNLOGD   $0xca, Z1, Z0, Z17
+	VPADDD       Z17, Z3, Z3
+	VPROLD       $0x09, Z3, Z3
+	VPADDD       Z0, Z3, Z3
+	VPADDD       Z16, Z7, Z7
+	VPADDD       1408(CX), Z7, Z7
+	VMOVDQU32    Z6, Z17
+	VPTERNLOGD   $0xca, Z5, Z4, Z17
+	VPADDD       Z17, Z7, Z7
+	VPROLD       $0x09, Z7, Z7
+	VPADDD       Z4, Z7, Z7
+	VPADDD       Z16, Z11, Z11
+	VPADDD       2432(CX), Z11, Z11
+	VMOVDQU32    Z10, Z17
+	VPTERNLOGD   $0xca, Z9, Z8, Z17
+	VPADDD       Z17, Z11, Z11
+	VPROLD       $0x09, Z11, Z11
+	VPADDD       Z8, Z11, Z11
+	VPADDD       Z16, Z15, Z15
+	VPADDD       3456(CX), Z15, Z15
+	VMOVDQU32    Z14, Z16
+	VPTERNLOGD   $0xca, Z13, Z12, Z16
+	VPADDD       Z16, Z15, Z15
+	VPROLD       $0x09, Z15, Z15
+	VPADDD       Z12, Z15, Z15
+	VPBROADCASTD 72(DX), Z16
+	VPADDD       Z16, Z2, Z2
+	VPADDD       704(CX), Z2, Z2
+	VMOVDQU32    Z1, Z17
+	VPTERNLOGD   $0xca, Z0, Z3, Z17
+	VPADDD       Z17, Z2, Z2
+	VPROLD       $0x0e, Z2, Z2
+	VPADDD       Z3, Z2, Z2
+	VPADDD       Z16, Z6, Z6
+	VPADDD       1728(CX), Z6, Z6
+	VMOVDQU32    Z5, Z17
+	VPTERNLOGD   $0xca, Z4, Z7, Z17
+	VPADDD       Z17, Z6, Z6
+	VPROLD       $0x0e, Z6, Z6
+	VPADDD       Z7, Z6, Z6
+	VPADDD       Z16, Z10, Z10
+	VPADDD       2752(CX), Z10, Z10
+	VMOVDQU32    Z9, Z17
+	VPTERNLOGD   $0xca, Z8, Z11, Z17
+	VPADDD       Z17, Z10, Z10
+	VPROLD       $0x0e, Z10, Z10
+	VPADDD       Z11, Z10, Z10
+	VPADDD       Z16, Z14, Z14
+	VPADDD       3776(CX), Z14, Z14
+	VMOVDQU32    Z13, Z16
+	VPTERNLOGD   $0xca, Z12, Z15, Z16
+	VPADDD       Z16, Z14, Z14
+	VPROLD       $0x0e, Z14, Z14
+	VPADDD       Z15, Z14, Z14
+	VPBROADCASTD 76(DX), Z16
+	VPADDD       Z16, Z1, Z1
+	VPADDD       (CX), Z1, Z1
+	VMOVDQU32    Z0, Z17
+	VPTERNLOGD   $0xca, Z3, Z2, Z17
+	VPADDD       Z17, Z1, Z1
+	VPROLD       $0x14, Z1, Z1
+	VPADDD       Z2, Z1, Z1
+	VPADDD       Z16, Z5, Z5
+	VPADDD       1024(CX), Z5, Z5
+	VMOVDQU32    Z4, Z17
+	VPTERNLOGD   $0xca, Z7, Z6, Z17
+	VPADDD       Z17, Z5, Z5
+	VPROLD       $0x14, Z5, Z5
+	VPADDD       Z6, Z5, Z5
+	VPADDD       Z16, Z9, Z9
+	VPADDD       2048(CX), Z9, Z9
+	VMOVDQU32    Z8, Z17
+	VPTERNLOGD   $0xca, Z11, Z10, Z17
+	VPADDD       Z17, Z9, Z9
+	VPROLD       $0x14, Z9, Z9
+	VPADDD       Z10, Z9, Z9
+	VPADDD       Z16, Z13, Z13
+	VPADDD       3072(CX), Z13, Z13
+	VMOVDQU32    Z12, Z16
+	VPTERNLOGD   $0xca, Z15, Z14, Z16
+	VPADDD       Z16, Z13, Z13
+	VPROLD       $0x14, Z13, Z13
+	VPADDD       Z14, Z13, Z13
+	VPBROADCASTD 80(DX), Z16
+	VPADDD       Z16, Z0, Z0
+	VPADDD       320(CX), Z0, Z0
+	VMOVDQU32    Z3, Z17
+	VPTERNLOGD   $0xca, Z2, Z1, Z17
+	VPADDD       Z17, Z0, Z0
+	VPROLD       $0x05, Z0, Z0
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z16, Z4, Z4
+	VPADDD       1344(CX), Z4, Z4
+	VMOVDQU32    Z7, Z17
+	VPTERNLOGD   $0xca, Z6, Z5, Z17
+	VPADDD       Z17, Z4, Z4
+	VPROLD       $0x05, Z4, Z4
+	VPADDD       Z5, Z4, Z4
+	VPADDD       Z16, Z8, Z8
+	VPADDD       2368(CX), Z8, Z8
+	VMOVDQU32    Z11, Z17
+	VPTERNLOGD   $0xca, Z10, Z9, Z17
+	VPADDD       Z17, Z8, Z8
+	VPROLD       $0x05, Z8, Z8
+	VPADDD       Z9, Z8, Z8
+	VPADDD       Z16, Z12, Z12
+	VPADDD       3392(CX), Z12, Z12
+	VMOVDQU32    Z15, Z16
+	VPTERNLOGD   $0xca, Z14, Z13, Z16
+	VPADDD       Z16, Z12, Z12
+	VPROLD       $0x05, Z12, Z12
+	VPADDD       Z13, Z12, Z12
+	VPBROADCASTD 84(DX), Z16
+	VPADDD       Z16, Z3, Z3
+	VPADDD       640(CX), Z3, Z3
+	VMOVDQU32    Z2, Z17
+	VPTERNLOGD   $0xca, Z1, Z0, Z17
+	VPADDD       Z17, Z3, Z3
+	VPROLD       $0x09, Z3, Z3
+	VPADDD       Z0, Z3, Z3
+	VPADDD       Z16, Z7, Z7
+	VPADDD       1664(CX), Z7, Z7
+	VMOVDQU32    Z6, Z17
+	VPTERNLOGD   $0xca, Z5, Z4, Z17
+	VPADDD       Z17, Z7, Z7
+	VPROLD       $0x09, Z7, Z7
+	VPADDD       Z4, Z7, Z7
+	VPADDD       Z16, Z11, Z11
+	VPADDD       2688(CX), Z11, Z11
+	VMOVDQU32    Z10, Z17
+	VPTERNLOGD   $0xca, Z9, Z8, Z17
+	VPADDD       Z17, Z11, Z11
+	VPROLD       $0x09, Z11, Z11
+	VPADDD       Z8, Z11, Z11
+	VPADDD       Z16, Z15, Z15
+	VPADDD       3712(CX), Z15, Z15
+	VMOVDQU32    Z14, Z16
+	VPTERNLOGD   $0xca, Z13, Z12, Z16
+	VPADDD       Z16, Z15, Z15
+	VPROLD       $0x09, Z15, Z15
+	VPADDD       Z12, Z15, Z15
+	VPBROADCASTD 88(DX), Z16
+	VPADDD       Z16, Z2, Z2
+	VPADDD       960(CX), Z2, Z2
+	VMOVDQU32    Z1, Z17
+	VPTERNLOGD   $0xca, Z0, Z3, Z17
+	VPADDD       Z17, Z2, Z2
+	VPROLD       $0x0e, Z2, Z2
+	VPADDD       Z3, Z2, Z2
+	VPADDD       Z16, Z6, Z6
+	VPADDD       1984(CX), Z6, Z6
+	VMOVDQU32    Z5, Z17
+	VPTERNLOGD   $0xca, Z4, Z7, Z17
+	VPADDD       Z17, Z6, Z6
+	VPROLD       $0x0e, Z6, Z6
+	VPADDD       Z7, Z6, Z6
+	VPADDD       Z16, Z10, Z10
+	VPADDD       3008(CX), Z10, Z10
+	VMOVDQU32    Z9, Z17
+	VPTERNLOGD   $0xca, Z8, Z11, Z17
+	VPADDD       Z17, Z10, Z10
+	VPROLD       $0x0e, Z10, Z10
+	VPADDD       Z11, Z10, Z10
+	VPADDD       Z16, Z14, Z14
+	VPADDD       4032(CX), Z14, Z14
+	VMOVDQU32    Z13, Z16
+	VPTERNLOGD   $0xca, Z12, Z15, Z16
+	VPADDD       Z16, Z14, Z14
+	VPROLD       $0x0e, Z14, Z14
+	VPADDD       Z15, Z14, Z14
+	VPBROADCASTD 92(DX), Z16
+	VPADDD       Z16, Z1, Z1
+	VPADDD       256(CX), Z1, Z1
+	VMOVDQU32    Z0, Z17
+	VPTERNLOGD   $0xca, Z3, Z2, Z17
+	VPADDD       Z17, Z1, Z1
+	VPROLD       $0x14, Z1, Z1
+	VPADDD       Z2, Z1, Z1
+	VPADDD       Z16, Z5, Z5
+	VPADDD       1280(CX), Z5, Z5
+	VMOVDQU32    Z4, Z17
+	VPTERNLOGD   $0xca, Z7, Z6, Z17
+	VPADDD       Z17, Z5, Z5
+	VPROLD       $0x14, Z5, Z5
+	VPADDD       Z6, Z5, Z5
+	VPADDD       Z16, Z9, Z9
+	VPADDD       2304(CX), Z9, Z9
+	VMOVDQU32    Z8, Z17
+	VPTERNLOGD   $0xca, Z11, Z10, Z17
+	VPADDD       Z17, Z9, Z9
+	VPROLD       $0x14, Z9, Z9
+	VPADDD       Z10, Z9, Z9
+	VPADDD       Z16, Z13, Z13
+	VPADDD       3328(CX), Z13, Z13
+	VMOVDQU32    Z12, Z16
+	VPTERNLOGD   $0xca, Z15, Z14, Z16
+	VPADDD       Z16, Z13, Z13
+	VPROLD       $0x14, Z13, Z13
+	VPADDD       Z14, Z13, Z13
+	VPBROADCASTD 96(DX), Z16
+	VPADDD       Z16, Z0, Z0
+	VPADDD       576(CX), Z0, Z0
+	VMOVDQU32    Z3, Z17
+	VPTERNLOGD   $0xca, Z2, Z1, Z17
+	VPADDD       Z17, Z0, Z0
+	VPROLD       $0x05, Z0, Z0
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z16, Z4, Z4
+	VPADDD       1600(CX), Z4, Z4
+	VMOVDQU32    Z7, Z17
+	VPTERNLOGD   $0xca, Z6, Z5, Z17
+	VPADDD       Z17, Z4, Z4
+	VPROLD       $0x05, Z4, Z4
+	VPADDD       Z5, Z4, Z4
+	VPADDD       Z16, Z8, Z8
+	VPADDD       2624(CX), Z8, Z8
+	VMOVDQU32    Z11, Z17
+	VPTERNLOGD   $0xca, Z10, Z9, Z17
+	VPADDD       Z17, Z8, Z8
+	VPROLD       $0x05, Z8, Z8
+	VPADDD       Z9, Z8, Z8
+	VPADDD       Z16, Z12, Z12
+	VPADDD       3648(CX), Z12, Z12
+	VMOVDQU32    Z15, Z16
+	VPTERNLOGD   $0xca, Z14, Z13, Z16
+	VPADDD       Z16, Z12, Z12
+	VPROLD       $0x05, Z12, Z12
+	VPADDD       Z13, Z12, Z12
+	VPBROADCASTD 100(DX), Z16
+	VPADDD       Z16, Z3, Z3
+	VPADDD       896(CX), Z3, Z3
+	VMOVDQU32    Z2, Z17
+	VPTERNLOGD   $0xca, Z1, Z0, Z17
+	VPADDD       Z17, Z3, Z3
+	VPROLD       $0x09, Z3, Z3
+	VPADDD       Z0, Z3, Z3
+	VPADDD       Z16, Z7, Z7
+	VPADDD       1920(CX), Z7, Z7
+	VMOVDQU32    Z6, Z17
+	VPTERNLOGD   $0xca, Z5, Z4, Z17
+	VPADDD       Z17, Z7, Z7
+	VPROLD       $0x09, Z7, Z7
+	VPADDD       Z4, Z7, Z7
+	VPADDD       Z16, Z11, Z11
+	VPADDD       2944(CX), Z11, Z11
+	VMOVDQU32    Z10, Z17
+	VPTERNLOGD   $0xca, Z9, Z8, Z17
+	VPADDD       Z17, Z11, Z11
+	VPROLD       $0x09, Z11, Z11
+	VPADDD       Z8, Z11, Z11
+	VPADDD       Z16, Z15, Z15
+	VPADDD       3968(CX), Z15, Z15
+	VMOVDQU32    Z14, Z16
+	VPTERNLOGD   $0xca, Z13, Z12, Z16
+	VPADDD       Z16, Z15, Z15
+	VPROLD       $0x09, Z15, Z15
+	VPADDD       Z12, Z15, Z15
+	VPBROADCASTD 104(DX), Z16
+	VPADDD       Z16, Z2, Z2
+	VPADDD       192(CX), Z2, Z2
+	VMOVDQU32    Z1, Z17
+	VPTERNLOGD   $0xca, Z0, Z3, Z17
+	VPADDD       Z17, Z2, Z2
+	VPROLD       $0x0e, Z2, Z2
+	VPADDD       Z3, Z2, Z2
+	VPADDD       Z16, Z6, Z6
+	VPADDD       1216(CX), Z6, Z6
+	VMOVDQU32    Z5, Z17
+	VPTERNLOGD   $0xca, Z4, Z7, Z17
+	VPADDD       Z17, Z6, Z6
+	VPROLD       $0x0e, Z6, Z6
+	VPADDD       Z7, Z6, Z6
+	VPADDD       Z16, Z10, Z10
+	VPADDD       2240(CX), Z10, Z10
+	VMOVDQU32    Z9, Z17
+	VPTERNLOGD   $0xca, Z8, Z11, Z17
+	VPADDD       Z17, Z10, Z10
+	VPROLD       $0x0e, Z10, Z10
+	VPADDD       Z11, Z10, Z10
+	VPADDD       Z16, Z14, Z14
+	VPADDD       3264(CX), Z14, Z14
+	VMOVDQU32    Z13, Z16
+	VPTERNLOGD   $0xca, Z12, Z15, Z16
+	VPADDD       Z16, Z14, Z14
+	VPROLD       $0x0e, Z14, Z14
+	VPADDD       Z15, Z14, Z14
+	VPBROADCASTD 108(DX), Z16
+	VPADDD       Z16, Z1, Z1
+	VPADDD       512(CX), Z1, Z1
+	VMOVDQU32    Z0, Z17
+	VPTERNLOGD   $0xca, Z3, Z2, Z17
+	VPADDD       Z17, Z1, Z1
+	VPROLD       $0x14, Z1, Z1
+	VPADDD       Z2, Z1, Z1
+	VPADDD       Z16, Z5, Z5
+	VPADDD       1536(CX), Z5, Z5
+	VMOVDQU32    Z4, Z17
+	VPTERNLOGD   $0xca, Z7, Z6, Z17
+	VPADDD       Z17, Z5, Z5
+	VPROLD       $0x14, Z5, Z5
+	VPADDD       Z6, Z5, Z5
+	VPADDD       Z16, Z9, Z9
+	VPADDD       2560(CX), Z9, Z9
+	VMOVDQU32    Z8, Z17
+	VPTERNLOGD   $0xca, Z11, Z10, Z17
+	VPADDD       Z17, Z9, Z9
+	VPROLD       $0x14, Z9, Z9
+	VPADDD       Z10, Z9, Z9
+	VPADDD       Z16, Z13, Z13
+	VPADDD       3584(CX), Z13, Z13
+	VMOVDQU32    Z12, Z16
+	VPTERNLOGD   $0xca, Z15, Z14, Z16
+	VPADDD       Z16, Z13, Z13
+	VPROLD       $0x14, Z13, Z13
+	VPADDD       Z14, Z13, Z13
+	VPBROADCASTD 112(DX), Z16
+	VPADDD       Z16, Z0, Z0
+	VPADDD       832(CX), Z0, Z0
+	VMOVDQU32    Z3, Z17
+	VPTERNLOGD   $0xca, Z2, Z1, Z17
+	VPADDD       Z17, Z0, Z0
+	VPROLD       $0x05, Z0, Z0
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z16, Z4, Z4
+	VPADDD       1856(CX), Z4, Z4
+	VMOVDQU32    Z7, Z17
+	VPTERNLOGD   $0xca, Z6, Z5, Z17
+	VPADDD       Z17, Z4, Z4
+	VPROLD       $0x05, Z4, Z4
+	VPADDD       Z5, Z4, Z4
+	VPADDD       Z16, Z8, Z8
+	VPADDD       2880(CX), Z8, Z8
+	VMOVDQU32    Z11, Z17
+	VPTERNLOGD   $0xca, Z10, Z9, Z17
+	VPADDD       Z17, Z8, Z8
+	VPROLD       $0x05, Z8, Z8
+	VPADDD       Z9, Z8, Z8
+	VPADDD       Z16, Z12, Z12
+	VPADDD       3904(CX), Z12, Z12
+	VMOVDQU32    Z15, Z16
+	VPTERNLOGD   $0xca, Z14, Z13, Z16
+	VPADDD       Z16, Z12, Z12
+	VPROLD       $0x05, Z12, Z12
+	VPADDD       Z13, Z12, Z12
+	VPBROADCASTD 116(DX), Z16
+	VPADDD       Z16, Z3, Z3
+	VPADDD       128(CX), Z3, Z3
+	VMOVDQU32    Z2, Z17
+	VPTERNLOGD   $0xca, Z1, Z0, Z17
+	VPADDD       Z17, Z3, Z3
+	VPROLD       $0x09, Z3, Z3
+	VPADDD       Z0, Z3, Z3
+	VPADDD       Z16, Z7, Z7
+	VPADDD       1152(CX), Z7, Z7
+	VMOVDQU32    Z6, Z17
+	VPTERNLOGD   $0xca, Z5, Z4, Z17
+	VPADDD       Z17, Z7, Z7
+	VPROLD       $0x09, Z7, Z7
+	VPADDD       Z4, Z7, Z7
+	VPADDD       Z16, Z11, Z11
+	VPADDD       2176(CX), Z11, Z11
+	VMOVDQU32    Z10, Z17
+	VPTERNLOGD   $0xca, Z9, Z8, Z17
+	VPADDD       Z17, Z11, Z11
+	VPROLD       $0x09, Z11, Z11
+	VPADDD       Z8, Z11, Z11
+	VPADDD       Z16, Z15, Z15
+	VPADDD       3200(CX), Z15, Z15
+	VMOVDQU32    Z14, Z16
+	VPTERNLOGD   $0xca, Z13, Z12, Z16
+	VPADDD       Z16, Z15, Z15
+	VPROLD       $0x09, Z15, Z15
+	VPADDD       Z12, Z15, Z15
+	VPBROADCASTD 120(DX), Z16
+	VPADDD       Z16, Z2, Z2
+	VPADDD       448(CX), Z2, Z2
+	VMOVDQU32    Z1, Z17
+	VPTERNLOGD   $0xca, Z0, Z3, Z17
+	VPADDD       Z17, Z2, Z2
+	VPROLD       $0x0e, Z2, Z2
+	VPADDD       Z3, Z2, Z2
+	VPADDD       Z16, Z6, Z6
+	VPADDD       1472(CX), Z6, Z6
+	VMOVDQU32    Z5, Z17
+	VPTERNLOGD   $0xca, Z4, Z7, Z17
+	VPADDD       Z17, Z6, Z6
+	VPROLD       $0x0e, Z6, Z6
+	VPADDD       Z7, Z6, Z6
+	VPADDD       Z16, Z10, Z10
+	VPADDD       2496(CX), Z10, Z10
+	VMOVDQU32    Z9, Z17
+	VPTERNLOGD   $0xca, Z8, Z11, Z17
+	VPADDD       Z17, Z10, Z10
+	VPROLD       $0x0e, Z10, Z10
+	VPADDD       Z11, Z10, Z10
+	VPADDD       Z16, Z14, Z14
+	VPADDD       3520(CX), Z14, Z14
+	VMOVDQU32    Z13, Z16
+	VPTERNLOGD   $0xca, Z12, Z15, Z16
+	VPADDD       Z16, Z14, Z14
+	VPROLD       $0x0e, Z14, Z14
+	VPADDD       Z15, Z14, Z14
+	VPBROADCASTD 124(DX), Z16
+	VPADDD       Z16, Z1, Z1
+	VPADDD       768(CX), Z1, Z1
+	VMOVDQU32    Z0, Z17
+	VPTERNLOGD   $0xca, Z3, Z2, Z17
+	VPADDD       Z17, Z1, Z1
+	VPROLD       $0x14, Z1, Z1
+	VPADDD       Z2, Z1, Z1
+	VPADDD       Z16, Z5, Z5
+	VPADDD       1792(CX), Z5, Z5
+	VMOVDQU32    Z4, Z17
+	VPTERNLOGD   $0xca, Z7, Z6, Z17
+	VPADDD       Z17, Z5, Z5
+	VPROLD       $0x14, Z5, Z5
+	VPADDD       Z6, Z5, Z5
+	VPADDD       Z16, Z9, Z9
+	VPADDD       2816(CX), Z9, Z9
+	VMOVDQU32    Z8, Z17
+	VPTERNLOGD   $0xca, Z11, Z10, Z17
+	VPADDD       Z17, Z9, Z9
+	VPROLD       $0x14, Z9, Z9
+	VPADDD       Z10, Z9, Z9
+	VPADDD       Z16, Z13, Z13
+	VPADDD       3840(CX), Z13, Z13
+	VMOVDQU32    Z12, Z16
+	VPTERNLOGD   $0xca, Z15, Z14, Z16
+	VPADDD       Z16, Z13, Z13
+	VPROLD       $0x14, Z13, Z13
+	VPADDD       Z14, Z13, Z13
+	VPBROADCASTD 128(DX), Z16
+	VPADDD       Z16, Z0, Z0
+	VPADDD       320(CX), Z0, Z0
+	VMOVDQU32    Z3, Z17
+	VPTERNLOGD   $0x96, Z2, Z1, Z17
+	VPADDD       Z17, Z0, Z0
+	VPROLD       $0x04, Z0, Z0
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z16, Z4, Z4
+	VPADDD       1344(CX), Z4, Z4
+	VMOVDQU32    Z7, Z17
+	VPTERNLOGD   $0x96, Z6, Z5, Z17
+	VPADDD       Z17, Z4, Z4
+	VPROLD       $0x04, Z4, Z4
+	VPADDD       Z5, Z4, Z4
+	VPADDD       Z16, Z8, Z8
+	VPADDD       2368(CX), Z8, Z8
+	VMOVDQU32    Z11, Z17
+	VPTERNLOGD   $0x96, Z10, Z9, Z17
+	VPADDD       Z17, Z8, Z8
+	VPROLD       $0x04, Z8, Z8
+	VPADDD       Z9, Z8, Z8
+	VPADDD       Z16, Z12, Z12
+	VPADDD       3392(CX), Z12, Z12
+	VMOVDQU32    Z15, Z16
+	VPTERNLOGD   $0x96, Z14, Z13, Z16
+	VPADDD       Z16, Z12, Z12
+	VPROLD       $0x04, Z12, Z12
+	VPADDD       Z13, Z12, Z12
+	VPBROADCASTD 132(DX), Z16
+	VPADDD       Z16, Z3, Z3
+	VPADDD       512(CX), Z3, Z3
+	VMOVDQU32    Z2, Z17
+	VPTERNLOGD   $0x96, Z1, Z0, Z17
+	VPADDD       Z17, Z3, Z3
+	VPROLD       $0x0b, Z3, Z3
+	VPADDD       Z0, Z3, Z3
+	VPADDD       Z16, Z7, Z7
+	VPADDD       1536(CX), Z7, Z7
+	VMOVDQU32    Z6, Z17
+	VPTERNLOGD   $0x96, Z5, Z4, Z17
+	VPADDD       Z17, Z7, Z7
+	VPROLD       $0x0b, Z7, Z7
+	VPADDD       Z4, Z7, Z7
+	VPADDD       Z16, Z11, Z11
+	VPADDD       2560(CX), Z11, Z11
+	VMOVDQU32    Z10, Z17
+	VPTERNLOGD   $0x96, Z9, Z8, Z17
+	VPADDD       Z17, Z11, Z11
+	VPROLD       $0x0b, Z11, Z11
+	VPADDD       Z8, Z11, Z11
+	VPADDD       Z16, Z15, Z15
+	VPADDD       3584(CX), Z15, Z15
+	VMOVDQU32    Z14, Z16
+	VPTERNLOGD   $0x96, Z13, Z12, Z16
+	VPADDD       Z16, Z15, Z15
+	VPROLD       $0x0b, Z15, Z15
+	VPADDD       Z12, Z15, Z15
+	VPBROADCASTD 136(DX), Z16
+	VPADDD       Z16, Z2, Z2
+	VPADDD       704(CX), Z2, Z2
+	VMOVDQU32    Z1, Z17
+	VPTERNLOGD   $0x96, Z0, Z3, Z17
+	VPADDD       Z17, Z2, Z2
+	VPROLD       $0x10, Z2, Z2
+	VPADDD       Z3, Z2, Z2
+	VPADDD       Z16, Z6, Z6
+	VPADDD       1728(CX), Z6, Z6
+	VMOVDQU32    Z5, Z17
+	VPTERNLOGD   $0x96, Z4, Z7, Z17
+	VPADDD       Z17, Z6, Z6
+	VPROLD       $0x10, Z6, Z6
+	VPADDD       Z7, Z6, Z6
+	VPADDD       Z16, Z10, Z10
+	VPADDD       2752(CX), Z10, Z10
+	VMOVDQU32    Z9, Z17
+	VPTERNLOGD   $0x96, Z8, Z11, Z17
+	VPADDD       Z17, Z10, Z10
+	VPROLD       $0x10, Z10, Z10
+	VPADDD       Z11, Z10, Z10
+	VPADDD       Z16, Z14, Z14
+	VPADDD       3776(CX), Z14, Z14
+	VMOVDQU32    Z13, Z16
+	VPTERNLOGD   $0x96, Z12, Z15, Z16
+	VPADDD       Z16, Z14, Z14
+	VPROLD       $0x10, Z14, Z14
+	VPADDD       Z15, Z14, Z14
+	VPBROADCASTD 140(DX), Z16
+	VPADDD       Z16, Z1, Z1
+	VPADDD       896(CX), Z1, Z1
+	VMOVDQU32    Z0, Z17
+	VPTERNLOGD   $0x96, Z3, Z2, Z17
+	VPADDD       Z17, Z1, Z1
+	VPROLD       $0x17, Z1, Z1
+	VPADDD       Z2, Z1, Z1
+	VPADDD       Z16, Z5, Z5
+	VPADDD       1920(CX), Z5, Z5
+	VMOVDQU32    Z4, Z17
+	VPTERNLOGD   $0x96, Z7, Z6, Z17
+	VPADDD       Z17, Z5, Z5
+	VPROLD       $0x17, Z5, Z5
+	VPADDD       Z6, Z5, Z5
+	VPADDD       Z16, Z9, Z9
+	VPADDD       2944(CX), Z9, Z9
+	VMOVDQU32    Z8, Z17
+	VPTERNLOGD   $0x96, Z11, Z10, Z17
+	VPADDD       Z17, Z9, Z9
+	VPROLD       $0x17, Z9, Z9
+	VPADDD       Z10, Z9, Z9
+	VPADDD       Z16, Z13, Z13
+	VPADDD       3968(CX), Z13, Z13
+	VMOVDQU32    Z12, Z16
+	VPTERNLOGD   $0x96, Z15, Z14, Z16
+	VPADDD       Z16, Z13, Z13
+	VPROLD       $0x17, Z13, Z13
+	VPADDD       Z14, Z13, Z13
+	VPBROADCASTD 144(DX), Z16
+	VPADDD       Z16, Z0, Z0
+	VPADDD       64(CX), Z0, Z0
+	VMOVDQU32    Z3, Z17
+	VPTERNLOGD   $0x96, Z2, Z1, Z17
+	VPADDD       Z17, Z0, Z0
+	VPROLD       $0x04, Z0, Z0
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z16, Z4, Z4
+	VPADDD       1088(CX), Z4, Z4
+	VMOVDQU32    Z7, Z17
+	VPTERNLOGD   $0x96, Z6, Z5, Z17
+	VPADDD       Z17, Z4, Z4
+	VPROLD       $0x04, Z4, Z4
+	VPADDD       Z5, Z4, Z4
+	VPADDD       Z16, Z8, Z8
+	VPADDD       2112(CX), Z8, Z8
+	VMOVDQU32    Z11, Z17
+	VPTERNLOGD   $0x96, Z10, Z9, Z17
+	VPADDD       Z17, Z8, Z8
+	VPROLD       $0x04, Z8, Z8
+	VPADDD       Z9, Z8, Z8
+	VPADDD       Z16, Z12, Z12
+	VPADDD       3136(CX), Z12, Z12
+	VMOVDQU32    Z15, Z16
+	VPTERNLOGD   $0x96, Z14, Z13, Z16
+	VPADDD       Z16, Z12, Z12
+	VPROLD       $0x04, Z12, Z12
+	VPADDD       Z13, Z12, Z12
+	VPBROADCASTD 148(DX), Z16
+	VPADDD       Z16, Z3, Z3
+	VPADDD       256(CX), Z3, Z3
+	VMOVDQU32    Z2, Z17
+	VPTERNLOGD   $0x96, Z1, Z0, Z17
+	VPADDD       Z17, Z3, Z3
+	VPROLD       $0x0b, Z3, Z3
+	VPADDD       Z0, Z3, Z3
+	VPADDD       Z16, Z7, Z7
+	VPADDD       1280(CX), Z7, Z7
+	VMOVDQU32    Z6, Z17
+	VPTERNLOGD   $0x96, Z5, Z4, Z17
+	VPADDD       Z17, Z7, Z7
+	VPROLD       $0x0b, Z7, Z7
+	VPADDD       Z4, Z7, Z7
+	VPADDD       Z16, Z11, Z11
+	VPADDD       2304(CX), Z11, Z11
+	VMOVDQU32    Z10, Z17
+	VPTERNLOGD   $0x96, Z9, Z8, Z17
+	VPADDD       Z17, Z11, Z11
+	VPROLD       $0x0b, Z11, Z11
+	VPADDD       Z8, Z11, Z11
+	VPADDD       Z16, Z15, Z15
+	VPADDD       3328(CX), Z15, Z15
+	VMOVDQU32    Z14, Z16
+	VPTERNLOGD   $0x96, Z13, Z12, Z16
+	VPADDD       Z16, Z15, Z15
+	VPROLD       $0x0b, Z15, Z15
+	VPADDD       Z12, Z15, Z15
+	VPBROADCASTD 152(DX), Z16
+	VPADDD       Z16, Z2, Z2
+	VPADDD       448(CX), Z2, Z2
+	VMOVDQU32    Z1, Z17
+	VPTERNLOGD   $0x96, Z0, Z3, Z17
+	VPADDD       Z17, Z2, Z2
+	VPROLD       $0x10, Z2, Z2
+	VPADDD       Z3, Z2, Z2
+	VPADDD       Z16, Z6, Z6
+	VPADDD       1472(CX), Z6, Z6
+	VMOVDQU32    Z5, Z17
+	VPTERNLOGD   $0x96, Z4, Z7, Z17
+	VPADDD       Z17, Z6, Z6
+	VPROLD       $0x10, Z6, Z6
+	VPADDD       Z7, Z6, Z6
+	VPADDD       Z16, Z10, Z10
+	VPADDD       2496(CX), Z10, Z10
+	VMOVDQU32    Z9, Z17
+	VPTERNLOGD   $0x96, Z8, Z11, Z17
+	VPADDD       Z17, Z10, Z10
+	VPROLD       $0x10, Z10, Z10
+	VPADDD       Z11, Z10, Z10
+	VPADDD       Z16, Z14, Z14
+	VPADDD       3520(CX), Z14, Z14
+	VMOVDQU32    Z13, Z16
+	VPTERNLOGD   $0x96, Z12, Z15, Z16
+	VPADDD       Z16, Z14, Z14
+	VPROLD       $0x10, Z14, Z14
+	VPADDD       Z15, Z14, Z14
+	VPBROADCASTD 156(DX), Z16
+	VPADDD       Z16, Z1, Z1
+	VPADDD       640(CX), Z1, Z1
+	VMOVDQU32    Z0, Z17
+	VPTERNLOGD   $0x96, Z3, Z2, Z17
+	VPADDD       Z17, Z1, Z1
+	VPROLD       $0x17, Z1, Z1
+	VPADDD       Z2, Z1, Z1
+	VPADDD       Z16, Z5, Z5
+	VPADDD       1664(CX), Z5, Z5
+	VMOVDQU32    Z4, Z17
+	VPTERNLOGD   $0x96, Z7, Z6, Z17
+	VPADDD       Z17, Z5, Z5
+	VPROLD       $0x17, Z5, Z5
+	VPADDD       Z6, Z5, Z5
+	VPADDD       Z16, Z9, Z9
+	VPADDD       2688(CX), Z9, Z9
+	VMOVDQU32    Z8, Z17
+	VPTERNLOGD   $0x96, Z11, Z10, Z17
+	VPADDD       Z17, Z9, Z9
+	VPROLD       $0x17, Z9, Z9
+	VPADDD       Z10, Z9, Z9
+	VPADDD       Z16, Z13, Z13
+	VPADDD       3712(CX), Z13, Z13
+	VMOVDQU32    Z12, Z16
+	VPTERNLOGD   $0x96, Z15, Z14, Z16
+	VPADDD       Z16, Z13, Z13
+	VPROLD       $0x17, Z13, Z13
+	VPADDD       Z14, Z13, Z13
+	VPBROADCASTD 160(DX), Z16
+	VPADDD       Z16, Z0, Z0
+	VPADDD       832(CX), Z0, Z0
+	VMOVDQU32    Z3, Z17
+	VPTERNLOGD   $0x96, Z2, Z1, Z17
+	VPADDD       Z17, Z0, Z0
+	VPROLD       $0x04, Z0, Z0
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z16, Z4, Z4
+	VPADDD       1856(CX), Z4, Z4
+	VMOVDQU32    Z7, Z17
+	VPTERNLOGD   $0x96, Z6, Z5, Z17
+	VPADDD       Z17, Z4, Z4
+	VPROLD       $0x04, Z4, Z4
+	VPADDD       Z5, Z4, Z4
+	VPADDD       Z16, Z8, Z8
+	VPADDD       2880(CX), Z8, Z8
+	VMOVDQU32    Z11, Z17
+	VPTERNLOGD   $0x96, Z10, Z9, Z17
+	VPADDD       Z17, Z8, Z8
+	VPROLD       $0x04, Z8, Z8
+	VPADDD       Z9, Z8, Z8
+	VPADDD       Z16, Z12, Z12
+	VPADDD       3904(CX), Z12, Z12
+	VMOVDQU32    Z15, Z16
+	VPTERNLOGD   $0x96, Z14, Z13, Z16
+	VPADDD       Z16, Z12, Z12
+	VPROLD       $0x04, Z12, Z12
+	VPADDD       Z13, Z12, Z12
+	VPBROADCASTD 164(DX), Z16
+	VPADDD       Z16, Z3, Z3
+	VPADDD       (CX), Z3, Z3
+	VMOVDQU32    Z2, Z17
+	VPTERNLOGD   $0x96, Z1, Z0, Z17
+	VPADDD       Z17, Z3, Z3
+	VPROLD       $0x0b, Z3, Z3
+	VPADDD       Z0, Z3, Z3
+	VPADDD       Z16, Z7, Z7
+	VPADDD       1024(CX), Z7, Z7
+	VMOVDQU32    Z6, Z17
+	VPTERNLOGD   $0x96, Z5, Z4, Z17
+	VPADDD       Z17, Z7, Z7
+	VPROLD       $0x0b, Z7, Z7
+	VPADDD       Z4, Z7, Z7
+	VPADDD       Z16, Z11, Z11
+	VPADDD       2048(CX), Z11, Z11
+	VMOVDQU32    Z10, Z17
+	VPTERNLOGD   $0x96, Z9, Z8, Z17
+	VPADDD       Z17, Z11, Z11
+	VPROLD       $0x0b, Z11, Z11
+	VPADDD       Z8, Z11, Z11
+	VPADDD       Z16, Z15, Z15
+	VPADDD       3072(CX), Z15, Z15
+	VMOVDQU32    Z14, Z16
+	VPTERNLOGD   $0x96, Z13, Z12, Z16
+	VPADDD       Z16, Z15, Z15
+	VPROLD       $0x0b, Z15, Z15
+	VPADDD       Z12, Z15, Z15
+	VPBROADCASTD 168(DX), Z16
+	VPADDD       Z16, Z2, Z2
+	VPADDD       192(CX), Z2, Z2
+	VMOVDQU32    Z1, Z17
+	VPTERNLOGD   $0x96, Z0, Z3, Z17
+	VPADDD       Z17, Z2, Z2
+	VPROLD       $0x10, Z2, Z2
+	VPADDD       Z3, Z2, Z2
+	VPADDD       Z16, Z6, Z6
+	VPADDD       1216(CX), Z6, Z6
+	VMOVDQU32    Z5, Z17
+	VPTERNLOGD   $0x96, Z4, Z7, Z17
+	VPADDD       Z17, Z6, Z6
+	VPROLD       $0x10, Z6, Z6
+	VPADDD       Z7, Z6, Z6
+	VPADDD       Z16, Z10, Z10
+	VPADDD       2240(CX), Z10, Z10
+	VMOVDQU32    Z9, Z17
+	VPTERNLOGD   $0x96, Z8, Z11, Z17
+	VPADDD       Z17, Z10, Z10
+	VPROLD       $0x10, Z10, Z10
+	VPADDD       Z11, Z10, Z10
+	VPADDD       Z16, Z14, Z14
+	VPADDD       3264(CX), Z14, Z14
+	VMOVDQU32    Z13, Z16
+	VPTERNLOGD   $0x96, Z12, Z15, Z16
+	VPADDD       Z16, Z14, Z14
+	VPROLD       $0x10, Z14, Z14
+	VPADDD       Z15, Z14, Z14
+	VPBROADCASTD 172(DX), Z16
+	VPADDD       Z16, Z1, Z1
+	VPADDD       384(CX), Z1, Z1
+	VMOVDQU32    Z0, Z17
+	VPTERNLOGD   $0x96, Z3, Z2, Z17
+	VPADDD       Z17, Z1, Z1
+	VPROLD       $0x17, Z1, Z1
+	VPADDD       Z2, Z1, Z1
+	VPADDD       Z16, Z5, Z5
+	VPADDD       1408(CX), Z5, Z5
+	VMOVDQU32    Z4, Z17
+	VPTERNLOGD   $0x96, Z7, Z6, Z17
+	VPADDD       Z17, Z5, Z5
+	VPROLD       $0x17, Z5, Z5
+	VPADDD       Z6, Z5, Z5
+	VPADDD       Z16, Z9, Z9
+	VPADDD       2432(CX), Z9, Z9
+	VMOVDQU32    Z8, Z17
+	VPTERNLOGD   $0x96, Z11, Z10, Z17
+	VPADDD       Z17, Z9, Z9
+	VPROLD       $0x17, Z9, Z9
+	VPADDD       Z10, Z9, Z9
+	VPADDD       Z16, Z13, Z13
+	VPADDD       3456(CX), Z13, Z13
+	VMOVDQU32    Z12, Z16
+	VPTERNLOGD   $0x96, Z15, Z14, Z16
+	VPADDD       Z16, Z13, Z13
+	VPROLD       $0x17, Z13, Z13
+	VPADDD       Z14, Z13, Z13
+	VPBROADCASTD 176(DX), Z16
+	VPADDD       Z16, Z0, Z0
+	VPADDD       576(CX), Z0, Z0
+	VMOVDQU32    Z3, Z17
+	VPTERNLOGD   $0x96, Z2, Z1, Z17
+	VPADDD       Z17, Z0, Z0
+	VPROLD       $0x04, Z0, Z0
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z16, Z4, Z4
+	VPADDD       1600(CX), Z4, Z4
+	VMOVDQU32    Z7, Z17
+	VPTERNLOGD   $0x96, Z6, Z5, Z17
+	VPADDD       Z17, Z4, Z4
+	VPROLD       $0x04, Z4, Z4
+	VPADDD       Z5, Z4, Z4
+	VPADDD       Z16, Z8, Z8
+	VPADDD       2624(CX), Z8, Z8
+	VMOVDQU32    Z11, Z17
+	VPTERNLOGD   $0x96, Z10, Z9, Z17
+	VPADDD       Z17, Z8, Z8
+	VPROLD       $0x04, Z8, Z8
+	VPADDD       Z9, Z8, Z8
+	VPADDD       Z16, Z12, Z12
+	VPADDD       3648(CX), Z12, Z12
+	VMOVDQU32    Z15, Z16
+	VPTERNLOGD   $0x96, Z14, Z13, Z16
+	VPADDD       Z16, Z12, Z12
+	VPROLD       $0x04, Z12, Z12
+	VPADDD       Z13, Z12, Z12
+	VPBROADCASTD 180(DX), Z16
+	VPADDD       Z16, Z3, Z3
+	VPADDD       768(CX), Z3, Z3
+	VMOVDQU32    Z2, Z17
+	VPTERNLOGD   $0x96, Z1, Z0, Z17
+	VPADDD       Z17, Z3, Z3
+	VPROLD       $0x0b, Z3, Z3
+	VPADDD       Z0, Z3, Z3
+	VPADDD       Z16, Z7, Z7
+	VPADDD       1792(CX), Z7, Z7
+	VMOVDQU32    Z6, Z17
+	VPTERNLOGD   $0x96, Z5, Z4, Z17
+	VPADDD       Z17, Z7, Z7
+	VPROLD       $0x0b, Z7, Z7
+	VPADDD       Z4, Z7, Z7
+	VPADDD       Z16, Z11, Z11
+	VPADDD       2816(CX), Z11, Z11
+	VMOVDQU32    Z10, Z17
+	VPTERNLOGD   $0x96, Z9, Z8, Z17
+	VPADDD       Z17, Z11, Z11
+	VPROLD       $0x0b, Z11, Z11
+	VPADDD       Z8, Z11, Z11
+	VPADDD       Z16, Z15, Z15
+	VPADDD       3840(CX), Z15, Z15
+	VMOVDQU32    Z14, Z16
+	VPTERNLOGD   $0x96, Z13, Z12, Z16
+	VPADDD       Z16, Z15, Z15
+	VPROLD       $0x0b, Z15, Z15
+	VPADDD       Z12, Z15, Z15
+	VPBROADCASTD 184(DX), Z16
+	VPADDD       Z16, Z2, Z2
+	VPADDD       960(CX), Z2, Z2
+	VMOVDQU32    Z1, Z17
+	VPTERNLOGD   $0x96, Z0, Z3, Z17
+	VPADDD       Z17, Z2, Z2
+	VPROLD       $0x10, Z2, Z2
+	VPADDD       Z3, Z2, Z2
+	VPADDD       Z16, Z6, Z6
+	VPADDD       1984(CX), Z6, Z6
+	VMOVDQU32    Z5, Z17
+	VPTERNLOGD   $0x96, Z4, Z7, Z17
+	VPADDD       Z17, Z6, Z6
+	VPROLD       $0x10, Z6, Z6
+	VPADDD       Z7, Z6, Z6
+	VPADDD       Z16, Z10, Z10
+	VPADDD       3008(CX), Z10, Z10
+	VMOVDQU32    Z9, Z17
+	VPTERNLOGD   $0x96, Z8, Z11, Z17
+	VPADDD       Z17, Z10, Z10
+	VPROLD       $0x10, Z10, Z10
+	VPADDD       Z11, Z10, Z10
+	VPADDD       Z16, Z14, Z14
+	VPADDD       4032(CX), Z14, Z14
+	VMOVDQU32    Z13, Z16
+	VPTERNLOGD   $0x96, Z12, Z15, Z16
+	VPADDD       Z16, Z14, Z14
+	VPROLD       $0x10, Z14, Z14
+	VPADDD       Z15, Z14, Z14
+	VPBROADCASTD 188(DX), Z16
+	VPADDD       Z16, Z1, Z1
+	VPADDD       128(CX), Z1, Z1
+	VMOVDQU32    Z0, Z17
+	VPTERNLOGD   $0x96, Z3, Z2, Z17
+	VPADDD       Z17, Z1, Z1
+	VPROLD       $0x17, Z1, Z1
+	VPADDD       Z2, Z1, Z1
+	VPADDD       Z16, Z5, Z5
+	VPADDD       1152(CX), Z5, Z5
+	VMOVDQU32    Z4, Z17
+	VPTERNLOGD   $0x96, Z7, Z6, Z17
+	VPADDD       Z17, Z5, Z5
+	VPROLD       $0x17, Z5, Z5
+	VPADDD       Z6, Z5, Z5
+	VPADDD       Z16, Z9, Z9
+	VPADDD       2176(CX), Z9, Z9
+	VMOVDQU32    Z8, Z17
+	VPTERNLOGD   $0x96, Z11, Z10, Z17
+	VPADDD       Z17, Z9, Z9
+	VPROLD       $0x17, Z9, Z9
+	VPADDD       Z10, Z9, Z9
+	VPADDD       Z16, Z13, Z13
+	VPADDD       3200(CX), Z13, Z13
+	VMOVDQU32    Z12, Z16
+	VPTERNLOGD   $0x96, Z15, Z14, Z16
+	VPADDD       Z16, Z13, Z13
+	VPROLD       $0x17, Z13, Z13
+	VPADDD       Z14, Z13, Z13
+	VPBROADCASTD 192(DX), Z16
+	VPADDD       Z16, Z0, Z0
+	VPADDD       (CX), Z0, Z0
+	VMOVDQU32    Z3, Z17
+	VPTERNLOGD   $0x65, Z2, Z1, Z17
+	VPADDD       Z17, Z0, Z0
+	VPROLD       $0x06, Z0, Z0
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z16, Z4, Z4
+	VPADDD       1024(CX), Z4, Z4
+	VMOVDQU32    Z7, Z17
+	VPTERNLOGD   $0x65, Z6, Z5, Z17
+	VPADDD       Z17, Z4, Z4
+	VPROLD       $0x06, Z4, Z4
+	VPADDD       Z5, Z4, Z4
+	VPADDD       Z16, Z8, Z8
+	VPADDD       2048(CX), Z8, Z8
+	VMOVDQU32    Z11, Z17
+	VPTERNLOGD   $0x65, Z10, Z9, Z17
+	VPADDD       Z17, Z8, Z8
+	VPROLD       $0x06, Z8, Z8
+	VPADDD       Z9, Z8, Z8
+	VPADDD       Z16, Z12, Z12
+	VPADDD       3072(CX), Z12, Z12
+	VMOVDQU32    Z15, Z16
+	VPTERNLOGD   $0x65, Z14, Z13, Z16
+	VPADDD       Z16, Z12, Z12
+	VPROLD       $0x06, Z12, Z12
+	VPADDD       Z13, Z12, Z12
+	VPBROADCASTD 196(DX), Z16
+	VPADDD       Z16, Z3, Z3
+	VPADDD       448(CX), Z3, Z3
+	VMOVDQU32    Z2, Z17
+	VPTERNLOGD   $0x65, Z1, Z0, Z17
+	VPADDD       Z17, Z3, Z3
+	VPROLD       $0x0a, Z3, Z3
+	VPADDD       Z0, Z3, Z3
+	VPADDD       Z16, Z7, Z7
+	VPADDD       1472(CX), Z7, Z7
+	VMOVDQU32    Z6, Z17
+	VPTERNLOGD   $0x65, Z5, Z4, Z17
+	VPADDD       Z17, Z7, Z7
+	VPROLD       $0x0a, Z7, Z7
+	VPADDD       Z4, Z7, Z7
+	VPADDD       Z16, Z11, Z11
+	VPADDD       2496(CX), Z11, Z11
+	VMOVDQU32    Z10, Z17
+	VPTERNLOGD   $0x65, Z9, Z8, Z17
+	VPADDD       Z17, Z11, Z11
+	VPROLD       $0x0a, Z11, Z11
+	VPADDD       Z8, Z11, Z11
+	VPADDD       Z16, Z15, Z15
+	VPADDD       3520(CX), Z15, Z15
+	VMOVDQU32    Z14, Z16
+	VPTERNLOGD   $0x65, Z13, Z12, Z16
+	VPADDD       Z16, Z15, Z15
+	VPROLD       $0x0a, Z15, Z15
+	VPADDD       Z12, Z15, Z15
+	VPBROADCASTD 200(DX), Z16
+	VPADDD       Z16, Z2, Z2
+	VPADDD       896(CX), Z2, Z2
+	VMOVDQU32    Z1, Z17
+	VPTERNLOGD   $0x65, Z0, Z3, Z17
+	VPADDD       Z17, Z2, Z2
+	VPROLD       $0x0f, Z2, Z2
+	VPADDD       Z3, Z2, Z2
+	VPADDD       Z16, Z6, Z6
+	VPADDD       1920(CX), Z6, Z6
+	VMOVDQU32    Z5, Z17
+	VPTERNLOGD   $0x65, Z4, Z7, Z17
+	VPADDD       Z17, Z6, Z6
+	VPROLD       $0x0f, Z6, Z6
+	VPADDD       Z7, Z6, Z6
+	VPADDD       Z16, Z10, Z10
+	VPADDD       2944(CX), Z10, Z10
+	VMOVDQU32    Z9, Z17
+	VPTERNLOGD   $0x65, Z8, Z11, Z17
+	VPADDD       Z17, Z10, Z10
+	VPROLD       $0x0f, Z10, Z10
+	VPADDD       Z11, Z10, Z10
+	VPADDD       Z16, Z14, Z14
+	VPADDD       3968(CX), Z14, Z14
+	VMOVDQU32    Z13, Z16
+	VPTERNLOGD   $0x65, Z12, Z15, Z16
+	VPADDD       Z16, Z14, Z14
+	VPROLD       $0x0f, Z14, Z14
+	VPADDD       Z15, Z14, Z14
+	VPBROADCASTD 204(DX), Z16
+	VPADDD       Z16, Z1, Z1
+	VPADDD       320(CX), Z1, Z1
+	VMOVDQU32    Z0, Z17
+	VPTERNLOGD   $0x65, Z3, Z2, Z17
+	VPADDD       Z17, Z1, Z1
+	VPROLD       $0x15, Z1, Z1
+	VPADDD       Z2, Z1, Z1
+	VPADDD       Z16, Z5, Z5
+	VPADDD       1344(CX), Z5, Z5
+	VMOVDQU32    Z4, Z17
+	VPTERNLOGD   $0x65, Z7, Z6, Z17
+	VPADDD       Z17, Z5, Z5
+	VPROLD       $0x15, Z5, Z5
+	VPADDD       Z6, Z5, Z5
+	VPADDD       Z16, Z9, Z9
+	VPADDD       2368(CX), Z9, Z9
+	VMOVDQU32    Z8, Z17
+	VPTERNLOGD   $0x65, Z11, Z10, Z17
+	VPADDD       Z17, Z9, Z9
+	VPROLD       $0x15, Z9, Z9
+	VPADDD       Z10, Z9, Z9
+	VPADDD       Z16, Z13, Z13
+	VPADDD       3392(CX), Z13, Z13
+	VMOVDQU32    Z12, Z16
+	VPTERNLOGD   $0x65, Z15, Z14, Z16
+	VPADDD       Z16, Z13, Z13
+	VPROLD       $0x15, Z13, Z13
+	VPADDD       Z14, Z13, Z13
+	VPBROADCASTD 208(DX), Z16
+	VPADDD       Z16, Z0, Z0
+	VPADDD       768(CX), Z0, Z0
+	VMOVDQU32    Z3, Z17
+	VPTERNLOGD   $0x65, Z2, Z1, Z17
+	VPADDD       Z17, Z0, Z0
+	VPROLD       $0x06, Z0, Z0
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z16, Z4, Z4
+	VPADDD       1792(CX), Z4, Z4
+	VMOVDQU32    Z7, Z17
+	VPTERNLOGD   $0x65, Z6, Z5, Z17
+	VPADDD       Z17, Z4, Z4
+	VPROLD       $0x06, Z4, Z4
+	VPADDD       Z5, Z4, Z4
+	VPADDD       Z16, Z8, Z8
+	VPADDD       2816(CX), Z8, Z8
+	VMOVDQU32    Z11, Z17
+	VPTERNLOGD   $0x65, Z10, Z9, Z17
+	VPADDD       Z17, Z8, Z8
+	VPROLD       $0x06, Z8, Z8
+	VPADDD       Z9, Z8, Z8
+	VPADDD       Z16, Z12, Z12
+	VPADDD       3840(CX), Z12, Z12
+	VMOVDQU32    Z15, Z16
+	VPTERNLOGD   $0x65, Z14, Z13, Z16
+	VPADDD       Z16, Z12, Z12
+	VPROLD       $0x06, Z12, Z12
+	VPADDD       Z13, Z12, Z12
+	VPBROADCASTD 212(DX), Z16
+	VPADDD       Z16, Z3, Z3
+	VPADDD       192(CX), Z3, Z3
+	VMOVDQU32    Z2, Z17
+	VPTERNLOGD   $0x65, Z1, Z0, Z17
+	VPADDD       Z17, Z3, Z3
+	VPROLD       $0x0a, Z3, Z3
+	VPADDD       Z0, Z3, Z3
+	VPADDD       Z16, Z7, Z7
+	VPADDD       1216(CX), Z7, Z7
+	VMOVDQU32    Z6, Z17
+	VPTERNLOGD   $0x65, Z5, Z4, Z17
+	VPADDD       Z17, Z7, Z7
+	VPROLD       $0x0a, Z7, Z7
+	VPADDD       Z4, Z7, Z7
+	VPADDD       Z16, Z11, Z11
+	VPADDD       2240(CX), Z11, Z11
+	VMOVDQU32    Z10, Z17
+	VPTERNLOGD   $0x65, Z9, Z8, Z17
+	VPADDD       Z17, Z11, Z11
+	VPROLD       $0x0a, Z11, Z11
+	VPADDD       Z8, Z11, Z11
+	VPADDD       Z16, Z15, Z15
+	VPADDD       3264(CX), Z15, Z15
+	VMOVDQU32    Z14, Z16
+	VPTERNLOGD   $0x65, Z13, Z12, Z16
+	VPADDD       Z16, Z15, Z15
+	VPROLD       $0x0a, Z15, Z15
+	VPADDD       Z12, Z15, Z15
+	VPBROADCASTD 216(DX), Z16
+	VPADDD       Z16, Z2, Z2
+	VPADDD       640(CX), Z2, Z2
+	VMOVDQU32    Z1, Z17
+	VPTERNLOGD   $0x65, Z0, Z3, Z17
+	VPADDD       Z17, Z2, Z2
+	VPROLD       $0x0f, Z2, Z2
+	VPADDD       Z3, Z2, Z2
+	VPADDD       Z16, Z6, Z6
+	VPADDD       1664(CX), Z6, Z6
+	VMOVDQU32    Z5, Z17
+	VPTERNLOGD   $0x65, Z4, Z7, Z17
+	VPADDD       Z17, Z6, Z6
+	VPROLD       $0x0f, Z6, Z6
+	VPADDD       Z7, Z6, Z6
+	VPADDD       Z16, Z10, Z10
+	VPADDD       2688(CX), Z10, Z10
+	VMOVDQU32    Z9, Z17
+	VPTERNLOGD   $0x65, Z8, Z11, Z17
+	VPADDD       Z17, Z10, Z10
+	VPROLD       $0x0f, Z10, Z10
+	VPADDD       Z11, Z10, Z10
+	VPADDD       Z16, Z14, Z14
+	VPADDD       3712(CX), Z14, Z14
+	VMOVDQU32    Z13, Z16
+	VPTERNLOGD   $0x65, Z12, Z15, Z16
+	VPADDD       Z16, Z14, Z14
+	VPROLD       $0x0f, Z14, Z14
+	VPADDD       Z15, Z14, Z14
+	VPBROADCASTD 220(DX), Z16
+	VPADDD       Z16, Z1, Z1
+	VPADDD       64(CX), Z1, Z1
+	VMOVDQU32    Z0, Z17
+	VPTERNLOGD   $0x65, Z3, Z2, Z17
+	VPADDD       Z17, Z1, Z1
+	VPROLD       $0x15, Z1, Z1
+	VPADDD       Z2, Z1, Z1
+	VPADDD       Z16, Z5, Z5
+	VPADDD       1088(CX), Z5, Z5
+	VMOVDQU32    Z4, Z17
+	VPTERNLOGD   $0x65, Z7, Z6, Z17
+	VPADDD       Z17, Z5, Z5
+	VPROLD       $0x15, Z5, Z5
+	VPADDD       Z6, Z5, Z5
+	VPADDD       Z16, Z9, Z9
+	VPADDD       2112(CX), Z9, Z9
+	VMOVDQU32    Z8, Z17
+	VPTERNLOGD   $0x65, Z11, Z10, Z17
+	VPADDD       Z17, Z9, Z9
+	VPROLD       $0x15, Z9, Z9
+	VPADDD       Z10, Z9, Z9
+	VPADDD       Z16, Z13, Z13
+	VPADDD       3136(CX), Z13, Z13
+	VMOVDQU32    Z12, Z16
+	VPTERNLOGD   $0x65, Z15, Z14, Z16
+	VPADDD       Z16, Z13, Z13
+	VPROLD       $0x15, Z13, Z13
+	VPADDD       Z14, Z13, Z13
+	VPBROADCASTD 224(DX), Z16
+	VPADDD       Z16, Z0, Z0
+	VPADDD       512(CX), Z0, Z0
+	VMOVDQU32    Z3, Z17
+	VPTERNLOGD   $0x65, Z2, Z1, Z17
+	VPADDD       Z17, Z0, Z0
+	VPROLD       $0x06, Z0, Z0
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z16, Z4, Z4
+	VPADDD       1536(CX), Z4, Z4
+	VMOVDQU32    Z7, Z17
+	VPTERNLOGD   $0x65, Z6, Z5, Z17
+	VPADDD       Z17, Z4, Z4
+	VPROLD       $0x06, Z4, Z4
+	VPADDD       Z5, Z4, Z4
+	VPADDD       Z16, Z8, Z8
+	VPADDD       2560(CX), Z8, Z8
+	VMOVDQU32    Z11, Z17
+	VPTERNLOGD   $0x65, Z10, Z9, Z17
+	VPADDD       Z17, Z8, Z8
+	VPROLD       $0x06, Z8, Z8
+	VPADDD       Z9, Z8, Z8
+	VPADDD       Z16, Z12, Z12
+	VPADDD       3584(CX), Z12, Z12
+	VMOVDQU32    Z15, Z16
+	VPTERNLOGD   $0x65, Z14, Z13, Z16
+	VPADDD       Z16, Z12, Z12
+	VPROLD       $0x06, Z12, Z12
+	VPADDD       Z13, Z12, Z12
+	VPBROADCASTD 228(DX), Z16
+	VPADDD       Z16, Z3, Z3
+	VPADDD       960(CX), Z3, Z3
+	VMOVDQU32    Z2, Z17
+	VPTERNLOGD   $0x65, Z1, Z0, Z17
+	VPADDD       Z17, Z3, Z3
+	VPROLD       $0x0a, Z3, Z3
+	VPADDD       Z0, Z3, Z3
+	VPADDD       Z16, Z7, Z7
+	VPADDD       1984(CX), Z7, Z7
+	VMOVDQU32    Z6, Z17
+	VPTERNLOGD   $0x65, Z5, Z4, Z17
+	VPADDD       Z17, Z7, Z7
+	VPROLD       $0x0a, Z7, Z7
+	VPADDD       Z4, Z7, Z7
+	VPADDD       Z16, Z11, Z11
+	VPADDD       3008(CX), Z11, Z11
+	VMOVDQU32    Z10, Z17
+	VPTERNLOGD   $0x65, Z9, Z8, Z17
+	VPADDD       Z17, Z11, Z11
+	VPROLD       $0x0a, Z11, Z11
+	VPADDD       Z8, Z11, Z11
+	VPADDD       Z16, Z15, Z15
+	VPADDD       4032(CX), Z15, Z15
+	VMOVDQU32    Z14, Z16
+	VPTERNLOGD   $0x65, Z13, Z12, Z16
+	VPADDD       Z16, Z15, Z15
+	VPROLD       $0x0a, Z15, Z15
+	VPADDD       Z12, Z15, Z15
+	VPBROADCASTD 232(DX), Z16
+	VPADDD       Z16, Z2, Z2
+	VPADDD       384(CX), Z2, Z2
+	VMOVDQU32    Z1, Z17
+	VPTERNLOGD   $0x65, Z0, Z3, Z17
+	VPADDD       Z17, Z2, Z2
+	VPROLD       $0x0f, Z2, Z2
+	VPADDD       Z3, Z2, Z2
+	VPADDD       Z16, Z6, Z6
+	VPADDD       1408(CX), Z6, Z6
+	VMOVDQU32    Z5, Z17
+	VPTERNLOGD   $0x65, Z4, Z7, Z17
+	VPADDD       Z17, Z6, Z6
+	VPROLD       $0x0f, Z6, Z6
+	VPADDD       Z7, Z6, Z6
+	VPADDD       Z16, Z10, Z10
+	VPADDD       2432(CX), Z10, Z10
+	VMOVDQU32    Z9, Z17
+	VPTERNLOGD   $0x65, Z8, Z11, Z17
+	VPADDD       Z17, Z10, Z10
+	VPROLD       $0x0f, Z10, Z10
+	VPADDD       Z11, Z10, Z10
+	VPADDD       Z16, Z14, Z14
+	VPADDD       3456(CX), Z14, Z14
+	VMOVDQU32    Z13, Z16
+	VPTERNLOGD   $0x65, Z12, Z15, Z16
+	VPADDD       Z16, Z14, Z14
+	VPROLD       $0x0f, Z14, Z14
+	VPADDD       Z15, Z14, Z14
+	VPBROADCASTD 236(DX), Z16
+	VPADDD       Z16, Z1, Z1
+	VPADDD       832(CX), Z1, Z1
+	VMOVDQU32    Z0, Z17
+	VPTERNLOGD   $0x65, Z3, Z2, Z17
+	VPADDD       Z17, Z1, Z1
+	VPROLD       $0x15, Z1, Z1
+	VPADDD       Z2, Z1, Z1
+	VPADDD       Z16, Z5, Z5
+	VPADDD       1856(CX), Z5, Z5
+	VMOVDQU32    Z4, Z17
+	VPTERNLOGD   $0x65, Z7, Z6, Z17
+	VPADDD       Z17, Z5, Z5
+	VPROLD       $0x15, Z5, Z5
+	VPADDD       Z6, Z5, Z5
+	VPADDD       Z16, Z9, Z9
+	VPADDD       2880(CX), Z9, Z9
+	VMOVDQU32    Z8, Z17
+	VPTERNLOGD   $0x65, Z11, Z10, Z17
+	VPADDD       Z17, Z9, Z9
+	VPROLD       $0x15, Z9, Z9
+	VPADDD       Z10, Z9, Z9
+	VPADDD       Z16, Z13, Z13
+	VPADDD       3904(CX), Z13, Z13
+	VMOVDQU32    Z12, Z16
+	VPTERNLOGD   $0x65, Z15, Z14, Z16
+	VPADDD       Z16, Z13, Z13
+	VPROLD       $0x15, Z13, Z13
+	VPADDD       Z14, Z13, Z13
+	VPBROADCASTD 240(DX), Z16
+	VPADDD       Z16, Z0, Z0
+	VPADDD       256(CX), Z0, Z0
+	VMOVDQU32    Z3, Z17
+	VPTERNLOGD   $0x65, Z2, Z1, Z17
+	VPADDD       Z17, Z0, Z0
+	VPROLD       $0x06, Z0, Z0
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z16, Z4, Z4
+	VPADDD       1280(CX), Z4, Z4
+	VMOVDQU32    Z7, Z17
+	VPTERNLOGD   $0x65, Z6, Z5, Z17
+	VPADDD       Z17, Z4, Z4
+	VPROLD       $0x06, Z4, Z4
+	VPADDD       Z5, Z4, Z4
+	VPADDD       Z16, Z8, Z8
+	VPADDD       2304(CX), Z8, Z8
+	VMOVDQU32    Z11, Z17
+	VPTERNLOGD   $0x65, Z10, Z9, Z17
+	VPADDD       Z17, Z8, Z8
+	VPROLD       $0x06, Z8, Z8
+	VPADDD       Z9, Z8, Z8
+	VPADDD       Z16, Z12, Z12
+	VPADDD       3328(CX), Z12, Z12
+	VMOVDQU32    Z15, Z16
+	VPTERNLOGD   $0x65, Z14, Z13, Z16
+	VPADDD       Z16, Z12, Z12
+	VPROLD       $0x06, Z12, Z12
+	VPADDD       Z13, Z12, Z12
+	VPBROADCASTD 244(DX), Z16
+	VPADDD       Z16, Z3, Z3
+	VPADDD       704(CX), Z3, Z3
+	VMOVDQU32    Z2, Z17
+	VPTERNLOGD   $0x65, Z1, Z0, Z17
+	VPADDD       Z17, Z3, Z3
+	VPROLD       $0x0a, Z3, Z3
+	VPADDD       Z0, Z3, Z3
+	VPADDD       Z16, Z7, Z7
+	VPADDD       1728(CX), Z7, Z7
+	VMOVDQU32    Z6, Z17
+	VPTERNLOGD   $0x65, Z5, Z4, Z17
+	VPADDD       Z17, Z7, Z7
+	VPROLD       $0x0a, Z7, Z7
+	VPADDD       Z4, Z7, Z7
+	VPADDD       Z16, Z11, Z11
+	VPADDD       2752(CX), Z11, Z11
+	VMOVDQU32    Z10, Z17
+	VPTERNLOGD   $0x65, Z9, Z8, Z17
+	VPADDD       Z17, Z11, Z11
+	VPROLD       $0x0a, Z11, Z11
+	VPADDD       Z8, Z11, Z11
+	VPADDD       Z16, Z15, Z15
+	VPADDD       3776(CX), Z15, Z15
+	VMOVDQU32    Z14, Z16
+	VPTERNLOGD   $0x65, Z13, Z12, Z16
+	VPADDD       Z16, Z15, Z15
+	VPROLD       $0x0a, Z15, Z15
+	VPADDD       Z12, Z15, Z15
+	VPBROADCASTD 248(DX), Z16
+	VPADDD       Z16, Z2, Z2
+	VPADDD       128(CX), Z2, Z2
+	VMOVDQU32    Z1, Z17
+	VPTERNLOGD   $0x65, Z0, Z3, Z17
+	VPADDD       Z17, Z2, Z2
+	VPROLD       $0x0f, Z2, Z2
+	VPADDD       Z3, Z2, Z2
+	VPADDD       Z16, Z6, Z6
+	VPADDD       1152(CX), Z6, Z6
+	VMOVDQU32    Z5, Z17
+	VPTERNLOGD   $0x65, Z4, Z7, Z17
+	VPADDD       Z17, Z6, Z6
+	VPROLD       $0x0f, Z6, Z6
+	VPADDD       Z7, Z6, Z6
+	VPADDD       Z16, Z10, Z10
+	VPADDD       2176(CX), Z10, Z10
+	VMOVDQU32    Z9, Z17
+	VPTERNLOGD   $0x65, Z8, Z11, Z17
+	VPADDD       Z17, Z10, Z10
+	VPROLD       $0x0f, Z10, Z10
+	VPADDD       Z11, Z10, Z10
+	VPADDD       Z16, Z14, Z14
+	VPADDD       3200(CX), Z14, Z14
+	VMOVDQU32    Z13, Z16
+	VPTERNLOGD   $0x65, Z12, Z15, Z16
+	VPADDD       Z16, Z14, Z14
+	VPROLD       $0x0f, Z14, Z14
+	VPADDD       Z15, Z14, Z14
+	VPBROADCASTD 252(DX), Z16
+	VPADDD       Z16, Z1, Z1
+	VPADDD       576(CX), Z1, Z1
+	VMOVDQU32    Z0, Z17
+	VPTERNLOGD   $0x65, Z3, Z2, Z17
+	VPADDD       Z17, Z1, Z1
+	VPROLD       $0x15, Z1, Z1
+	VPADDD       Z2, Z1, Z1
+	VPADDD       Z16, Z5, Z5
+	VPADDD       1600(CX), Z5, Z5
+	VMOVDQU32    Z4, Z17
+	VPTERNLOGD   $0x65, Z7, Z6, Z17
+	VPADDD       Z17, Z5, Z5
+	VPROLD       $0x15, Z5, Z5
+	VPADDD       Z6, Z5, Z5
+	VPADDD       Z16, Z9, Z9
+	VPADDD       2624(CX), Z9, Z9
+	VMOVDQU32    Z8, Z17
+	VPTERNLOGD   $0x65, Z11, Z10, Z17
+	VPADDD       Z17, Z9, Z9
+	VPROLD       $0x15, Z9, Z9
+	VPADDD       Z10, Z9, Z9
+	VPADDD       Z16, Z13, Z13
+	VPADDD       3648(CX), Z13, Z13
+	VMOVDQU32    Z12, Z16
+	VPTERNLOGD   $0x65, Z15, Z14, Z16
+	VPADDD       Z16, Z13, Z13
+	VPROLD       $0x15, Z13, Z13
+	VPADDD       Z14, Z13, Z13
+	VPADDD       (AX), Z0, Z0
+	VMOVDQU32    Z0, (AX)
+	VPADDD       64(AX), Z1, Z1
+	VMOVDQU32    Z1, 64(AX)
+	VPADDD       128(AX), Z2, Z2
+	VMOVDQU32    Z2, 128(AX)
+	VPADDD       192(AX), Z3, Z3
+	VMOVDQU32    Z3, 192(AX)
+	VPADDD       512(AX), Z4, Z4
+	VMOVDQU32    Z4, 512(AX)
+	VPADDD       576(AX), Z5, Z5
+	VMOVDQU32    Z5, 576(AX)
+	VPADDD       640(AX), Z6, Z6
+	VMOVDQU32    Z6, 640(AX)
+	VPADDD       704(AX), Z7, Z7
+	VMOVDQU32    Z7, 704(AX)
+	VPADDD       1024(AX), Z8, Z8
+	VMOVDQU32    Z8, 1024(AX)
+	VPADDD       1088(AX), Z9, Z9
+	VMOVDQU32    Z9, 1088(AX)
+	VPADDD       1152(AX), Z10, Z10
+	VMOVDQU32    Z10, 1152(AX)
+	VPADDD       1216(AX), Z11, Z11
+	VMOVDQU32    Z11, 1216(AX)
+	VPADDD       1536(AX), Z12, Z12
+	VMOVDQU32    Z12, 1536(AX)
+	VPADDD       1600(AX), Z13, Z13
+	VMOVDQU32    Z13, 1600(AX)
+	VPADDD       1664(AX), Z14, Z14
+	VMOVDQU32    Z14, 1664(AX)
+	VPADDD       1728(AX), Z15, Z15
+	VMOVDQU32    Z15, 1728(AX)
+	VZEROUPPER
+	RET
 
-block:
+// func shaPair(first *byte, second *byte, surplus int, common int)
+// Requires: CMOV, SHA, SSE, SSE2, SSSE3
+TEXT ·shaPair(SB), NOSPLIT, $64-32
+	MOVQ   surplus+16(FP), AX
+	MOVQ   common+24(FP), CX
+	LEAQ   shaK<>+0(SB), DX
+	MOVOU  byteSwap<>+0(SB), X1
+	MOVQ   first+0(FP), BX
+	MOVQ   16(BX), SI
+	MOVQ   24(BX), DI
+	MOVQ   (BX), R8
+	MOVOU  (R8), X0
+	MOVOU  16(R8), X2
+	MOVO   X2, X3
+	SHUFPS $0x11, X0, X2
+	SHUFPS $0xbb, X0, X3
+	MOVQ   second+8(FP), R8
+	MOVQ   16(R8), R9
+	MOVQ   24(R8), R10
+	MOVQ   (R8), R11
+	MOVOU  (R11), X0
+	MOVOU  16(R11), X8
+	MOVO   X8, X9
+	SHUFPS $0x11, X0, X8
+	SHUFPS $0xbb, X0, X9
+	MOVQ   8(BX), R11
+	TESTQ  AX, AX
+	JZ     both
+
+alone:
+	SUBQ        $0x01, DI
+	CMOVQCS     32(BX), SI
 	MOVOU       (SI), X4
 	PSHUFB      X1, X4
 	MOVOU       16(SI), X5
@@ -9842,20 +11917,185 @@ block:
 	MOVOU       48(SI), X7
 	PSHUFB      X1, X7
 	ADDQ        $0x40, SI
-	MOVOU       (CX), X10
-	PSHUFB      X1, X10
-	MOVOU       16(CX), X11
-	PSHUFB      X1, X11
-	MOVOU       32(CX), X12
-	PSHUFB      X1, X12
-	MOVOU       48(CX), X13
-	PSHUFB      X1, X13
-	ADDQ        $0x40, CX
+	MOVOU       X2, (SP)
+	MOVOU       X3, 16(SP)
+	MOVOU       (DX), X0
+	PADDD       X4, X0
+	SHA256RNDS2 X0, X2, X3
+	PSHUFD      $0x0e, X0, X0
+	SHA256RNDS2 X0, X3, X2
+	SHA256MSG1  X5, X4
+	MOVO        X7, X0
+	PALIGNR     $0x04, X6, X0
+	PADDD       X0, X4
+	SHA256MSG2  X7, X4
+	MOVOU       16(DX), X0
+	PADDD       X5, X0
+	SHA256RNDS2 X0, X2, X3
+	PSHUFD      $0x0e, X0, X0
+	SHA256RNDS2 X0, X3, X2
+	SHA256MSG1  X6, X5
+	MOVO        X4, X0
+	PALIGNR     $0x04, X7, X0
+	PADDD       X0, X5
+	SHA256MSG2  X4, X5
+	MOVOU       32(DX), X0
+	PADDD       X6, X0
+	SHA256RNDS2 X0, X2, X3
+	PSHUFD      $0x0e, X0, X0
+	SHA256RNDS2 X0, X3, X2
+	SHA256MSG1  X7, X6
+	MOVO        X5, X0
+	PALIGNR     $0x04, X4, X0
+	PADDD       X0, X6
+	SHA256MSG2  X5, X6
+	MOVOU       48(DX), X0
+	PADDD       X7, X0
+	SHA256RNDS2 X0, X2, X3
+	PSHUFD      $0x0e, X0, X0
+	SHA256RNDS2 X0, X3, X2
+	SHA256MSG1  X4, X7
+	MOVO        X6, X0
+	PALIGNR     $0x04, X5, X0
+	PADDD       X0, X7
+	SHA256MSG2  X6, X7
+	MOVOU       64(DX), X0
+	PADDD       X4, X0
+	SHA256RNDS2 X0, X2, X3
+	PSHUFD      $0x0e, X0, X0
+	SHA256RNDS2 X0, X3, X2
+	SHA256MSG1  X5, X4
+	MOVO        X7, X0
+	PALIGNR     $0x04, X6, X0
+	PADDD       X0, X4
+	SHA256MSG2  X7, X4
+	MOVOU       80(DX), X0
+	PADDD       X5, X0
+	SHA256RNDS2 X0, X2, X3
+	PSHUFD      $0x0e, X0, X0
+	SHA256RNDS2 X0, X3, X2
+	SHA256MSG1  X6, X5
+	MOVO        X4, X0
+	PALIGNR     $0x04, X7, X0
+	PADDD       X0, X5
+	SHA256MSG2  X4, X5
+	MOVOU       96(DX), X0
+	PADDD       X6, X0
+	SHA256RNDS2 X0, X2, X3
+	PSHUFD      $0x0e, X0, X0
+	SHA256RNDS2 X0, X3, X2
+	SHA256MSG1  X7, X6
+	MOVO        X5, X0
+	PALIGNR     $0x04, X4, X0
+	PADDD       X0, X6
+	SHA256MSG2  X5, X6
+	MOVOU       112(DX), X0
+	PADDD       X7, X0
+	SHA256RNDS2 X0, X2, X3
+	PSHUFD      $0x0e, X0, X0
+	SHA256RNDS2 X0, X3, X2
+	SHA256MSG1  X4, X7
+	MOVO        X6, X0
+	PALIGNR     $0x04, X5, X0
+	PADDD       X0, X7
+	SHA256MSG2  X6, X7
+	MOVOU       128(DX), X0
+	PADDD       X4, X0
+	SHA256RNDS2 X0, X2, X3
+	PSHUFD      $0x0e, X0, X0
+	SHA256RNDS2 X0, X3, X2
+	SHA256MSG1  X5, X4
+	MOVO        X7, X0
+	PALIGNR     $0x04, X6, X0
+	PADDD       X0, X4
+	SHA256MSG2  X7, X4
+	MOVOU       144(DX), X0
+	PADDD       X5, X0
+	SHA256RNDS2 X0, X2, X3
+	PSHUFD      $0x0e, X0, X0
+	SHA256RNDS2 X0, X3, X2
+	SHA256MSG1  X6, X5
+	MOVO        X4, X0
+	PALIGNR     $0x04, X7, X0
+	PADDD       X0, X5
+	SHA256MSG2  X4, X5
+	MOVOU       160(DX), X0
+	PADDD       X6, X0
+	SHA256RNDS2 X0, X2, X3
+	PSHUFD      $0x0e, X0, X0
+	SHA256RNDS2 X0, X3, X2
+	SHA256MSG1  X7, X6
+	MOVO        X5, X0
+	PALIGNR     $0x04, X4, X0
+	PADDD       X0, X6
+	SHA256MSG2  X5, X6
+	MOVOU       176(DX), X0
+	PADDD       X7, X0
+	SHA256RNDS2 X0, X2, X3
+	PSHUFD      $0x0e, X0, X0
+	SHA256RNDS2 X0, X3, X2
+	SHA256MSG1  X4, X7
+	MOVO        X6, X0
+	PALIGNR     $0x04, X5, X0
+	PADDD       X0, X7
+	SHA256MSG2  X6, X7
+	MOVOU       192(DX), X0
+	PADDD       X4, X0
+	SHA256RNDS2 X0, X2, X3
+	PSHUFD      $0x0e, X0, X0
+	SHA256RNDS2 X0, X3, X2
+	MOVOU       208(DX), X0
+	PADDD       X5, X0
+	SHA256RNDS2 X0, X2, X3
+	PSHUFD      $0x0e, X0, X0
+	SHA256RNDS2 X0, X3, X2
+	MOVOU       224(DX), X0
+	PADDD       X6, X0
+	SHA256RNDS2 X0, X2, X3
+	PSHUFD      $0x0e, X0, X0
+	SHA256RNDS2 X0, X3, X2
+	MOVOU       240(DX), X0
+	PADDD       X7, X0
+	SHA256RNDS2 X0, X2, X3
+	PSHUFD      $0x0e, X0, X0
+	SHA256RNDS2 X0, X3, X2
+	MOVOU       (SP), X0
+	PADDD       X0, X2
+	MOVOU       16(SP), X0
+	PADDD       X0, X3
+	DECQ        AX
+	JNZ         alone
+
+both:
+	SUBQ    $0x01, DI
+	CMOVQCS 32(BX), SI
+	MOVOU   (SI), X4
+	PSHUFB  X1, X4
+	MOVOU   16(SI), X5
+	PSHUFB  X1, X5
+	MOVOU   32(SI), X6
+	PSHUFB  X1, X6
+	MOVOU   48(SI), X7
+	PSHUFB  X1, X7
+	ADDQ    $0x40, SI
+	SUBQ    $0x01, R10
+	CMOVQCS 32(R8), R9
+	MOVOU   (R9), X10
+	PSHUFB  X1, X10
+	MOVOU   16(R9), X11
+	PSHUFB  X1, X11
+	MOVOU   32(R9), X12
+	PSHUFB  X1, X12
+	MOVOU   48(R9), X13
+	PSHUFB  X1, X13
+	ADDQ    $0x40, R9
+
+compress:
 	MOVOU       X2, (SP)
 	MOVOU       X3, 16(SP)
 	MOVOU       X8, 32(SP)
 	MOVOU       X9, 48(SP)
-	MOVOU       (BX), X0
+	MOVOU       (DX), X0
 	PADDD       X4, X0
 	SHA256RNDS2 X0, X2, X3
 	PSHUFD      $0x0e, X0, X0
@@ -9865,7 +12105,7 @@ block:
 	PALIGNR     $0x04, X6, X0
 	PADDD       X0, X4
 	SHA256MSG2  X7, X4
-	MOVOU       (BX), X0
+	MOVOU       (DX), X0
 	PADDD       X10, X0
 	SHA256RNDS2 X0, X8, X9
 	PSHUFD      $0x0e, X0, X0
@@ -9875,7 +12115,7 @@ block:
 	PALIGNR     $0x04, X12, X0
 	PADDD       X0, X10
 	SHA256MSG2  X13, X10
-	MOVOU       16(BX), X0
+	MOVOU       16(DX), X0
 	PADDD       X5, X0
 	SHA256RNDS2 X0, X2, X3
 	PSHUFD      $0x0e, X0, X0
@@ -9885,7 +12125,7 @@ block:
 	PALIGNR     $0x04, X7, X0
 	PADDD       X0, X5
 	SHA256MSG2  X4, X5
-	MOVOU       16(BX), X0
+	MOVOU       16(DX), X0
 	PADDD       X11, X0
 	SHA256RNDS2 X0, X8, X9
 	PSHUFD      $0x0e, X0, X0
@@ -9895,7 +12135,7 @@ block:
 	PALIGNR     $0x04, X13, X0
 	PADDD       X0, X11
 	SHA256MSG2  X10, X11
-	MOVOU       32(BX), X0
+	MOVOU       32(DX), X0
 	PADDD       X6, X0
 	SHA256RNDS2 X0, X2, X3
 	PSHUFD      $0x0e, X0, X0
@@ -9905,7 +12145,7 @@ block:
 	PALIGNR     $0x04, X4, X0
 	PADDD       X0, X6
 	SHA256MSG2  X5, X6
-	MOVOU       32(BX), X0
+	MOVOU       32(DX), X0
 	PADDD       X12, X0
 	SHA256RNDS2 X0, X8, X9
 	PSHUFD      $0x0e, X0, X0
@@ -9915,7 +12155,7 @@ block:
 	PALIGNR     $0x04, X10, X0
 	PADDD       X0, X12
 	SHA256MSG2  X11, X12
-	MOVOU       48(BX), X0
+	MOVOU       48(DX), X0
 	PADDD       X7, X0
 	SHA256RNDS2 X0, X2, X3
 	PSHUFD      $0x0e, X0, X0
@@ -9925,7 +12165,7 @@ block:
 	PALIGNR     $0x04, X5, X0
 	PADDD       X0, X7
 	SHA256MSG2  X6, X7
-	MOVOU       48(BX), X0
+	MOVOU       48(DX), X0
 	PADDD       X13, X0
 	SHA256RNDS2 X0, X8, X9
 	PSHUFD      $0x0e, X0, X0
@@ -9935,7 +12175,7 @@ block:
 	PALIGNR     $0x04, X11, X0
 	PADDD       X0, X13
 	SHA256MSG2  X12, X13
-	MOVOU       64(BX), X0
+	MOVOU       64(DX), X0
 	PADDD       X4, X0
 	SHA256RNDS2 X0, X2, X3
 	PSHUFD      $0x0e, X0, X0
@@ -9945,7 +12185,7 @@ block:
 	PALIGNR     $0x04, X6, X0
 	PADDD       X0, X4
 	SHA256MSG2  X7, X4
-	MOVOU       64(BX), X0
+	MOVOU       64(DX), X0
 	PADDD       X10, X0
 	SHA256RNDS2 X0, X8, X9
 	PSHUFD      $0x0e, X0, X0
@@ -9955,7 +12195,7 @@ block:
 	PALIGNR     $0x04, X12, X0
 	PADDD       X0, X10
 	SHA256MSG2  X13, X10
-	MOVOU       80(BX), X0
+	MOVOU       80(DX), X0
 	PADDD       X5, X0
 	SHA256RNDS2 X0, X2, X3
 	PSHUFD      $0x0e, X0, X0
@@ -9965,7 +12205,7 @@ block:
 	PALIGNR     $0x04, X7, X0
 	PADDD       X0, X5
 	SHA256MSG2  X4, X5
-	MOVOU       80(BX), X0
+	MOVOU       80(DX), X0
 	PADDD       X11, X0
 	SHA256RNDS2 X0, X8, X9
 	PSHUFD      $0x0e, X0, X0
@@ -9975,7 +12215,7 @@ block:
 	PALIGNR     $0x04, X13, X0
 	PADDD       X0, X11
 	SHA256MSG2  X10, X11
-	MOVOU       96(BX), X0
+	MOVOU       96(DX), X0
 	PADDD       X6, X0
 	SHA256RNDS2 X0, X2, X3
 	PSHUFD      $0x0e, X0, X0
@@ -9985,7 +12225,7 @@ block:
 	PALIGNR     $0x04, X4, X0
 	PADDD       X0, X6
 	SHA256MSG2  X5, X6
-	MOVOU       96(BX), X0
+	MOVOU       96(DX), X0
 	PADDD       X12, X0
 	SHA256RNDS2 X0, X8, X9
 	PSHUFD      $0x0e, X0, X0
@@ -9995,7 +12235,7 @@ block:
 	PALIGNR     $0x04, X10, X0
 	PADDD       X0, X12
 	SHA256MSG2  X11, X12
-	MOVOU       112(BX), X0
+	MOVOU       112(DX), X0
 	PADDD       X7, X0
 	SHA256RNDS2 X0, X2, X3
 	PSHUFD      $0x0e, X0, X0
@@ -10005,7 +12245,7 @@ block:
 	PALIGNR     $0x04, X5, X0
 	PADDD       X0, X7
 	SHA256MSG2  X6, X7
-	MOVOU       112(BX), X0
+	MOVOU       112(DX), X0
 	PADDD       X13, X0
 	SHA256RNDS2 X0, X8, X9
 	PSHUFD      $0x0e, X0, X0
@@ -10015,7 +12255,7 @@ block:
 	PALIGNR     $0x04, X11, X0
 	PADDD       X0, X13
 	SHA256MSG2  X12, X13
-	MOVOU       128(BX), X0
+	MOVOU       128(DX), X0
 	PADDD       X4, X0
 	SHA256RNDS2 X0, X2, X3
 	PSHUFD      $0x0e, X0, X0
@@ -10025,7 +12265,7 @@ block:
 	PALIGNR     $0x04, X6, X0
 	PADDD       X0, X4
 	SHA256MSG2  X7, X4
-	MOVOU       128(BX), X0
+	MOVOU       128(DX), X0
 	PADDD       X10, X0
 	SHA256RNDS2 X0, X8, X9
 	PSHUFD      $0x0e, X0, X0
@@ -10035,7 +12275,7 @@ block:
 	PALIGNR     $0x04, X12, X0
 	PADDD       X0, X10
 	SHA256MSG2  X13, X10
-	MOVOU       144(BX), X0
+	MOVOU       144(DX), X0
 	PADDD       X5, X0
 	SHA256RNDS2 X0, X2, X3
 	PSHUFD      $0x0e, X0, X0
@@ -10045,7 +12285,7 @@ block:
 	PALIGNR     $0x04, X7, X0
 	PADDD       X0, X5
 	SHA256MSG2  X4, X5
-	MOVOU       144(BX), X0
+	MOVOU       144(DX), X0
 	PADDD       X11, X0
 	SHA256RNDS2 X0, X8, X9
 	PSHUFD      $0x0e, X0, X0
@@ -10055,7 +12295,7 @@ block:
 	PALIGNR     $0x04, X13, X0
 	PADDD       X0, X11
 	SHA256MSG2  X10, X11
-	MOVOU       160(BX), X0
+	MOVOU       160(DX), X0
 	PADDD       X6, X0
 	SHA256RNDS2 X0, X2, X3
 	PSHUFD      $0x0e, X0, X0
@@ -10065,7 +12305,7 @@ block:
 	PALIGNR     $0x04, X4, X0
 	PADDD       X0, X6
 	SHA256MSG2  X5, X6
-	MOVOU       160(BX), X0
+	MOVOU       160(DX), X0
 	PADDD       X12, X0
 	SHA256RNDS2 X0, X8, X9
 	PSHUFD      $0x0e, X0, X0
@@ -10075,7 +12315,7 @@ block:
 	PALIGNR     $0x04, X10, X0
 	PADDD       X0, X12
 	SHA256MSG2  X11, X12
-	MOVOU       176(BX), X0
+	MOVOU       176(DX), X0
 	PADDD       X7, X0
 	SHA256RNDS2 X0, X2, X3
 	PSHUFD      $0x0e, X0, X0
@@ -10085,7 +12325,7 @@ block:
 	PALIGNR     $0x04, X5, X0
 	PADDD       X0, X7
 	SHA256MSG2  X6, X7
-	MOVOU       176(BX), X0
+	MOVOU       176(DX), X0
 	PADDD       X13, X0
 	SHA256RNDS2 X0, X8, X9
 	PSHUFD      $0x0e, X0, X0
@@ -10095,42 +12335,42 @@ block:
 	PALIGNR     $0x04, X11, X0
 	PADDD       X0, X13
 	SHA256MSG2  X12, X13
-	MOVOU       192(BX), X0
+	MOVOU       192(DX), X0
 	PADDD       X4, X0
 	SHA256RNDS2 X0, X2, X3
 	PSHUFD      $0x0e, X0, X0
 	SHA256RNDS2 X0, X3, X2
-	MOVOU       192(BX), X0
+	MOVOU       192(DX), X0
 	PADDD       X10, X0
 	SHA256RNDS2 X0, X8, X9
 	PSHUFD      $0x0e, X0, X0
 	SHA256RNDS2 X0, X9, X8
-	MOVOU       208(BX), X0
+	MOVOU       208(DX), X0
 	PADDD       X5, X0
 	SHA256RNDS2 X0, X2, X3
 	PSHUFD      $0x0e, X0, X0
 	SHA256RNDS2 X0, X3, X2
-	MOVOU       208(BX), X0
+	MOVOU       208(DX), X0
 	PADDD       X11, X0
 	SHA256RNDS2 X0, X8, X9
 	PSHUFD      $0x0e, X0, X0
 	SHA256RNDS2 X0, X9, X8
-	MOVOU       224(BX), X0
+	MOVOU       224(DX), X0
 	PADDD       X6, X0
 	SHA256RNDS2 X0, X2, X3
 	PSHUFD      $0x0e, X0, X0
 	SHA256RNDS2 X0, X3, X2
-	MOVOU       224(BX), X0
+	MOVOU       224(DX), X0
 	PADDD       X12, X0
 	SHA256RNDS2 X0, X8, X9
 	PSHUFD      $0x0e, X0, X0
 	SHA256RNDS2 X0, X9, X8
-	MOVOU       240(BX), X0
+	MOVOU       240(DX), X0
 	PADDD       X7, X0
 	SHA256RNDS2 X0, X2, X3
 	PSHUFD      $0x0e, X0, X0
 	SHA256RNDS2 X0, X3, X2
-	MOVOU       240(BX), X0
+	MOVOU       240(DX), X0
 	PADDD       X13, X0
 	SHA256RNDS2 X0, X8, X9
 	PSHUFD      $0x0e, X0, X0
@@ -10143,22 +12383,57 @@ block:
 	PADDD       X0, X8
 	MOVOU       48(SP), X0
 	PADDD       X0, X9
-	DECQ        DX
-	JNZ         block
-	PEXTRD      $0x00, X2, 320(AX)
-	PEXTRD      $0x00, X3, 448(AX)
-	PEXTRD      $0x01, X2, 256(AX)
-	PEXTRD      $0x01, X3, 384(AX)
-	PEXTRD      $0x02, X2, 64(AX)
-	PEXTRD      $0x02, X3, 192(AX)
-	PEXTRD      $0x03, X2, (AX)
-	PEXTRD      $0x03, X3, 128(AX)
-	PEXTRD      $0x00, X8, 324(AX)
-	PEXTRD      $0x00, X9, 452(AX)
-	PEXTRD      $0x01, X8, 260(AX)
-	PEXTRD      $0x01, X9, 388(AX)
-	PEXTRD      $0x02, X8, 68(AX)
-	PEXTRD      $0x02, X9, 196(AX)
-	PEXTRD      $0x03, X8, 4(AX)
-	PEXTRD      $0x03, X9, 132(AX)
+	DECQ        CX
+	JNZ         both
+	MOVO        X2, X4
+	MOVO        X2, X5
+	SHUFPS      $0xbb, X3, X4
+	SHUFPS      $0x11, X3, X5
+	MOVO        X8, X10
+	MOVO        X8, X11
+	SHUFPS      $0xbb, X9, X10
+	SHUFPS      $0x11, X9, X11
+	TESTQ       R11, R11
+	JZ          done
+	MOVQ        8(BX), AX
+	MOVOU       outerPadding<>+0(SB), X6
+	MOVOU       outerPadding<>+16(SB), X7
+	MOVOU       (AX), X0
+	MOVOU       16(AX), X2
+	MOVO        X2, X3
+	SHUFPS      $0x11, X0, X2
+	SHUFPS      $0xbb, X0, X3
+	MOVQ        8(R8), AX
+	MOVOU       outerPadding<>+0(SB), X12
+	MOVOU       outerPadding<>+16(SB), X13
+	MOVOU       (AX), X0
+	MOVOU       16(AX), X8
+	MOVO        X8, X9
+	SHUFPS      $0x11, X0, X8
+	SHUFPS      $0xbb, X0, X9
+	XORQ        R11, R11
+	INCQ        CX
+	JMP         compress
+
+done:
+	MOVQ   40(BX), AX
+	PSHUFB X1, X4
+	MOVOU  X4, (AX)
+	PSHUFB X1, X5
+	MOVOU  X5, 16(AX)
+	MOVQ   40(R8), AX
+	PSHUFB X1, X10
+	MOVOU  X10, (AX)
+	PSHUFB X1, X11
+	MOVOU  X11, 16(AX)
 	RET
+
+DATA outerPadding<>+0(SB)/4, $0x80000000
+DATA outerPadding<>+4(SB)/4, $0x00000000
+DATA outerPadding<>+8(SB)/4, $0x00000000
+DATA outerPadding<>+12(SB)/4, $0x00000000
+DATA outerPadding<>+16(SB)/4, $0x00000000
+DATA outerPadding<>+20(SB)/4, $0x00000000
+DATA outerPadding<>+24(SB)/4, $0x00000000
+DATA outerPadding<>+28(SB)/4, $0x00000300
+GLOBL outerPadding<>(SB), RODATA|NOPTR, $32

@@ -35,6 +35,7 @@ type Hasher struct {
 	lanes   [maxLanes]lane
 	sources [maxLanes]*byte // each lane's next block
 	series  series
+	pair    [2]pairStream
 }
 
 // MD5 sets the Sum of each job to the MD5 of its Data.

@@ -82,12 +82,20 @@ func eachKernel(t *testing.T, test func(t *testing.T, h *Hasher, a *algorithm)) 
 	}
 }
 
+func widest(a *algorithm) (width int) {
+	for _, k := range a.kernels {
+		width = max(width, k.width)
+	}
+	return width
+}
+
 func TestEveryLengthCountAndAlignment(t *testing.T) {
 	eachKernel(t, func(t *testing.T, h *Hasher, a *algorithm) {
 		for size := range 1101 {
 			for count := 1; count <= maxLanes+1; count++ {
-				// The short run, for the emulator and the race detector, takes one count for each length.
-				if testing.Short() && count != 1+size%(maxLanes+1) {
+				// Past the widest kernel, counts repeat. The short run, for the
+				// emulator and the race detector, takes one count for each length.
+				if count > widest(a)+1 || testing.Short() && count != 1+size%(widest(a)+1) {
 					continue
 				}
 				messages := make([][]byte, count)
@@ -114,9 +122,16 @@ func TestUnequalLengths(t *testing.T) {
 			}
 			check(t, h, a, messages)
 		}
-		if h.sources != [maxLanes]*byte{} {
+		if h.sources != [maxLanes]*byte{} || h.pair != [2]pairStream{} {
 			t.Error("the Hasher still points into a message")
 		}
+	})
+}
+
+func TestVeryLongMessages(t *testing.T) {
+	long := slices.Repeat(noise, 11)
+	eachKernel(t, func(t *testing.T, h *Hasher, a *algorithm) {
+		check(t, h, a, [][]byte{long, long[:1<<20], nil, long[1:]})
 	})
 }
 

@@ -2,6 +2,7 @@ package lanes
 
 import (
 	"encoding/binary"
+	"math"
 	"unsafe"
 )
 
@@ -40,6 +41,10 @@ func (h *Hasher) hash(a *algorithm, jobs []Job, keyed bool) {
 			}
 			return
 		}
+		if k.pair != nil {
+			b.runInPairs(k)
+			return
+		}
 		jobs = jobs[b.run(k):]
 	}
 }
@@ -51,15 +56,12 @@ func (h *Hasher) memory() *memory {
 	return h.mem
 }
 
-// longestRun bounds the blocks in one call of assembly, which cannot be preempted.
-const longestRun = 1024
-
 // run keeps the lanes fed until all of them fall idle at once, and returns how
 // many jobs it has done. What is left may suit another kernel better.
 func (b *batch) run(k *kernel) (done int) {
 	m, lanes := b.memory(), b.lanes[:k.width]
 	for active := 0; done == 0 || active > 0; {
-		run, busy := longestRun, 0
+		run, busy := math.MaxInt, 0
 		for i := range lanes {
 			l := &lanes[i]
 			if l.stage == idle && done < len(b.jobs) {

@@ -26,24 +26,25 @@ func (h *Hasher) Search(s Series, sum []byte, center, reach int64) (n int64, fou
 	if k := h.series.kernel; k != nil {
 		step = int64(k.width)
 	}
-	// Half-open ranges of one step each spread out from the middle.
+	// Half-open ranges spread out from the middle. Each is one step at most, and
+	// lies within one thousand, so that one pass of the lanes covers it.
 	first, end := max(center-reach, 0), center+reach+1
-	below := min(max(center-step/2, first), end)
-	for above := below; !found && (above < end || below > first); {
-		from, to := above, min(above+step, end)
+	below := min(max(center-step/2, center-center%1000, first), end)
+	for above := below; above < end || below > first; {
+		from, to := above, end
 		if above == end || below > first && center-below < above-center {
-			from, to = max(below-step, first), below
-		}
-		below, above = min(below, from), max(above, to)
-		for from < to && !found {
-			count := h.hashFrom(a, from, int(to-from))
-			if mask := h.matches(a, sum, count); mask != 0 {
-				n, found = from+int64(bits.TrailingZeros32(mask)), true
+			from, to = max(below-step, below-1-(below-1)%1000, first), below
+			if below <= 1000 {
+				from = below - 1
 			}
-			from += int64(count)
 		}
+		count := h.hashFrom(a, from, int(min(to-from, step)))
+		if mask := h.matches(a, sum, count); mask != 0 {
+			return from + int64(bits.TrailingZeros64(mask)), true
+		}
+		below, above = min(below, from), max(above, from+int64(count))
 	}
-	return n, found
+	return 0, false
 }
 
 // Digests fills sums with the digests of the numbers from first on, which must
@@ -74,8 +75,7 @@ type series struct {
 	want   [8]uint32
 
 	// A search that spans two thousands goes back and forth between them.
-	tails  [2]seriesTail
-	spread *seriesTail // the one that is now in the lanes
+	tails [2]seriesTail
 
 	singly bool     // the last number was hashed outside the lanes
 	sum    [32]byte // and this is its digest
@@ -85,8 +85,8 @@ type seriesTail struct {
 	thousands int64 // zero if unset
 	words     [32]uint32
 	blocks    int
-	// The digits lie in these two words; stamp takes the places.
-	word   int
+	// The digits lie in these two words; prepare takes the places.
+	word   uint
 	places [2][3]uint32
 }
 
@@ -106,7 +106,7 @@ func (h *Hasher) begin(of Series, n int) *algorithm {
 	if of.SHA256 {
 		a = &algSHA256
 	}
-	s.kernel, s.state, s.spread = a.choose(h.pinned, max(n, 1), true), a.start, nil
+	s.kernel, s.state = a.choose(h.pinned, max(n, 1), true), a.start
 	s.tails[0].thousands, s.tails[1].thousands = 0, 0
 	for s.done = 0; s.done+blockSize <= len(of.Prefix); s.done += blockSize {
 		words := (*[16]uint32)(s.tails[0].words[:])
@@ -125,36 +125,29 @@ func (h *Hasher) hashFrom(a *algorithm, first int64, most int) int {
 		s.sum = h.resume(a, &s.state, s.done, strconv.AppendInt(s.text[:s.rest], first, 10))
 		return 1
 	}
-	m, t, low := h.memory(), s.tail(a, first/1000), int(first%1000)
+	m, low := h.memory(), int(first%1000)
+	t, words := s.tail(a, m, first/1000)
 	digits := &lastDigits[0]
 	if a.sha256 {
 		digits = &lastDigits[1]
 	}
-	for g := range (k.width + groupSize - 1) / groupSize {
-		for b := 0; s.spread != t && b < t.blocks; b++ {
-			k.steps.spread(&m.words[b][g][0][0], &t.words[16*b], 16)
-		}
-		k.steps.spread(&m.state[g][0][0], &s.state[0], a.words)
-		for i := range t.places {
-			w := uint(t.word + i)
-			k.steps.stamp(&m.words[w/16][g][w%16][0], &digits[low+g*groupSize], &t.places[i])
-		}
-	}
-	s.spread = t
+	word := func(w uint) *uint32 { return &words[w/16][0][w%16][0] }
+	k.steps.prepare(&m.state[0][0][0], &s.state[0], a.words, word(t.word), word(t.word+1), &digits[low], &t.places, k.groups())
 	for b := range t.blocks {
-		k.compress(&m.state[0][0][0], &m.words[b][0][0][0])
+		k.compress(&m.state[0][0][0], &words[b][0][0][0])
 	}
 	return min(most, k.width, 1000-low)
 }
 
-func (s *series) tail(a *algorithm, thousands int64) *seriesTail {
-	t := &s.tails[thousands%2]
+// tail returns the tail of some thousands, and its copy in every lane.
+func (s *series) tail(a *algorithm, m *memory, thousands int64) (*seriesTail, *[2]laneBlock) {
+	t, words := &s.tails[thousands%2], &m.words[thousands%2]
 	if t.thousands == thousands {
-		return t
+		return t, words
 	}
 	var text [2 * blockSize]byte
 	at := copy(text[:], strconv.AppendInt(s.text[:s.rest], thousands, 10))
-	t.thousands, t.word, t.blocks = thousands, at/4, a.pad(&text, at+3, s.done+at+3)
+	t.thousands, t.word, t.blocks = thousands, uint(at/4), a.pad(&text, at+3, s.done+at+3)
 	a.readWords(t.words[:16*t.blocks], text[:])
 	shift := uint32(at % 4 * 8)
 	if a.sha256 {
@@ -162,20 +155,17 @@ func (s *series) tail(a *algorithm, thousands int64) *seriesTail {
 	} else {
 		t.places = [2][3]uint32{{shift, 0, t.words[t.word]}, {0, 32 - shift, t.words[t.word+1]}}
 	}
-	if s.spread == t {
-		s.spread = nil
+	for b := range t.blocks {
+		s.kernel.steps.spread(&words[b][0][0][0], &t.words[16*b], s.kernel.groups())
 	}
-	return t
+	return t, words
 }
 
 // matches returns a bit for each of the count numbers just hashed that gave sum.
-func (h *Hasher) matches(a *algorithm, sum []byte, count int) (mask uint32) {
+func (h *Hasher) matches(a *algorithm, sum []byte, count int) uint64 {
 	s := &h.series
 	if s.singly {
-		return uint32(subtle.ConstantTimeCompare(s.sum[:len(sum)], sum))
+		return uint64(subtle.ConstantTimeCompare(s.sum[:len(sum)], sum))
 	}
-	for g := 0; g*groupSize < count; g++ {
-		mask |= s.kernel.steps.match(&h.mem.state[g][0][0], &s.want[0], a.words) << (g * groupSize)
-	}
-	return mask & (1<<count - 1)
+	return s.kernel.steps.match(&h.mem.state[0][0][0], &s.want[0], a.words, s.kernel.groups()) & (1<<count - 1)
 }

@@ -2,48 +2,63 @@ package lanes
 
 import "unsafe"
 
-// seriesSteps are what surrounds the compression of a series. Each works on one
-// group of lanes, through pointers to its first word.
+// seriesSteps are what surrounds the compression of a series. Each takes
+// pointers into the first group of lanes, and works on several groups.
 type seriesSteps struct {
-	// spread copies each of some words to every lane of a vector.
-	spread func(dst, src *uint32, words int)
-	// stamp shifts each lane's digits left by place[0] and right by place[1],
-	// and sets them into the word place[2].
-	stamp func(dst, digits *uint32, place *[3]uint32)
+	// spread copies a block to every lane.
+	spread func(words, block *uint32, groups int)
+	// prepare copies the start state to every lane, and sets each lane's digits
+	// into two words: shifted left by place[0] and right by place[1], beside the
+	// bits of place[2].
+	prepare func(state, start *uint32, words int, low, high, digits *uint32, places *[2][3]uint32, groups int)
 	// match returns a bit for each lane whose state is want, in constant time.
-	match func(state, want *uint32, words int) uint32
+	match func(state, want *uint32, words, groups int) uint64
 }
 
-var stepsGeneric = &seriesSteps{spreadGeneric, stampGeneric, matchGeneric}
+var stepsGeneric = &seriesSteps{spreadGeneric, prepareGeneric, matchGeneric}
 
-func vectors(first *uint32, n int) []vector { return unsafe.Slice((*vector)(unsafe.Pointer(first)), n) }
+// nth returns the vector that lies n vectors after first.
+func nth(first *uint32, n int) *vector {
+	return (*vector)(unsafe.Add(unsafe.Pointer(first), n*int(unsafe.Sizeof(vector{}))))
+}
 
-func spreadGeneric(dst, src *uint32, words int) {
-	to := vectors(dst, words)
-	for w, value := range unsafe.Slice(src, words) {
-		for lane := range to[w] {
-			to[w][lane] = value
+func fill(first *uint32, at int, values []uint32) {
+	for w, value := range values {
+		to := nth(first, at+w)
+		for lane := range to {
+			to[lane] = value
 		}
 	}
 }
 
-func stampGeneric(dst, digits *uint32, place *[3]uint32) {
-	to := &vectors(dst, 1)[0]
-	for lane, value := range &vectors(digits, 1)[0] {
-		to[lane] = value<<place[0]>>place[1] | place[2]
+func spreadGeneric(words, block *uint32, groups int) {
+	for g := range groups {
+		fill(words, 16*g, unsafe.Slice(block, 16))
 	}
 }
 
-func matchGeneric(state, want *uint32, words int) (mask uint32) {
-	var differ vector
-	have := vectors(state, words)
-	for w, value := range unsafe.Slice(want, words) {
-		for lane := range differ {
-			differ[lane] |= have[w][lane] ^ value
+func prepareGeneric(state, start *uint32, words int, low, high, digits *uint32, places *[2][3]uint32, groups int) {
+	for g := range groups {
+		fill(state, 8*g, unsafe.Slice(start, words))
+		for i, to := range [2]*vector{nth(low, 16*g), nth(high, 16*g)} {
+			for lane, value := range nth(digits, g) {
+				to[lane] = value<<places[i][0]>>places[i][1] | places[i][2]
+			}
 		}
 	}
-	for lane, d := range &differ {
-		mask |= uint32((uint64(d)-1)>>63) << lane
+}
+
+func matchGeneric(state, want *uint32, words, groups int) (mask uint64) {
+	for g := range groups {
+		var differ vector
+		for w, value := range unsafe.Slice(want, words) {
+			for lane, have := range nth(state, 8*g+w) {
+				differ[lane] |= have ^ value
+			}
+		}
+		for lane, d := range &differ {
+			mask |= (uint64(d) - 1) >> 63 << (g*groupSize + lane)
+		}
 	}
 	return mask
 }

@@ -23,9 +23,10 @@ func lanes() {
 		v.md5(2)
 		v.sha256()
 		v.spread()
-		v.stamp()
+		v.prepare()
 		v.match()
 	}
+	avx512.md5(4)
 	shaPair()
 }
 

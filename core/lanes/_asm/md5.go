@@ -9,7 +9,7 @@ import (
 )
 
 // md5 compresses one block in n registers' worth of lanes. Every step waits for
-// the one before, so a second, independent set of lanes comes almost free.
+// the one before, so further, independent sets of lanes come almost free.
 func (v vectorISA) md5(n int) {
 	TEXT(fmt.Sprintf("md5x%d%s", n*v.lanes, v.name), NOSPLIT, "func(state, words *uint32)")
 	state, words, k := pointer("state"), pointer("words"), GP64()

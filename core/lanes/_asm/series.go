@@ -1,13 +1,15 @@
 package main
 
 import (
+	"slices"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// The steps around the compression of a numbered series, for 16 lanes each.
-// series_generic.go says what they do.
+// The steps around the compression of a numbered series. series_generic.go in
+// package lanes says what they do.
 
 func (v vectorISA) eachHalf(do func(offset int)) {
 	for lane := 0; lane < 16; lane += v.lanes {
@@ -23,66 +25,108 @@ func (v vectorISA) or(x, y reg.VecVirtual) {
 	}
 }
 
+// repeat runs body count times.
+func repeat(label string, count reg.Register, body func()) {
+	left := GP64()
+	MOVQ(count, left)
+	Label(label)
+	body()
+	DECQ(left)
+	JNZ(LabelRef(label))
+}
+
+func (v vectorISA) spreadWord(from Mem, to Mem) {
+	r := v.broadcast(from)
+	v.eachHalf(func(offset int) { v.move(r, to.Offset(offset)) })
+}
+
 func (v vectorISA) spread() {
-	TEXT("spread"+v.name, NOSPLIT, "func(dst, src *uint32, words int)")
-	dst, src, words := pointer("dst"), pointer("src"), pointer("words")
-	Label("word")
-	r := v.broadcast(Mem{Base: src})
-	v.eachHalf(func(offset int) { v.move(r, Mem{Base: dst, Disp: offset}) })
-	ADDQ(U8(4), src)
-	ADDQ(U8(wordSize), dst)
-	DECQ(words)
-	JNZ(LabelRef("word"))
+	TEXT("spread"+v.name, NOSPLIT, "func(words, block *uint32, groups int)")
+	words, block := pointer("words"), pointer("block")
+	repeat("group", pointer("groups"), func() {
+		for i := range 16 {
+			v.spreadWord(Mem{Base: block, Disp: 4 * i}, Mem{Base: words, Disp: i * wordSize})
+		}
+		ADDQ(U32(blockGroup), words)
+	})
 	VZEROUPPER()
 	RET()
 }
 
-func (v vectorISA) stamp() {
-	TEXT("stamp"+v.name, NOSPLIT, "func(dst, digits *uint32, place *[3]uint32)")
-	dst, digits, place := pointer("dst"), pointer("digits"), pointer("place")
-	left, right, base := v.broadcast(Mem{Base: place}), v.broadcast(Mem{Base: place, Disp: 4}), v.broadcast(Mem{Base: place, Disp: 8})
-	v.eachHalf(func(offset int) {
-		r := v.load(Mem{Base: digits, Disp: offset})
-		VPSLLVD(left, r, r)
-		VPSRLVD(right, r, r)
-		v.or(base, r)
-		v.move(r, Mem{Base: dst, Disp: offset})
+// eachStateWord writes do for four words, and for four more if words is 8.
+func eachStateWord(words reg.Register, do func(i int)) {
+	for i := range 8 {
+		if i == 4 {
+			CMPQ(words, U8(4))
+			JEQ(LabelRef("short"))
+		}
+		do(i)
+	}
+	Label("short")
+}
+
+func (v vectorISA) prepare() {
+	TEXT("prepare"+v.name, NOSPLIT, "func(state, start *uint32, words int, low, high, digits *uint32, places *[2][3]uint32, groups int)")
+	state, start, words := pointer("state"), pointer("start"), pointer("words")
+	targets, digits, places := []reg.Register{pointer("low"), pointer("high")}, pointer("digits"), pointer("places")
+	var place [6]reg.VecVirtual
+	for i := range place {
+		place[i] = v.broadcast(Mem{Base: places, Disp: 4 * i})
+	}
+	repeat("group", pointer("groups"), func() {
+		for i, target := range targets {
+			v.eachHalf(func(offset int) {
+				r := v.load(Mem{Base: digits, Disp: offset})
+				VPSLLVD(place[3*i], r, r)
+				VPSRLVD(place[3*i+1], r, r)
+				v.or(place[3*i+2], r)
+				v.move(r, Mem{Base: target, Disp: offset})
+			})
+			ADDQ(U32(blockGroup), target)
+		}
+		eachStateWord(words, func(i int) { v.spreadWord(Mem{Base: start, Disp: 4 * i}, Mem{Base: state, Disp: i * wordSize}) })
+		ADDQ(U32(stateGroup), state)
+		ADDQ(U8(wordSize), digits)
 	})
 	VZEROUPPER()
 	RET()
 }
 
 func (v vectorISA) match() {
-	TEXT("match"+v.name, NOSPLIT, "func(state, want *uint32, words int) uint32")
-	state, want, words := pointer("state"), pointer("want"), pointer("words")
-	differ := map[int]reg.VecVirtual{}
-	zero := v.broadcast(table("zero", 0))
-	v.eachHalf(func(offset int) { differ[offset] = v.load(zero) })
-	Label("word")
-	r := v.broadcast(Mem{Base: want})
-	v.eachHalf(func(offset int) {
-		d := v.register()
-		VPSUBD(Mem{Base: state, Disp: offset}, r, d)
-		v.or(d, differ[offset])
-	})
-	ADDQ(U8(4), want)
-	ADDQ(U8(wordSize), state)
-	DECQ(words)
-	JNZ(LabelRef("word"))
-	mask := GP32()
-	if v == avx512 {
-		equal := K()
-		VPCMPEQD(zero, differ[0], equal)
-		KMOVW(equal, mask)
-	} else {
-		upper := GP32()
-		for i, bits := range []reg.GPVirtual{mask, upper} {
-			VPCMPEQD(zero, differ[32*i], differ[32*i])
-			VMOVMSKPS(differ[32*i], bits)
+	TEXT("match"+v.name, NOSPLIT, "func(state, want *uint32, words, groups int) uint64")
+	state, want, words, groups := pointer("state"), pointer("want"), pointer("words"), pointer("groups")
+	zero, mask, end := v.broadcast(table("zero", 0)), GP64(), GP64()
+	XORQ(mask, mask)
+	IMUL3Q(U32(stateGroup), groups, end)
+	ADDQ(end, state)
+	repeat("group", groups, func() { // from the last, as the mask shifts up
+		SUBQ(U32(stateGroup), state)
+		differ := make([]reg.VecVirtual, 16/v.lanes)
+		for i := range differ {
+			differ[i] = v.load(zero)
 		}
-		SHLL(U8(8), upper)
-		ORL(upper, mask)
-	}
+		eachStateWord(words, func(i int) {
+			wanted := v.broadcast(Mem{Base: want, Disp: 4 * i})
+			for half, all := range differ {
+				d := v.register()
+				VPSUBD(v.word(state, 0, half, i), wanted, d)
+				v.or(d, all)
+			}
+		})
+		for _, all := range slices.Backward(differ) {
+			equal := GP64()
+			if v == avx512 {
+				k := K()
+				VPCMPEQD(zero, all, k)
+				KMOVW(k, equal.As32())
+			} else {
+				VPCMPEQD(zero, all, all)
+				VMOVMSKPS(all, equal.As32())
+			}
+			SHLQ(U8(v.lanes), mask)
+			ORQ(equal, mask)
+		}
+	})
 	Store(mask, ReturnIndex(0))
 	VZEROUPPER()
 	RET()

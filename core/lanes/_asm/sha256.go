@@ -134,38 +134,3 @@ func (v vectorISA) sha256() {
 	VZEROUPPER()
 	RET()
 }
-
-// shaPair hashes blocks of two lanes with the SHA instructions, which can start
-// a round of one message while a round of the other is under way.
-func shaPair() {
-	TEXT("shax2NI", NOSPLIT, "func(state *uint32, sources **byte, blocks int)")
-	state, sources, blocks := pointer("state"), pointer("sources"), pointer("blocks")
-	k, swap := GP64(), XMM()
-	LEAQ(table("shaK", shaK()...), k)
-	MOVOU(byteSwap(), swap)
-	streams, data := []*niStream{newNIStream(), newNIStream()}, []reg.Register{GP64(), GP64()}
-	eachWord := func(do func(position U8, word Mem, half reg.VecVirtual)) {
-		for lane, s := range streams {
-			for position, i := range []int{5, 4, 1, 0} {
-				do(U8(position), Mem{Base: state, Disp: i*wordSize + 4*lane}, s.abef)
-				do(U8(position), Mem{Base: state, Disp: (i+2)*wordSize + 4*lane}, s.cdgh)
-			}
-		}
-	}
-	for lane, s := range streams {
-		MOVQ(Mem{Base: sources, Disp: 8 * lane}, data[lane])
-		PXOR(s.abef, s.abef)
-		PXOR(s.cdgh, s.cdgh)
-	}
-	eachWord(func(position U8, word Mem, half reg.VecVirtual) { PINSRD(position, word, half) })
-	Label("block")
-	for lane, s := range streams {
-		s.loadBlock(data[lane], swap)
-		ADDQ(U8(64), data[lane])
-	}
-	niCompress(k, streams...)
-	DECQ(blocks)
-	JNZ(LabelRef("block"))
-	eachWord(func(position U8, word Mem, half reg.VecVirtual) { PEXTRD(position, half, word) })
-	RET()
-}

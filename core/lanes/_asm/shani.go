@@ -42,6 +42,22 @@ func (s *niStream) loadBlock(data reg.Register, swap reg.VecVirtual) {
 	}
 }
 
+// startOuter pads the digest that stateInto left in the first message words,
+// and loads the state that HMAC hashes it from.
+func (s *niStream) startOuter(state Mem) {
+	padding := table("outerPadding", 1<<31, 0, 0, 0, 0, 0, 0, (64+32)*8)
+	MOVOU(padding, s.w[2])
+	MOVOU(padding.Offset(16), s.w[3])
+	s.loadState(state)
+}
+
+func (s *niStream) storeSum(sum Mem, swap reg.VecVirtual) {
+	for i, half := range s.w[:2] {
+		PSHUFB(swap, half)
+		MOVOU(half, sum.Offset(16*i))
+	}
+}
+
 // niCompress hashes the loaded block of each stream, interleaved.
 func niCompress(k reg.Register, streams ...*niStream) {
 	for _, s := range streams {
@@ -106,19 +122,95 @@ func shaSingle() {
 	s.stateInto(s.w[0], s.w[1])
 	TESTQ(outer, outer)
 	JZ(LabelRef("done"))
-	padding := table("outerPadding", 1<<31, 0, 0, 0, 0, 0, 0, (64+32)*8)
-	MOVOU(padding, s.w[2])
-	MOVOU(padding.Offset(16), s.w[3])
-	s.loadState(Mem{Base: outer})
+	s.startOuter(Mem{Base: outer})
 	XORQ(outer, outer)
 	INCQ(blocks)
 	JMP(LabelRef("compress"))
 
 	Label("done")
-	sum := Load(Param("sum"), GP64())
-	for i, half := range s.w[:2] {
-		PSHUFB(swap, half)
-		MOVOU(half, Mem{Base: sum, Disp: 16 * i})
+	s.storeSum(Mem{Base: pointer("sum")}, swap)
+	RET()
+}
+
+// A cursor walks a stream's blocks: first its data, then its tail.
+type cursor struct {
+	stream     Mem // a pairStream of package lanes
+	at, inData reg.GPVirtual
+}
+
+// The fields of a pairStream.
+const (
+	fieldStart = 8 * iota
+	fieldOuter
+	fieldData
+	fieldDataBlocks
+	fieldTail
+	fieldSum
+)
+
+func (c cursor) load(s *niStream, swap reg.VecVirtual) {
+	SUBQ(U8(1), c.inData)
+	CMOVQCS(c.stream.Offset(fieldTail), c.at) // the borrow comes just once
+	s.loadBlock(c.at, swap)
+	ADDQ(U8(64), c.at)
+}
+
+func (c cursor) field(offset int) Mem {
+	p := GP64()
+	MOVQ(c.stream.Offset(offset), p)
+	return Mem{Base: p}
+}
+
+// shaPair is shaSingle for two messages. The SHA instructions can start a round
+// of one while a round of the other is under way. The first message does its
+// surplus blocks alone, so that the two end together.
+func shaPair() {
+	TEXT("shaPair", NOSPLIT, "func(first, second *byte, surplus, common int)")
+	surplus, common := pointer("surplus"), pointer("common")
+	k, swap := GP64(), XMM()
+	LEAQ(table("shaK", shaK()...), k)
+	MOVOU(byteSwap(), swap)
+	streams, cursors := []*niStream{newNIStream(), newNIStream()}, make([]cursor, 2)
+	for i, name := range []string{"first", "second"} {
+		c := cursor{Mem{Base: pointer(name)}, GP64(), GP64()}
+		MOVQ(c.stream.Offset(fieldData), c.at)
+		MOVQ(c.stream.Offset(fieldDataBlocks), c.inData)
+		streams[i].loadState(c.field(fieldStart))
+		cursors[i] = c
+	}
+	keyed := cursors[0].field(fieldOuter).Base
+	TESTQ(surplus, surplus)
+	JZ(LabelRef("both"))
+	Label("alone")
+	cursors[0].load(streams[0], swap)
+	niCompress(k, streams[0])
+	DECQ(surplus)
+	JNZ(LabelRef("alone"))
+
+	Label("both")
+	for i, c := range cursors {
+		c.load(streams[i], swap)
+	}
+	Label("compress")
+	niCompress(k, streams...)
+	DECQ(common)
+	JNZ(LabelRef("both"))
+
+	for _, s := range streams {
+		s.stateInto(s.w[0], s.w[1])
+	}
+	TESTQ(keyed, keyed)
+	JZ(LabelRef("done"))
+	for i, s := range streams {
+		s.startOuter(cursors[i].field(fieldOuter))
+	}
+	XORQ(keyed, keyed)
+	INCQ(common)
+	JMP(LabelRef("compress"))
+
+	Label("done")
+	for i, s := range streams {
+		s.storeSum(cursors[i].field(fieldSum), swap)
 	}
 	RET()
 }

@@ -39,44 +39,51 @@ func (v vectorISA) loader(order string) {
 		}
 		v.move(r, Mem{Base: words, Disp: i * wordSize})
 	}
-	half := 2 * v.lanes
-	for at := 0; at < 64; at += half {
-		source := func(lane int) Mem {
-			p := GP64()
-			MOVQ(Mem{Base: sources, Disp: 8 * lane}, p)
-			if at == 0 { // the hardware follows fewer streams than there are lanes
-				PREFETCHT0(Mem{Base: p, Index: offset, Scale: 1, Disp: 192})
+	// AVX-512 has the registers to read each cache line just once. That matters
+	// when the messages are a power of two apart, and so compete for one cache set.
+	piece, pieces := 2*v.lanes, v.lanes/8
+	for at := 0; at < 64; at += piece * pieces {
+		rows := make([][]reg.VecVirtual, pieces)
+		for i := range v.lanes / 2 {
+			var from [2]Mem
+			for half := range from {
+				p := GP64()
+				MOVQ(Mem{Base: sources, Disp: 8 * (i/4*8 + i%4 + 4*half)}, p)
+				from[half] = Mem{Base: p, Index: offset, Scale: 1, Disp: at}
 			}
-			return Mem{Base: p, Index: offset, Scale: 1, Disp: at}
-		}
-		var quads [][4]reg.VecVirtual
-		for first := 0; first < v.lanes; first += 8 {
-			var rows []reg.VecVirtual
-			for lane := first; lane < first+4; lane++ {
-				r := v.register()
-				if v == avx512 {
-					VBROADCASTI64X4(source(lane), r)
-					VINSERTI64X4(U8(1), source(lane+4), r, r)
-				} else {
-					VBROADCASTI128(source(lane), r)
-					VINSERTI128(U8(1), source(lane+4), r, r)
-				}
-				rows = append(rows, r)
+			for n := range rows {
+				rows[n] = append(rows[n], v.loadHalves(from[0].Offset(n*piece), from[1].Offset(n*piece)))
 			}
-			quads = append(quads, v.transpose4(rows))
 		}
-		for i := range 4 {
+		for n, rows := range rows {
+			first, columns := (at+n*piece)/4, v.transpose4(rows)
 			if v == avx2 {
-				store(at/4+i, quads[0][i])
+				for i, column := range columns {
+					store(first+i, column)
+				}
 				continue
 			}
-			for upper, pick := range []U8{0x88, 0xdd} {
-				r := ZMM()
-				VSHUFI32X4(pick, quads[1][i], quads[0][i], r)
-				store(at/4+4*upper+i, r)
+			for i, upperLanes := range v.transpose4(rows[4:]) {
+				for quad, pick := range []U8{0x88, 0xdd} {
+					r := ZMM()
+					VSHUFI32X4(pick, upperLanes, columns[i], r)
+					store(first+4*quad+i, r)
+				}
 			}
 		}
 	}
 	VZEROUPPER()
 	RET()
+}
+
+func (v vectorISA) loadHalves(low, high Mem) reg.VecVirtual {
+	r := v.register()
+	if v == avx512 {
+		VBROADCASTI64X4(low, r)
+		VINSERTI64X4(U8(1), high, r, r)
+	} else {
+		VBROADCASTI128(low, r)
+		VINSERTI128(U8(1), high, r, r)
+	}
+	return r
 }

@@ -17,7 +17,7 @@ type Batching uint8
 // The choices of Batching.
 const (
 	// BatchLarge batches requests with a hashed body of 4 KiB or more. For
-	// smaller ones, handing over between goroutines costs what the lanes save.
+	// smaller ones the gain is lost in the noise, and latency would pay for it.
 	BatchLarge Batching = iota
 	BatchNever
 	BatchAlways

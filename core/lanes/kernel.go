@@ -110,11 +110,17 @@ func (a *algorithm) backends() (names []string) {
 // laneCost is the cycles that feeding a lane adds to a short message's block.
 const laneCost = 30
 
+// numberCost is the cycles to write out and pad a number of a series singly.
+const numberCost = 100
+
 // choose returns the cheapest way to hash n messages, or nil for one by one.
 // It goes by a fixed table, from BenchmarkKernel, so that the same batch always
 // runs the same code.
 func (a *algorithm) choose(pinned string, n int, needWords bool) (best *kernel) {
 	least, set := a.singleCost, isa.Current()
+	if needWords {
+		least += numberCost
+	}
 	for i := range a.kernels {
 		k := &a.kernels[i]
 		if needWords && k.compress == nil || pinned == "" && k.set > set || pinned != "" && k.backend != pinned {

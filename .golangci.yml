@@ -27,6 +27,7 @@ linters:
         - (net.Conn).Close
         - (net.Listener).Close
         - (*io.PipeWriter).Close
+        - (*os.File).Close
     gocritic:
       disabled-checks:
         - appendAssign # Append…(dst, src) chains do this on purpose

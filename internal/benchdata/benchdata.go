@@ -3,12 +3,17 @@
 package benchdata
 
 import (
+	"errors"
 	"io"
+	"math"
 	"slices"
 	"strings"
 
+	"github.com/aclements/go-moremath/stats"
 	"golang.org/x/perf/benchfmt"
 	"golang.org/x/perf/benchmath"
+
+	"github.com/sigbench/sigbench/internal/textfile"
 )
 
 // Confidence is the level of every interval, as in benchstat.
@@ -47,39 +52,61 @@ func (k Key) Part(key string) string {
 type File struct {
 	Keys   []Key // in order of appearance
 	Values map[Key][]float64
-	Config map[string][]string // the distinct values of goos, cpu and the like
+	Config map[string][]string // the distinct values of goos, goarch and cpu
 	Units  benchfmt.UnitMetadataMap
 }
 
-// Read reads benchmark output. A malformed result is an error with its line.
+// Read reads benchmark output as people save it: also from go test -v or -json,
+// or out of a CI log. A malformed result or a failure is an error with its line.
 func Read(r io.Reader, name string) (*File, error) {
+	text, err := clean(r, name)
+	if err != nil {
+		return nil, err
+	}
 	f := &File{Values: map[Key][]float64{}, Config: map[string][]string{}}
-	reader := benchfmt.NewReader(r, name)
+	reader := benchfmt.NewReader(strings.NewReader(text.out.String()), name)
 	for reader.Scan() {
 		switch record := reader.Result().(type) {
 		case *benchfmt.SyntaxError:
-			return nil, record
+			err = errors.New("the benchmark result is malformed: " + record.Msg)
 		case *benchfmt.Result:
-			f.add(record)
+			err = f.add(record)
+		}
+		if _, line := reader.Result().Pos(); err != nil {
+			return nil, text.lines.At(text.origins[line-1], err)
 		}
 	}
 	f.Units = reader.Units()
 	return f, reader.Err()
 }
 
-func (f *File) add(r *benchfmt.Result) {
-	for _, c := range r.Config {
-		if !slices.Contains(f.Config[c.Key], string(c.Value)) {
-			f.Config[c.Key] = append(f.Config[c.Key], string(c.Value))
+// ReadFile is Read for a path, or "-" for standard input.
+func ReadFile(path string) (*File, error) {
+	r, name, err := textfile.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	return Read(r, name)
+}
+
+func (f *File) add(r *benchfmt.Result) error {
+	for _, name := range []string{"goos", "goarch", "cpu"} {
+		if value := r.GetConfig(name); value != "" && !slices.Contains(f.Config[name], value) {
+			f.Config[name] = append(f.Config[name], value)
 		}
 	}
 	for _, v := range r.Values {
+		if math.IsNaN(v.Value) || math.IsInf(v.Value, 0) {
+			return errors.New("the benchmark result is not a finite number")
+		}
 		key := Key{r.GetConfig("pkg"), r.Name.String(), v.Unit}
 		if f.Values[key] == nil {
 			f.Keys = append(f.Keys, key)
 		}
 		f.Values[key] = append(f.Values[key], v.Value)
 	}
+	return nil
 }
 
 // Find returns the samples of a benchmark named without its -cpu suffix, or nil.
@@ -101,3 +128,6 @@ func Sample(values []float64) *benchmath.Sample {
 func Summarize(values []float64) benchmath.Summary {
 	return benchmath.AssumeNothing.Summary(Sample(values), Confidence)
 }
+
+// Median is the centre of Summarize, without the cost of an interval.
+func Median(values []float64) float64 { return stats.Sample{Xs: values}.Quantile(0.5) }

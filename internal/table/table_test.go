@@ -22,3 +22,17 @@ func TestFigures(t *testing.T) {
 		}
 	}
 }
+
+func TestCellsStayText(t *testing.T) {
+	table := New("name", "n")
+	table.Add("=cmd|'/c'!A1", "-1.5")
+	table.Add("<b>[x](http://e.com) @me\n")
+	if got, want := table.CSV(), "name,n\n'=cmd|'/c'!A1,-1.5\n<b>[x](http://e.com) @me\ufffd,\n"; got != want {
+		t.Errorf("got %q", got)
+	}
+	want := "| name | n |\n| --- | --: |\n| =cmd\\|'/c'\\!A1 | -1.5 |\n" +
+		"| &#60;b&#62;\\[x\\](http:&#8203;//e.com) &#64;&#8203;me\ufffd |  |\n"
+	if got := table.Markdown(); got != want {
+		t.Errorf("got %q", got)
+	}
+}

@@ -1,0 +1,28 @@
+package benchdata
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+)
+
+func TestTrimmedMeanCoversAsOftenAsItSays(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for _, n := range []int{8, 24} {
+		missed := 0
+		for range 2000 {
+			values := make([]float64, n)
+			for i := range values {
+				if values[i] = rng.NormFloat64(); rng.IntN(20) == 0 {
+					values[i] *= 30
+				}
+			}
+			if mean, half := TrimmedMean(values, 0.05); math.Abs(mean) > half {
+				missed++
+			}
+		}
+		if missed < 50 || missed > 140 {
+			t.Errorf("n=%d: %d of 2,000 intervals miss, want about 100", n, missed)
+		}
+	}
+}

@@ -1,7 +1,7 @@
 COMMIT := $(shell git describe --always --dirty --abbrev=12 --exclude '*' 2>/dev/null)
 BUILD := CGO_ENABLED=0 go build -trimpath -ldflags '-X github.com/sigbench/sigbench/internal/version.commit=$(COMMIT)'
 
-.PHONY: run build test generate fuzz peers
+.PHONY: run build test generate fuzz peers gate
 
 run: build
 	bin/sigbench run $(ARGS)
@@ -14,6 +14,10 @@ test:
 
 generate:
 	cd core/lanes/_asm && go generate ./...
+
+BASE ?= HEAD
+gate: build
+	bin/sigbench gate --base '$(BASE)' $(or $(ARGS),--bench 'Verify//=(small|forged)$$/(fast|batch)') ./bench
 
 peers:
 	scripts/peers.sh

@@ -72,6 +72,7 @@ func newApp() *cli.Command {
 		}},
 		Commands: []*cli.Command{
 			runCommand(), benchCommand(), signCommand(), verifyCommand(), serveCommand(), attackCommand(),
+			compareCommand(), gateCommand(), historyCommand(),
 		},
 		Before:         chooseBackends,
 		ExitErrHandler: func(context.Context, *cli.Command, error) {}, // main sets the status

@@ -2,7 +2,10 @@
 
 package process
 
-import "os/exec"
+import (
+	"os/exec"
+	"time"
+)
 
 // Cores returns nil: this system cannot pin a process.
 func Cores() []int { return nil }
@@ -12,3 +15,6 @@ func StartOn(cmd *exec.Cmd, _ []int) error { return cmd.Start() }
 
 // MoveTo does nothing.
 func MoveTo([]int) (undo func()) { return func() {} }
+
+// BlockedTime returns zero: this system does not tell.
+func BlockedTime(int) time.Duration { return 0 }

@@ -1,0 +1,162 @@
+package history
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/sigbench/sigbench/bench/compare"
+	"github.com/sigbench/sigbench/bench/gate"
+	"github.com/sigbench/sigbench/internal/benchdata"
+	"github.com/sigbench/sigbench/internal/gitrepo"
+	"github.com/sigbench/sigbench/internal/runfolder"
+	"github.com/sigbench/sigbench/internal/textfile"
+)
+
+// Labels override what a result says of itself.
+type Labels struct {
+	Commit string
+	// Machine tells apart machines that look the same. It never joins two that
+	// do not.
+	Machine string
+}
+
+// Add stores a run folder, a gate result (its folder or its JSON) or a file in
+// Go benchmark format, and returns the path of the new entry. The repository of
+// the working directory, if there is one, supplies the order of commits.
+func Add(ctx context.Context, store, input string, labels Labels) (string, error) {
+	e, err := read(input)
+	if err != nil {
+		return "", err
+	}
+	if len(e.Values) == 0 {
+		return "", fmt.Errorf("%s holds no results", input)
+	}
+	e.Version, e.Time, e.Commit = Version, e.Measured, cmp.Or(labels.Commit, e.Commit)
+	e.Machine = strings.TrimSpace(labels.Machine + " " + e.Machine)
+	if e.Machine == "" {
+		return "", fmt.Errorf("%s does not say which machine it is from; give --machine", input)
+	}
+	if e.Commit == "unknown" {
+		return "", fmt.Errorf("%s does not say which commit it is of; give --commit", input)
+	}
+	if err := e.place(ctx); err != nil {
+		return "", err
+	}
+	return e.save(store)
+}
+
+func (e *entry) place(ctx context.Context) error {
+	ref, dirty := strings.CutSuffix(cmp.Or(e.Commit, "HEAD"), "-dirty")
+	repo, err := gitrepo.Open(ctx, "")
+	var commit string
+	if err == nil {
+		commit, err = repo.Commit(ctx, ref)
+	}
+	switch {
+	case err != nil && ref == "HEAD":
+		return errors.New("a benchmark file names no commit, and there is no git HEAD here; give --commit")
+	case err != nil:
+		return nil // a label of the user's own, or a commit of another repository
+	case dirty:
+		commit += "-dirty"
+	}
+	e.Commit = commit
+	if e.Time, e.Depth, err = repo.Position(ctx, strings.TrimSuffix(commit, "-dirty")); repo.Shallow(ctx) {
+		e.Depth = 0
+	}
+	return err
+}
+
+func read(input string) (*entry, error) {
+	gateFile := filepath.Join(input, "gate.json")
+	if _, err := os.Stat(gateFile); err == nil {
+		input = gateFile
+	} else if runfolder.IsFolder(input) {
+		return readRun(input)
+	}
+	f, name, err := textfile.Open(input)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	data, err := textfile.ReadAll(f, name)
+	if err != nil {
+		return nil, err
+	}
+	if text := strings.TrimSpace(string(data)); strings.HasPrefix(text, "{") && strings.Contains(text, `"base_commit"`) {
+		var r gate.Result
+		if err := textfile.DecodeVersioned(data, name, compare.Version, &r); err != nil {
+			return nil, err
+		}
+		return fromGate(&r), nil
+	}
+	e := &entry{Source: sourceFile, Measured: time.Now().UTC()}
+	if info, err := os.Stat(input); err == nil && info.Mode().IsRegular() {
+		e.Measured = info.ModTime().UTC()
+	}
+	return e, e.readBenchmarks(string(data), name)
+}
+
+func (e *entry) readBenchmarks(text, name string) error {
+	f, err := benchdata.Read(strings.NewReader(text), name)
+	if err != nil {
+		return err
+	}
+	var parts []string
+	for _, key := range []string{"cpu", "goos", "goarch"} {
+		if len(f.Config[key]) > 1 {
+			return fmt.Errorf("%s mixes machines: %s", name, strings.Join(f.Config[key], "; "))
+		}
+		parts = append(parts, f.Config[key]...)
+	}
+	e.Machine, e.Values = strings.Join(parts, ", "), medians(f)
+	return nil
+}
+
+func medians(f *benchdata.File) (values []value) {
+	for _, key := range f.Keys {
+		values = append(values, value{Package: key.Pkg, Name: key.Name, Unit: key.Unit, Value: benchdata.Median(f.Values[key])})
+	}
+	return values
+}
+
+func machineName(cpu, system, arch string, cores int) string {
+	return fmt.Sprintf("%s, %s, %s, %d cores", cpu, system, arch, cores)
+}
+
+func readRun(dir string) (*entry, error) {
+	run, err := runfolder.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	m := run.Manifest
+	e := &entry{Source: sourceRun, Machine: machineName(m.CPU, m.OS, m.Arch, m.Cores), Commit: m.Commit, Measured: m.Started, Values: medians(run.Bench)}
+	for _, s := range run.Attacks {
+		if name := fmt.Sprintf("Attack/%s/rate=%d", s.Name, m.Settings.AttackRate); !s.Generator.Saturated {
+			e.Values = append(e.Values,
+				value{Name: name, Unit: "p50-sec", Value: s.Latency.P50 / 1000}, value{Name: name, Unit: "p99-sec", Value: s.Latency.P99 / 1000})
+		}
+	}
+	return e, nil
+}
+
+func fromGate(r *gate.Result) *entry {
+	e := &entry{Source: sourceGate, Machine: machineName(r.CPU, r.OS, r.Arch, r.Cores), Commit: r.Commit, Base: r.BaseCommit, Measured: r.Time}
+	if r.Dirty {
+		e.Commit += "-dirty"
+	}
+	for _, row := range r.Rows {
+		if c := row.Change; c != nil && c.High != nil && row.Old > 0 && row.New > 0 {
+			const highEnd = 2 // standard errors
+			e.Values = append(e.Values, value{row.Package, row.Name, row.Unit, row.New, row.Old, (math.Log1p(*c.High) - math.Log1p(c.Estimate)) / highEnd})
+		}
+	}
+	return e
+}

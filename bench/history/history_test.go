@@ -1,0 +1,122 @@
+package history
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+)
+
+// findings describes a series' changes, its drift to the nearest 5 %.
+func findings(s *Series) string {
+	var found []string
+	for _, shift := range s.Shifts {
+		found = append(found, shift.Commit+map[bool]string{true: "?"}[shift.Unconfirmed])
+	}
+	if s.Drift != 0 {
+		found = append(found, fmt.Sprintf("drift %.0f", 5*math.Round(20*s.Drift)))
+	}
+	return strings.Join(found, " ")
+}
+
+func step(at int, size float64) func(int) float64 {
+	return func(i int) float64 { return 1 + size*float64(min(max(i-at+1, 0), 1)) }
+}
+
+var shapes = []struct {
+	want  string
+	level func(commit int) float64
+}{
+	{"", step(0, 0)},
+	{"c20", step(20, 0.08)},
+	{"c12 c30", func(i int) float64 { return step(12, 0.2)(i) * step(30, -0.1)(i) }},
+	{"drift 15", func(i int) float64 { return 1 + 0.15*float64(i)/39 }},
+}
+
+func mostlyFinds(t *testing.T, want string, analyse func() *Series) {
+	t.Helper()
+	got := map[string]int{}
+	for range 200 {
+		got[findings(analyse())]++
+	}
+	if got[want] < 180 {
+		t.Errorf("want %q nearly always, got %v", want, got)
+	}
+}
+
+func TestLevels(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	analyse := func(noise float64, level func(int) float64) func() *Series {
+		return func() *Series {
+			s := new(Series)
+			for i := range 40 {
+				s.Points = append(s.Points, Point{Commit: fmt.Sprint("c", i), Value: level(i) * (1 + noise*rng.NormFloat64())})
+			}
+			s.segment(0.02)
+			return s
+		}
+	}
+	for _, shape := range shapes {
+		mostlyFinds(t, shape.want, analyse(0.007, shape.level))
+	}
+	mostlyFinds(t, "", analyse(0.1, step(0, 0)))
+	mostlyFinds(t, "", analyse(0.007, func(i int) float64 { return step(9, 0.5)(i) / step(10, 0.5)(i) }))
+	mostlyFinds(t, "c39?", analyse(0.007, step(39, 0.2)))
+	mostlyFinds(t, "c7", analyse(0, func(i int) float64 { return step(7, 1)(i) - 1 }))
+}
+
+func TestGateRatiosChain(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for _, shape := range shapes {
+		for _, baseOf := range []func(int) int{func(i int) int { return i - 1 }, func(int) int { return 0 }} {
+			mostlyFinds(t, shape.want, func() *Series {
+				var commits [][]observation
+				for i := 1; i < 40; i++ {
+					const noise = 0.0015
+					machine := 1 + rng.Float64() // a different speed every day
+					commits = append(commits, []observation{{
+						&entry{Commit: fmt.Sprint("c", i), Base: fmt.Sprint("c", baseOf(i))},
+						value{Value: machine * shape.level(i) * (1 + noise*rng.NormFloat64()), Base: machine * shape.level(baseOf(i)), Error: noise},
+					}})
+				}
+				s := new(Series)
+				s.chain(commits, 0.02)
+				return s
+			})
+		}
+	}
+}
+
+func TestParallelJobsLoseNothingAndMachinesStayApart(t *testing.T) {
+	dir := t.TempDir()
+	t.Chdir(dir)
+	var wg sync.WaitGroup
+	for i := range 20 {
+		path := filepath.Join(dir, fmt.Sprint(i))
+		if err := os.WriteFile(path, fmt.Appendf(nil, "cpu: %c\nBenchmarkX 1 %d ns/op\n", 'A'+i%2, 1+i%2), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		for range 2 {
+			wg.Go(func() {
+				if _, err := Add(t.Context(), "store", path, Labels{Commit: fmt.Sprint("../v", i), Machine: "ci"}); err != nil {
+					t.Error(err)
+				}
+			})
+		}
+	}
+	wg.Wait()
+	all, err := Show("store", Query{})
+	files, _ := filepath.Glob("store/*/*")
+	if err != nil || len(all) != 2 || len(files) != 20 {
+		t.Fatalf("got %d series in %d files, %v", len(all), len(files), err)
+	}
+	for _, s := range all {
+		if len(s.Points) != 10 || findings(&s) != "" {
+			t.Errorf("got %+v", s)
+		}
+	}
+}

@@ -1,0 +1,31 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/urfave/cli/v3"
+
+	"github.com/sigbench/sigbench/bench/compare"
+	"github.com/sigbench/sigbench/internal/report"
+)
+
+func compareCommand() *cli.Command {
+	return &cli.Command{
+		Name: "compare", Usage: "compare two stored benchmark files or run folders", ArgsUsage: "OLD NEW",
+		Description: example("sigbench compare old.txt new.txt --threshold 5%"),
+		Flags:       []cli.Flag{thresholdFlag("the `CHANGE` for the worse that fails"), formatFlag()},
+		Action: func(_ context.Context, c *cli.Command) error {
+			if c.Args().Len() != 2 {
+				return errors.New("compare takes two files or run folders: OLD NEW")
+			}
+			r, err := compare.Paths(c.Args().Get(0), c.Args().Get(1), threshold(c))
+			if err != nil {
+				return err
+			}
+			return cmp.Or(printAs(c, r, report.Comparison(r)),
+				judgeComparison(r, "too few samples (use -count 6 or more), or an attack was limited by its generator"))
+		},
+	}
+}

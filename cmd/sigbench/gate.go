@@ -1,0 +1,72 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/urfave/cli/v3"
+
+	"github.com/sigbench/sigbench/bench/gate"
+	"github.com/sigbench/sigbench/internal/atomicfile"
+	"github.com/sigbench/sigbench/internal/progress"
+	"github.com/sigbench/sigbench/internal/report"
+)
+
+func gateCommand() *cli.Command {
+	return &cli.Command{
+		Name: "gate", Usage: "fail if the work tree's Go benchmarks are slower than at a git ref", ArgsUsage: "[PACKAGE…]",
+		Description: example("sigbench gate --base origin/main --bench 'Parse|Encode' ./..."),
+		Flags: []cli.Flag{
+			&cli.StringFlag{Name: "base", Usage: "git `REF` to compare with", Required: true},
+			&cli.StringFlag{Name: "bench", Value: ".", Usage: "benchmarks that match `RE`, as in go test -bench"},
+			thresholdFlag("the `SLOWDOWN` that fails"), formatFlag(),
+			&cli.StringFlag{Name: "out", Usage: "`DIR` for old.txt, new.txt and gate.json (default: a new temporary one)", TakesFile: true},
+			&cli.StringFlag{Name: "tags", Usage: "build `TAGS`, as in go test"},
+			&cli.DurationFlag{Name: "budget", Value: 30 * time.Second, Usage: "time after which a doubtful benchmark is given up", Validator: positive[time.Duration]},
+			&cli.BoolFlag{Name: "fail-fast", Usage: "spend no more rounds on doubtful benchmarks once one is slower"},
+			&cli.BoolFlag{Name: "wall", Usage: "measure everything by interleaved wall time"},
+		},
+		Action: runGate,
+	}
+}
+
+func runGate(ctx context.Context, c *cli.Command) error {
+	if threshold(c) == 0 {
+		return errors.New("--threshold must be above zero: no measurement can show that nothing changed")
+	}
+	out := c.String("out")
+	if out != "" {
+		if err := cmp.Or(os.MkdirAll(out, 0o777), atomicfile.Check(filepath.Join(out, "gate.json"))); err != nil {
+			return err
+		}
+	}
+	ctx, stop := interruptible(ctx)
+	defer stop()
+	status := progress.New(os.Stderr)
+	r, err := gate.Run(ctx, gate.Options{
+		Base: c.String("base"), Packages: c.Args().Slice(), Bench: c.String("bench"), Tags: c.String("tags"),
+		Threshold: threshold(c), Budget: c.Duration("budget"), Wall: c.Bool("wall"), FailFast: c.Bool("fail-fast"), Progress: status.Set,
+	})
+	if status.Clear(); err != nil {
+		return err
+	}
+	return cmp.Or(printAs(c, r, report.Gate(r)), saveGate(out, r),
+		judgeComparison(&r.Report, "too noisy for this threshold; raise --threshold, or narrow --bench"))
+}
+
+func saveGate(dir string, r *gate.Result) (err error) {
+	if dir == "" {
+		if dir, err = os.MkdirTemp("", "sigbench-gate-"); err != nil {
+			return err
+		}
+	}
+	warn("the samples are in " + dir)
+	return errors.Join(
+		atomicfile.Write(filepath.Join(dir, "old.txt"), r.OldSamples),
+		atomicfile.Write(filepath.Join(dir, "new.txt"), r.NewSamples),
+		atomicfile.WriteJSON(filepath.Join(dir, "gate.json"), r))
+}

@@ -1,0 +1,74 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/urfave/cli/v3"
+
+	"github.com/sigbench/sigbench/bench/history"
+	"github.com/sigbench/sigbench/internal/report"
+)
+
+func historyCommand() *cli.Command {
+	return &cli.Command{
+		Name: "history", Usage: "keep results over commits and find where they changed",
+		Description: example("sigbench history add gate-results", "sigbench history show"),
+		Flags:       []cli.Flag{&cli.StringFlag{Name: "store", Value: "bench-history", Usage: "`DIR` of the history", TakesFile: true}},
+		Commands: []*cli.Command{{
+			Name: "add", Usage: "add run folders, gate results or benchmark files", ArgsUsage: "RESULT…",
+			Description: example("sigbench history add --commit HEAD bench.txt"),
+			Flags: []cli.Flag{
+				&cli.StringFlag{Name: "commit", Usage: "`REF` or label of the commit (default: the result's own, or HEAD)"},
+				&cli.StringFlag{Name: "machine", Usage: "`NAME` that tells this machine from others with the same CPU"},
+			},
+			Action: addHistory,
+		}, {
+			Name: "show", Usage: "show each series with its shifts and drift",
+			Description: example("sigbench history show --bench Parse --format markdown"),
+			Flags: []cli.Flag{
+				&cli.StringFlag{Name: "bench", Usage: "only benchmarks whose name matches `RE`"},
+				&cli.StringFlag{Name: "machine", Usage: "only machines whose name contains `TEXT`"},
+				&cli.IntFlag{Name: "last", Value: 500, Usage: "commits to look at", Validator: positive[int]},
+				thresholdFlag("the least `CHANGE` to report"), formatFlag(),
+			},
+			Action: showHistory,
+		}},
+	}
+}
+
+func addHistory(ctx context.Context, c *cli.Command) error {
+	if !c.Args().Present() {
+		return errors.New("name a run folder, a gate result or a benchmark file")
+	}
+	for _, input := range c.Args().Slice() {
+		path, err := history.Add(ctx, c.String("store"), input, history.Labels{Commit: c.String("commit"), Machine: c.String("machine")})
+		if err != nil {
+			return err
+		}
+		fmt.Println(path)
+	}
+	return nil
+}
+
+func showHistory(_ context.Context, c *cli.Command) error {
+	bench, err := regexp.Compile(c.String("bench"))
+	if err != nil {
+		return fmt.Errorf("--bench: %w", err)
+	}
+	series, err := history.Show(c.String("store"), history.Query{Threshold: threshold(c), Last: c.Int("last"), Keep: func(s *history.Series) bool {
+		return (bench.MatchString(s.Name) || bench.MatchString("Benchmark"+s.Name)) && strings.Contains(s.Machine, c.String("machine"))
+	}})
+	if err != nil {
+		return err
+	} else if len(series) == 0 {
+		return errors.New("no series matches --bench and --machine")
+	}
+	return printAs(c, struct {
+		Version int              `json:"version"`
+		Series  []history.Series `json:"series"`
+	}{history.Version, series}, report.History(series))
+}

@@ -1,0 +1,60 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sigbench/sigbench/bench/history"
+	"github.com/sigbench/sigbench/internal/table"
+)
+
+func sparkline(points []history.Point) string {
+	var values []float64
+	for _, p := range points[max(len(points)-30, 0):] {
+		values = append(values, p.Value)
+	}
+	// The scale spans at least a tenth of the value, so that noise looks flat.
+	bars, low := []rune("▁▂▃▄▅▆▇█"), slices.Min(values)
+	span := max(slices.Max(values)-low, low/10, 1e-300)
+	var line []rune
+	for _, v := range values {
+		line = append(line, bars[int((v-low)/span*7.999)])
+	}
+	return string(line)
+}
+
+func findings(s *history.Series) string {
+	var found []string
+	for _, shift := range s.Shifts {
+		text := fmt.Sprintf("%s → %s at %s", inUnit(shift.From, s.Unit), inUnit(shift.To, s.Unit), shortCommit(shift.Commit))
+		if shift.From > 1e-12 {
+			text = fmt.Sprintf("shift of %+.1f%% at %s", 100*(shift.To/shift.From-1), shortCommit(shift.Commit))
+		}
+		found = append(found, text+map[bool]string{true: " (unconfirmed)"}[shift.Unconfirmed])
+	}
+	if s.Drift != 0 {
+		found = append(found, fmt.Sprintf("drift of %+.1f%%", 100*s.Drift))
+	}
+	return strings.Join(found, "; ")
+}
+
+// History describes series, a table for each machine, source and package.
+func History(all []history.Series) *Document {
+	d := new(Document)
+	var titles []string
+	tables := map[string]*table.Table{}
+	for _, s := range all {
+		title := strings.TrimSpace(fmt.Sprintf("%s (from %ss) %s", s.Machine, s.Source, s.Package))
+		if tables[title] == nil {
+			titles, tables[title] = append(titles, title), table.New("benchmark", "unit", "commits", "first", "last", "trend", "changes")
+		}
+		tables[title].Add(s.Name, s.Unit, fmt.Sprint(len(s.Points)),
+			inUnit(s.Points[0].Value, s.Unit), inUnit(s.Points[len(s.Points)-1].Value, s.Unit), sparkline(s.Points), findings(&s))
+	}
+	for _, title := range titles {
+		d.heading(title)
+		d.show(tables[title])
+	}
+	return d
+}

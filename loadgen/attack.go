@@ -16,6 +16,7 @@ import (
 	"time"
 
 	vegeta "github.com/tsenart/vegeta/v12/lib"
+	"golang.org/x/net/http/httpguts"
 
 	"github.com/sigbench/sigbench/core"
 )
@@ -26,6 +27,18 @@ const DefaultMaxWorkers = 4096
 
 // MaxRate is the highest constant rate that can be asked for, in requests a second.
 const MaxRate = 10_000_000
+
+// An Engine is what sends the requests.
+type Engine uint8
+
+const (
+	// Vegeta is vegeta on net/http, with HTTP/2, proxies and redirects.
+	Vegeta Engine = iota
+	// Fast is HTTP/1.1 alone, at a fraction of the CPU time.
+	Fast
+)
+
+func (e Engine) String() string { return map[Engine]string{Vegeta: "vegeta", Fast: "fast"}[e] }
 
 // An Attack is a load to send. Targets and Pacer are required.
 type Attack struct {
@@ -42,6 +55,7 @@ type Attack struct {
 	// count as a success only if they are refused.
 	Invalid float64
 
+	Engine     Engine
 	Workers    int           // at the start; more are added as needed
 	MaxWorkers int           // zero means DefaultMaxWorkers
 	Timeout    time.Duration // zero means 30 s, and a negative value none
@@ -50,6 +64,8 @@ type Attack struct {
 	// Results, if set, gets every result, timed from when it was due. It is
 	// called by one goroutine at a time and must not keep its argument.
 	Results vegeta.Encoder
+	// Progress, if set, gets the counts so far a few times a second.
+	Progress func(elapsed time.Duration, counts Counts, p99 time.Duration)
 }
 
 func (a *Attack) check() error {
@@ -69,6 +85,10 @@ func (a *Attack) check() error {
 		return errors.New("unsigned requests cannot be forged; invalid requests need a scheme")
 	case a.Scheme != core.Auto && len(a.Keys) == 0:
 		return errors.New("signing needs a key")
+	case !httpguts.ValidHeaderFieldValue(a.Name):
+		return errors.New("the name has a control character, and is sent in a header")
+	case a.Engine == Fast:
+		return a.checkFast()
 	}
 	return nil
 }
@@ -107,13 +127,50 @@ func (a *Attack) Run(ctx context.Context) (*Summary, error) {
 	}
 	ctx, abort := context.WithCancelCause(ctx)
 	defer abort(nil)
-	r := &run{Attack: a, mix: mix, abort: abort, tally: newTally()}
+	r := &run{Attack: a, mix: mix, abort: abort, tally: newTally(time.Time{}, a.Duration)}
 	watch := startWatch()
 	r.began = time.Now()
+	r.tally.start = r.began
 	r.dispatcher = newDispatcher(ctx, r)
 	defer r.close()
-	runVegeta(r)
+	stopReporting := r.reportProgress()
+	if a.Engine == Fast {
+		runFast(r)
+	} else {
+		runVegeta(r)
+	}
+	stopReporting()
 	return r.summarize(watch.stop(), context.Cause(ctx) != nil), r.err
+}
+
+func (r *run) reportProgress() (stop func()) {
+	if r.Progress == nil {
+		return func() {}
+	}
+	done := make(chan struct{})
+	go func() {
+		for tick := time.Tick(250 * time.Millisecond); ; {
+			select {
+			case done <- struct{}{}:
+				return
+			case <-tick:
+				r.mu.Lock()
+				counts, p99 := r.tally.counts, r.tally.Latency.at(99)
+				r.mu.Unlock()
+				r.Progress(r.elapsed(), counts, p99)
+			}
+		}
+	}()
+	return func() { <-done }
+}
+
+// maxWorkers is the most requests in flight.
+func (a *Attack) maxWorkers() int {
+	most := cmp.Or(a.MaxWorkers, DefaultMaxWorkers)
+	if a.Engine == Fast && a.Client.MaxConnections > 0 { // a connection each, all to one host
+		return min(most, a.Client.MaxConnections)
+	}
+	return most
 }
 
 func (r *run) elapsed() time.Duration { return time.Since(r.began) }
@@ -147,8 +204,8 @@ func (r *run) record(o *outcome) {
 }
 
 func (r *run) summarize(used usage, interrupted bool) *Summary {
-	s := r.tally.summary(r.began, r.sendingTime())
-	s.Name, s.Scheme, s.Engine, s.Interrupted = r.Name, "none", "vegeta", interrupted
+	s := r.tally.summary(r.sendingTime())
+	s.Name, s.Scheme, s.Engine, s.Interrupted = r.Name, "none", r.Engine.String(), interrupted
 	if r.Scheme != core.Auto {
 		s.Scheme = r.Scheme.String()
 	}

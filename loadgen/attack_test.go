@@ -47,6 +47,21 @@ func attackOf(t *testing.T, url string, n int) *Attack {
 	return &Attack{Targets: targets, Pacer: vegeta.Rate{Freq: n, Per: length}, Duration: length, Keys: testKeys}
 }
 
+// eachEngine runs test with a maker of attacks for each engine.
+func eachEngine(t *testing.T, test func(t *testing.T, attackOf func(url string, n int) *Attack)) {
+	t.Helper()
+	for _, engine := range []Engine{Vegeta, Fast} {
+		t.Run(engine.String(), func(t *testing.T) {
+			t.Parallel()
+			test(t, func(url string, n int) *Attack {
+				a := attackOf(t, url, n)
+				a.Engine = engine
+				return a
+			})
+		})
+	}
+}
+
 func mustRun(t *testing.T, a *Attack) *Summary {
 	t.Helper()
 	s, err := a.Run(t.Context())
@@ -57,100 +72,112 @@ func mustRun(t *testing.T, a *Attack) *Summary {
 }
 
 func TestValidRequestsPassAndInvalidOnesAreRefused(t *testing.T) {
-	var mu sync.Mutex
-	seen := map[string]int{}
-	url := serve(t, verifying.Middleware(&core.Verifier{Keys: core.Keys(testKeys...)},
-		http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
-			mu.Lock()
-			defer mu.Unlock()
-			seen[r.Method+verifying.KeyFrom(r.Context()).ID()]++
-		})))
-	for _, scheme := range core.Schemes() {
-		a := attackOf(t, url, 100)
-		a.Scheme, a.Invalid, a.Client.Chunked = scheme, 0.1, scheme%2 == 0
-		s := mustRun(t, a)
-		if s.Requests != 100 || s.Success != 1 || s.InvalidRefused != 10 || s.StatusCodes["401"] != 10 || s.Rate != 500 {
-			t.Errorf("%v: got %+v", scheme, s)
+	eachEngine(t, func(t *testing.T, attackOf func(string, int) *Attack) {
+		var mu sync.Mutex
+		seen := map[string]int{}
+		url := serve(t, verifying.Middleware(&core.Verifier{Keys: core.Keys(testKeys...)},
+			http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+				mu.Lock()
+				defer mu.Unlock()
+				seen[r.Method+verifying.KeyFrom(r.Context()).ID()]++
+			})))
+		for _, scheme := range core.Schemes() {
+			a := attackOf(url, 100)
+			a.Scheme, a.Invalid, a.Client.Chunked = scheme, 0.1, scheme%2 == 0
+			s := mustRun(t, a)
+			if s.Requests != 100 || s.Success != 1 || s.InvalidRefused != 10 || s.StatusCodes["401"] != 10 || s.Rate != 500 {
+				t.Errorf("%v: got %+v", scheme, s)
+			}
 		}
-	}
-	if len(seen) != 6 {
-		t.Errorf("targets and keys were combined as %v", seen)
-	}
+		if len(seen) != 6 {
+			t.Errorf("targets and keys were combined as %v", seen)
+		}
+	})
 }
 
 func TestOnlyARefusalIsASuccessForAnInvalidRequest(t *testing.T) {
-	for code, want := range map[int]Counts{
-		200: {InvalidAccepted: 20}, 403: {InvalidRefused: 20, Successes: 20}, 429: {}, 503: {},
-	} {
-		a := attackOf(t, serve(t, http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(code) })), 20)
-		a.Scheme, a.Invalid = core.Mashery, 1
-		want.Requests, want.InvalidSent, want.BytesOut = 20, 20, 30
-		if got := mustRun(t, a).Counts; got != want {
-			t.Errorf("status %d: got %+v", code, got)
+	eachEngine(t, func(t *testing.T, attackOf func(string, int) *Attack) {
+		for code, want := range map[int]Counts{
+			200: {InvalidAccepted: 20}, 403: {InvalidRefused: 20, Successes: 20}, 429: {}, 503: {},
+		} {
+			a := attackOf(serve(t, http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(code) })), 20)
+			a.Scheme, a.Invalid = core.Mashery, 1
+			want.Requests, want.InvalidSent, want.BytesOut = 20, 20, 30
+			if got := mustRun(t, a).Counts; got != want {
+				t.Errorf("status %d: got %+v", code, got)
+			}
 		}
-	}
+	})
 }
 
 func TestEachRequestIsSignedWhenItIsSent(t *testing.T) {
-	var dates sync.Map
-	a := attackOf(t, serve(t, http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { dates.Store(r.Header.Get("Date"), true) })), 0)
-	a.Scheme, a.Pacer, a.Duration = core.SuprSend, vegeta.Rate{Freq: 1, Per: 1500 * time.Millisecond}, 2*time.Second
-	mustRun(t, a)
-	n := 0
-	for range dates.Range {
-		n++
-	}
-	if n != 2 {
-		t.Errorf("two requests more than a second apart had %d dates", n)
-	}
+	eachEngine(t, func(t *testing.T, attackOf func(string, int) *Attack) {
+		var dates sync.Map
+		a := attackOf(serve(t, http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { dates.Store(r.Header.Get("Date"), true) })), 0)
+		a.Scheme, a.Pacer, a.Duration = core.SuprSend, vegeta.Rate{Freq: 1, Per: 1500 * time.Millisecond}, 2*time.Second
+		mustRun(t, a)
+		n := 0
+		for range dates.Range {
+			n++
+		}
+		if n != 2 {
+			t.Errorf("two requests more than a second apart had %d dates", n)
+		}
+	})
 }
 
 func TestResultsAreVegetas(t *testing.T) {
-	var file bytes.Buffer
-	a := attackOf(t, serve(t, answerOK), 50)
-	a.Scheme, a.Results = core.Mixpanel, vegeta.NewEncoder(&file)
-	s := mustRun(t, a)
-	if bytes.Contains(file.Bytes(), []byte("sig=")) {
-		t.Error("the results hold a signature")
-	}
-	var m vegeta.Metrics
-	for decode := vegeta.DecoderFor(&file); ; {
-		var r vegeta.Result
-		if decode(&r) != nil {
-			break
+	eachEngine(t, func(t *testing.T, attackOf func(string, int) *Attack) {
+		var file bytes.Buffer
+		a := attackOf(serve(t, answerOK), 50)
+		a.Scheme, a.Results = core.Mixpanel, vegeta.NewEncoder(&file)
+		s := mustRun(t, a)
+		if bytes.Contains(file.Bytes(), []byte("sig=")) {
+			t.Error("the results hold a signature")
 		}
-		if due := s.Start.Add(time.Duration(r.Seq) * 4 * time.Millisecond); !r.Timestamp.Equal(due) {
-			t.Errorf("request %d is stamped %v, not %v", r.Seq, r.Timestamp, due)
+		var m vegeta.Metrics
+		for decode := vegeta.DecoderFor(&file); ; {
+			var r vegeta.Result
+			if decode(&r) != nil {
+				break
+			}
+			if due := s.Start.Add(time.Duration(r.Seq) * 4 * time.Millisecond); !r.Timestamp.Equal(due) {
+				t.Errorf("request %d is stamped %v, not %v", r.Seq, r.Timestamp, due)
+			}
+			m.Add(&r)
 		}
-		m.Add(&r)
-	}
-	if m.Close(); m.Requests != 50 || m.Success != 1 || milliseconds(m.Latencies.Max) != s.Latency.Max {
-		t.Errorf("vegeta reads %+v, and the summary is %+v", m, s)
-	}
+		if m.Close(); m.Requests != 50 || m.Success != 1 || milliseconds(m.Latencies.Max) != s.Latency.Max {
+			t.Errorf("vegeta reads %+v, and the summary is %+v", m, s)
+		}
+	})
 }
 
 func TestAFailingOutputBreaksTheAttackOff(t *testing.T) {
-	a := attackOf(t, serve(t, answerOK), 10)
-	a.Duration, a.Results = time.Minute, func(*vegeta.Result) error { return io.ErrShortWrite }
-	if s, err := a.Run(t.Context()); !errors.Is(err, io.ErrShortWrite) || !s.Interrupted {
-		t.Errorf("got %+v, %v", s, err)
-	}
+	eachEngine(t, func(t *testing.T, attackOf func(string, int) *Attack) {
+		a := attackOf(serve(t, answerOK), 10)
+		a.Duration, a.Results = time.Minute, func(*vegeta.Result) error { return io.ErrShortWrite }
+		if s, err := a.Run(t.Context()); !errors.Is(err, io.ErrShortWrite) || !s.Interrupted {
+			t.Errorf("got %+v, %v", s, err)
+		}
+	})
 }
 
 func TestStoppingWaitsForAnswers(t *testing.T) {
-	ctx, stop := context.WithCancel(t.Context())
-	defer stop()
-	var served atomic.Uint64
-	a := attackOf(t, serve(t, http.HandlerFunc(func(http.ResponseWriter, *http.Request) {
-		if served.Add(1) >= 5 {
-			stop()
-			time.Sleep(50 * time.Millisecond)
+	eachEngine(t, func(t *testing.T, attackOf func(string, int) *Attack) {
+		ctx, stop := context.WithCancel(t.Context())
+		defer stop()
+		var served atomic.Uint64
+		a := attackOf(serve(t, http.HandlerFunc(func(http.ResponseWriter, *http.Request) {
+			if served.Add(1) >= 5 {
+				stop()
+				time.Sleep(50 * time.Millisecond)
+			}
+		})), 10)
+		a.Duration = time.Minute
+		if s, err := a.Run(ctx); err != nil || !s.Interrupted || s.Successes != served.Load() || s.Requests != s.Successes+s.Unsent {
+			t.Errorf("the server saw %d; got %+v, %v", served.Load(), s, err)
 		}
-	})), 10)
-	a.Duration = time.Minute
-	if s, err := a.Run(ctx); err != nil || !s.Interrupted || s.Successes != served.Load() || s.Requests != s.Successes+s.Unsent {
-		t.Errorf("the server saw %d; got %+v, %v", served.Load(), s, err)
-	}
+	})
 }
 
 func deadURL(t *testing.T) string {
@@ -164,12 +191,14 @@ func deadURL(t *testing.T) string {
 }
 
 func TestErrorsAreGroupedAndQuoteNoURL(t *testing.T) {
-	a := attackOf(t, deadURL(t), 10)
-	a.Scheme = core.Mashery
-	s := mustRun(t, a)
-	if text := fmt.Sprint(s.Errors); len(s.Errors) != 1 || !strings.Contains(text, "refused") || strings.Contains(text, "?") || s.StatusCodes["0"] != 10 {
-		t.Errorf("got %v and %v", s.Errors, s.StatusCodes)
-	}
+	eachEngine(t, func(t *testing.T, attackOf func(string, int) *Attack) {
+		a := attackOf(deadURL(t), 10)
+		a.Scheme = core.Mashery
+		s := mustRun(t, a)
+		if text := fmt.Sprint(s.Errors); len(s.Errors) != 1 || !strings.Contains(text, "refused") || strings.Contains(text, "?") || s.StatusCodes["0"] != 10 {
+			t.Errorf("got %v and %v", s.Errors, s.StatusCodes)
+		}
+	})
 }
 
 func TestBadAttacksAreRefusedBeforeSending(t *testing.T) {

@@ -35,6 +35,7 @@ type dispatcher struct {
 	mu      sync.Mutex // guards the rest
 	sleeper *sleeper
 	seq     uint64
+	now     time.Duration // the clock, read as seldom as possible
 	freed   time.Duration // when a wait for a worker last ended
 	lastDue time.Duration
 	stopped time.Duration // when the end of ctx was noticed
@@ -44,7 +45,7 @@ type dispatcher struct {
 func newDispatcher(ctx context.Context, r *run) *dispatcher {
 	d := &dispatcher{
 		run: r, ctx: ctx, sleeper: newSleeper(), deadline: math.MaxInt64,
-		slots: make(chan struct{}, cmp.Or(r.MaxWorkers, DefaultMaxWorkers)),
+		slots: make(chan struct{}, r.maxWorkers()),
 	}
 	if !r.unpaced() {
 		d.schedule = newSchedule(r.Pacer, r.Duration)
@@ -78,7 +79,7 @@ func (d *dispatcher) next() (ticket, bool) {
 			if d.ended = !sendable; d.ended {
 				break
 			}
-			t.due, t.ready = d.run.elapsed(), d.run.elapsed()
+			t.due, t.ready = d.now, d.now
 		}
 		d.seq, d.lastDue = d.seq+1, t.due
 		if sendable {
@@ -100,16 +101,20 @@ func (d *dispatcher) nextDue() (t ticket, ok bool) {
 	if t.target, err = d.run.Targets.at(d.ctx, t.seq); err != nil && !errors.Is(err, errNoMoreTargets) {
 		d.run.fail(err)
 	}
+	if d.run.Targets.read != nil { // that may have waited
+		d.now = d.run.elapsed()
+	}
 	return t, err == nil
 }
 
 // waitUntil reports false if the attack was stopped before due.
 func (d *dispatcher) waitUntil(due time.Duration) bool {
 	for d.stopped == 0 {
-		wait := due - d.run.elapsed()
+		d.now = d.run.elapsed()
+		wait := due - d.now
 		switch {
 		case d.ctx.Err() != nil:
-			d.stopped = max(d.run.elapsed(), 1)
+			d.stopped = max(d.now, 1)
 		case wait <= 0:
 			return true
 		default:
@@ -122,7 +127,7 @@ func (d *dispatcher) waitUntil(due time.Duration) bool {
 // acquire takes a worker for t, unless t is or becomes too late to send.
 func (d *dispatcher) acquire(t *ticket) bool {
 	t.ready = max(t.due, d.freed)
-	if d.stopped > 0 || d.tooLate(t, d.run.elapsed()) {
+	if d.stopped > 0 || d.tooLate(t, d.now) {
 		return false
 	}
 	select {
@@ -137,8 +142,8 @@ func (d *dispatcher) acquire(t *ticket) bool {
 	case <-d.closing.C:
 	case <-d.ctx.Done():
 	}
-	d.freed = d.run.elapsed()
-	t.ready = d.freed
+	d.now = d.run.elapsed()
+	d.freed, t.ready = d.now, d.now
 	if got && d.tooLate(t, d.freed) {
 		d.release()
 		return false
@@ -163,6 +168,10 @@ func (d *dispatcher) sendingTime() time.Duration {
 	if d.seq < 2 {
 		return cmp.Or(d.stopped, d.run.Duration, d.run.elapsed())
 	}
-	// The last request has an interval too.
-	return d.lastDue + d.lastDue/time.Duration(d.seq-1)
+	return coveredBy(d.lastDue, d.seq)
+}
+
+// coveredBy adds to the span of n requests the interval of the last.
+func coveredBy(span time.Duration, n uint64) time.Duration {
+	return span + span/time.Duration(max(n-1, 1))
 }

@@ -73,7 +73,7 @@ func (r *run) judgeGenerator(used usage, s *Summary) Generator {
 	// shares its machine runs out.
 	demand := ratio((used.cpu + used.waited).Seconds(), used.wall.Seconds()*float64(g.Cores))
 	held := r.tally.held > s.Requests/10
-	g.WorkerBound = held && s.service.at(75) < s.service.at(0)*3/2 && s.Successes > (s.Requests-s.Unsent)*9/10
+	g.WorkerBound = held && s.Histograms.Service.at(75) < s.Histograms.Service.at(0)*3/2 && s.Successes > (s.Requests-s.Unsent)*9/10
 
 	for message := range s.Errors {
 		switch exhausted(message) {
@@ -83,10 +83,10 @@ func (r *run) judgeGenerator(used usage, s *Summary) Generator {
 			g.Reason = "it ran out of local ports or cannot use its -laddr; keep -keepalive on, or widen the ephemeral port range"
 		}
 	}
-	switch lag := s.lag.at(90); {
+	switch lag := s.LagAt(90); {
 	case g.Reason != "":
 	case demand >= busyShare && (r.unpaced() || held || lag > busyLag):
-		g.Reason = fmt.Sprintf("it used or waited for %.0f%% of its %d cores; %s", 100*min(demand, 1), g.Cores, r.cpuAdvice())
+		g.Reason = fmt.Sprintf("it used or waited for %.0f%% of its CPU; %s", 100*min(demand, 1), r.cpuAdvice())
 	case lag > lateLag && s.Requests >= 20:
 		g.Reason = fmt.Sprintf("a tenth of the requests left %v or more late with a worker free; check for a slow -output or -lazy input, or %s",
 			lag.Round(time.Millisecond), r.cpuAdvice())
@@ -97,4 +97,11 @@ func (r *run) judgeGenerator(used usage, s *Summary) Generator {
 	return g
 }
 
-func (r *run) cpuAdvice() string { return "lower -rate or give it cores of its own" }
+func (r *run) cpuAdvice() string {
+	if r.Engine == Vegeta {
+		return "try --engine fast, lower -rate, or give it cores of its own"
+	} else if r.Results != nil {
+		return "use -output none, lower -rate, or give it more cores or machines"
+	}
+	return "lower -rate, or give it more cores or machines"
+}

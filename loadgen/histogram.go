@@ -1,6 +1,8 @@
 package loadgen
 
 import (
+	"encoding/json"
+	"errors"
 	"math"
 	"time"
 
@@ -16,31 +18,75 @@ type Percentiles struct {
 	Max  float64 `json:"max"`
 }
 
-// A histogram is an HDR histogram of nanoseconds, with its exact maximum.
-type histogram struct {
+// Histograms hold all that the percentiles of a summary come from.
+type Histograms struct {
+	Latency *Histogram `json:"latency"`
+	Service *Histogram `json:"service"`
+	Lag     *Histogram `json:"lag"`
+}
+
+func newHistograms() Histograms { return Histograms{newHistogram(), newHistogram(), newHistogram()} }
+
+// A Histogram is an HDR histogram of nanoseconds, with its exact maximum.
+type Histogram struct {
 	hdr *hdrhistogram.Histogram
 	max time.Duration
 }
 
-const longestRecorded = 24 * time.Hour
-
-func newHistogram() *histogram {
-	return &histogram{hdr: hdrhistogram.New(1, int64(longestRecorded), 3)}
+type histogramJSON struct {
+	HDR string        `json:"hdr"` // HdrHistogram's compressed V2 encoding, in base64
+	Max time.Duration `json:"max_ns"`
 }
 
-func (h *histogram) add(d time.Duration) {
+// MarshalJSON implements [json.Marshaler].
+func (h *Histogram) MarshalJSON() ([]byte, error) {
+	encoded, err := h.hdr.Encode(hdrhistogram.V2CompressedEncodingCookieBase)
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(histogramJSON{string(encoded), h.max})
+}
+
+// UnmarshalJSON implements [json.Unmarshaler].
+func (h *Histogram) UnmarshalJSON(data []byte) (err error) {
+	defer func() {
+		if recover() != nil || err != nil { // the library trusts its input
+			err = errors.New("a histogram is damaged")
+		}
+	}()
+	var stored histogramJSON
+	if err := json.Unmarshal(data, &stored); err != nil {
+		return err
+	}
+	h.hdr, err = hdrhistogram.Decode([]byte(stored.HDR))
+	h.max = stored.Max
+	return err
+}
+
+func (h *Histogram) merge(other *Histogram) {
+	h.hdr.Merge(other.hdr)
+	h.max = max(h.max, other.max)
+}
+
+const longestRecorded = 24 * time.Hour
+
+func newHistogram() *Histogram {
+	return &Histogram{hdr: hdrhistogram.New(1, int64(longestRecorded), 3)}
+}
+
+func (h *Histogram) add(d time.Duration) {
 	h.max = max(h.max, d)
 	_ = h.hdr.RecordValue(int64(min(max(d, 0), longestRecorded))) // in range, so it cannot fail
 }
 
-func (h *histogram) count() int64 { return h.hdr.TotalCount() }
+func (h *Histogram) count() int64 { return h.hdr.TotalCount() }
 
 // at returns the least value that p percent of the values do not exceed.
-func (h *histogram) at(p float64) time.Duration {
-	n := float64(h.count())
-	if n == 0 {
+func (h *Histogram) at(p float64) time.Duration {
+	if h == nil || h.count() == 0 {
 		return 0
 	}
+	n := float64(h.count())
 	// The library rounds a rank to the nearest, so its value may cover less than p.
 	rank := max(math.Ceil(p/100*n-1e-9), 1)
 	return min(time.Duration(h.hdr.ValueAtPercentile(100*rank/n)), h.max)
@@ -48,7 +94,7 @@ func (h *histogram) at(p float64) time.Duration {
 
 func milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
 
-func (h *histogram) percentiles() Percentiles {
+func (h *Histogram) percentiles() Percentiles {
 	return Percentiles{
 		milliseconds(h.at(50)), milliseconds(h.at(90)), milliseconds(h.at(99)), milliseconds(h.at(99.9)), milliseconds(h.max),
 	}

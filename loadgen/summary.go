@@ -28,6 +28,11 @@ type Summary struct {
 	Engine      string    `json:"engine,omitempty"`
 	Start       time.Time `json:"start"`
 	Interrupted bool      `json:"interrupted,omitempty"`
+	// Cut is set for a result file that ends in the middle of a result.
+	Cut bool `json:"cut,omitempty"`
+	// Unscheduled is set for results from vegeta itself, whose latency counts
+	// from when a request was sent.
+	Unscheduled bool `json:"unscheduled,omitempty"`
 
 	DurationSeconds float64 `json:"duration_seconds"` // of the schedule
 	ElapsedSeconds  float64 `json:"elapsed_seconds"`  // until the last answer
@@ -42,7 +47,13 @@ type Summary struct {
 	Service   Percentiles `json:"service_ms"` // from when it was sent
 	Generator Generator   `json:"generator"`
 
-	latency, service, lag *histogram
+	// BacklogGrowth is how much later even the quickest answers came at the end
+	// than at the start, in seconds a second. Above zero, a queue was building.
+	BacklogGrowth float64    `json:"backlog_growth"`
+	SLO           *SLOResult `json:"slo,omitempty"`
+
+	Histograms Histograms `json:"histograms"`
+	Series     Series     `json:"series"`
 }
 
 // derive works out the figures that follow from the counts and histograms.
@@ -50,7 +61,7 @@ func (s *Summary) derive() {
 	s.Success = ratio(float64(s.Successes), float64(s.Requests))
 	s.Rate = ratio(float64(s.Requests-s.Unsent), s.DurationSeconds)
 	s.Throughput = ratio(float64(s.Successes), s.ElapsedSeconds)
-	s.Latency, s.Service, s.Generator.Lag = s.latency.percentiles(), s.service.percentiles(), s.lag.percentiles()
+	s.Latency, s.Service, s.Generator.Lag = s.Histograms.Latency.percentiles(), s.Histograms.Service.percentiles(), s.Histograms.Lag.percentiles()
 }
 
 func ratio(a, b float64) float64 {
@@ -61,7 +72,9 @@ func ratio(a, b float64) float64 {
 }
 
 // LatencyAt returns any percentile, 0 to 100, of the latency.
-func (s *Summary) LatencyAt(percentile float64) time.Duration { return s.latency.at(percentile) }
+func (s *Summary) LatencyAt(percentile float64) time.Duration {
+	return s.Histograms.Latency.at(percentile)
+}
 
 // LagAt returns any percentile of the generator's own delay in sending.
-func (s *Summary) LagAt(percentile float64) time.Duration { return s.lag.at(percentile) }
+func (s *Summary) LagAt(percentile float64) time.Duration { return s.Histograms.Lag.at(percentile) }

@@ -9,18 +9,23 @@ import (
 
 // A tally adds up outcomes in a fixed amount of memory.
 type tally struct {
-	counts                Counts
-	codes                 map[uint16]uint64
-	errors                map[string]uint64
-	latency, service, lag *histogram
-	held                  uint64 // requests that waited for a worker
-	end                   time.Duration
+	counts Counts
+	codes  map[uint16]uint64
+	errors map[string]uint64
+	Histograms
+	series Series
+	start  time.Time
+	// The quickest answers in the first and the last tenth of the duration.
+	duration time.Duration
+	quickest [2]time.Duration
+	held     uint64 // requests that waited for a worker
+	end      time.Duration
 }
 
-func newTally() *tally {
+func newTally(start time.Time, duration time.Duration) *tally {
 	return &tally{
 		codes: map[uint16]uint64{}, errors: map[string]uint64{},
-		latency: newHistogram(), service: newHistogram(), lag: newHistogram(),
+		Histograms: newHistograms(), start: start, duration: duration,
 	}
 }
 
@@ -28,7 +33,8 @@ func (t *tally) add(o *outcome) {
 	c := &t.counts
 	c.Requests++
 	t.codes[o.result.Code]++
-	t.latency.add(o.latency())
+	t.Latency.add(o.latency())
+	t.addToSeries(o)
 	t.end = max(t.end, o.done)
 	if o.ready > o.due {
 		t.held++
@@ -40,11 +46,11 @@ func (t *tally) add(o *outcome) {
 	}
 	if o.unsent {
 		c.Unsent++
-		t.lag.add(o.done - o.ready)
+		t.Lag.add(o.done - o.ready)
 		return
 	}
-	t.service.add(o.service())
-	t.lag.add(o.lag())
+	t.Service.add(o.service())
+	t.Lag.add(o.lag())
 	c.BytesOut += o.result.BytesOut
 	c.BytesIn += o.result.BytesIn
 	if o.kind != valid {
@@ -55,6 +61,27 @@ func (t *tally) add(o *outcome) {
 	} else if o.kind != valid && o.success {
 		c.InvalidRefused++
 	}
+}
+
+func (t *tally) addToSeries(o *outcome) {
+	p := t.series.at(t.start.Add(o.due).Unix())
+	p.count(bucketOf(o.latency()), 1)
+	if p.Requests++; o.success {
+		p.Successes++
+	}
+	for i, inTenth := range [2]bool{o.due < t.duration/10, o.due >= t.duration-t.duration/10} {
+		if inTenth && t.duration > 0 && (t.quickest[i] == 0 || o.latency() < t.quickest[i]) {
+			t.quickest[i] = max(o.latency(), 1)
+		}
+	}
+}
+
+// backlogGrowth ignores a rise that is small beside the service time itself.
+func (t *tally) backlogGrowth() float64 {
+	if t.quickest[0] == 0 || t.quickest[1] < 2*t.quickest[0] {
+		return 0
+	}
+	return ratio((t.quickest[1] - t.quickest[0]).Seconds(), 0.9*t.duration.Seconds())
 }
 
 var (
@@ -89,12 +116,12 @@ func countError(errors map[string]uint64, message string, n uint64) {
 	errors[message] += n
 }
 
-func (t *tally) summary(start time.Time, sending time.Duration) *Summary {
+func (t *tally) summary(sending time.Duration) *Summary {
 	s := &Summary{
-		Version: SummaryVersion, Start: start.UTC(), Counts: t.counts,
+		Version: SummaryVersion, Start: t.start.UTC(), Counts: t.counts,
 		DurationSeconds: sending.Seconds(), ElapsedSeconds: max(sending, t.end).Seconds(),
 		StatusCodes: map[string]uint64{}, Errors: t.errors,
-		latency: t.latency, service: t.service, lag: t.lag,
+		Histograms: t.Histograms, Series: t.series, BacklogGrowth: t.backlogGrowth(),
 	}
 	for code, n := range t.codes {
 		s.StatusCodes[strconv.Itoa(int(code))] = n

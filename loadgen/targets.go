@@ -51,6 +51,14 @@ func NewTargets(targets ...vegeta.Target) (*Targets, error) {
 
 var errNoMoreTargets = errors.New("no more targets")
 
+// chunked returns the target as the signer must see it with -chunked, which
+// leaves no Content-Length to sign.
+func (t *target) chunked() core.Request {
+	view := t.view
+	view.Headers = append(slices.Clip(view.Headers), core.Header{Name: []byte("Transfer-Encoding"), Value: []byte("chunked")})
+	return view
+}
+
 func (t *Targets) at(ctx context.Context, seq uint64) (*target, error) {
 	if t.read == nil {
 		return t.all[seq%uint64(len(t.all))], nil

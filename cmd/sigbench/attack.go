@@ -6,14 +6,18 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"os"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
 	vegeta "github.com/tsenart/vegeta/v12/lib"
+	"github.com/tsenart/vegeta/v12/lib/prom"
 	"github.com/urfave/cli/v3"
 	"golang.org/x/term"
 
 	"github.com/sigbench/sigbench/internal/atomicfile"
+	"github.com/sigbench/sigbench/internal/progress"
 	"github.com/sigbench/sigbench/internal/report"
 	"github.com/sigbench/sigbench/internal/table"
 	"github.com/sigbench/sigbench/loadgen"
@@ -30,44 +34,111 @@ func attackCommand() *cli.Command {
 }
 
 func attack(ctx context.Context, c *cli.Command) error {
-	a, err := newAttack(c)
-	if err != nil {
+	slo, err := parseSLO(c)
+	if err := cmp.Or(err, checkSummaryPath(c)); err != nil {
 		return err
 	}
-	if err := checkSummaryPath(c); err != nil {
+	a, err := newAttack(c, nil)
+	if err != nil {
 		return err
 	}
 	closeOutput, err := openOutput(c, a)
 	if err != nil {
 		return err
 	}
+	out := textOutput(c)
+	if a.Results != nil && c.String("output") == "stdout" {
+		out = os.Stderr
+	}
+	stopExporting, err := exportMetrics(c.String("prometheus-addr"), a)
+	if err != nil {
+		return err
+	}
+	defer stopExporting()
+	status := progress.New(os.Stderr)
+	if status.Live() {
+		a.Progress = func(elapsed time.Duration, counts loadgen.Counts, p99 time.Duration) {
+			status.Set(report.ProgressLine(elapsed, counts, p99))
+		}
+	}
 	ctx, stop := interruptible(ctx)
 	defer stop()
 	s, err := a.Run(ctx)
+	status.Clear()
 	if err = cmp.Or(err, closeOutput()); s == nil {
 		return err
 	}
-	// The results may have standard output to themselves.
-	out := os.Stdout
-	if a.Results != nil && c.String("output") == "stdout" || c.String("summary") == "-" {
-		out = os.Stderr
-	}
-	fmt.Fprint(out, report.AttackText(s))
-	return cmp.Or(err, saveSummary(c, s), judgeAttack(s))
+	return cmp.Or(err, finishAttack(c, out, s, slo))
 }
 
-func judgeAttack(s *loadgen.Summary) error {
+// textOutput is standard output, unless a summary has that to itself.
+func textOutput(c *cli.Command) *os.File {
+	if c.String("summary") == "-" {
+		return os.Stderr
+	}
+	return os.Stdout
+}
+
+func sloFlag() cli.Flag {
+	return &cli.StringFlag{Name: "slo", Usage: "`LIMITS` such as 'p99<20ms,errors<0.1%'"}
+}
+
+// parseSLO returns nil if there is none.
+func parseSLO(c *cli.Command) (*loadgen.SLO, error) {
+	if !c.IsSet("slo") {
+		return nil, nil
+	}
+	slo, err := loadgen.ParseSLO(c.String("slo"))
+	return &slo, err
+}
+
+// finishAttack prints a summary, saves it, and gives its verdict.
+func finishAttack(c *cli.Command, out *os.File, s *loadgen.Summary, slo *loadgen.SLO) error {
+	if slo != nil {
+		s.SLO = new(slo.Check(s))
+	}
+	fmt.Fprint(out, report.AttackText(s))
 	for _, warning := range report.AttackWarnings(s) {
 		warn(table.Printable(warning))
+	}
+	if err := saveSummary(c, s); err != nil {
+		return err
 	}
 	switch {
 	case s.InvalidAccepted > 0:
 		return failed(errors.New("failed: the target does not refuse every invalid request"))
 	case s.Generator.Saturated:
 		return untrusted(errors.New("no verdict: these figures describe the generator, not the target"))
+	case s.SLO != nil && s.SLO.Doubtful:
+		return untrusted(errors.New("no verdict: the generator's own lag is enough to miss the SLO"))
+	case s.SLO != nil && !s.SLO.Met:
+		return failed(errors.New("failed: the SLO is missed"))
 	}
 	return nil
 }
+
+// exportMetrics serves vegeta's own Prometheus metrics of the attack.
+func exportMetrics(addr string, a *loadgen.Attack) (stop func(), err error) {
+	if addr == "" {
+		return func() {}, nil
+	}
+	metrics, registry := prom.NewMetrics(), prometheus.NewRegistry()
+	l, err := net.Listen("tcp", addr)
+	if err := cmp.Or(err, metrics.Register(registry)); err != nil {
+		return nil, fmt.Errorf("-prometheus-addr: %w", err)
+	}
+	store := a.Results
+	a.Results = func(r *vegeta.Result) error {
+		if metrics.Observe(r); store == nil {
+			return nil
+		}
+		return store(r)
+	}
+	warn("metrics on http://" + l.Addr().String())
+	return serveInBackground(l, prom.NewHandler(registry, time.Now().UTC())), nil
+}
+
+func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
 
 func summaryPath(c *cli.Command) string {
 	if path := c.String("summary"); path != "-" {
@@ -95,7 +166,7 @@ func saveSummary[T any](c *cli.Command, summary T) error {
 func openOutput(c *cli.Command, a *loadgen.Attack) (closeOutput func() error, err error) {
 	f, path := os.Stdout, c.String("output")
 	switch {
-	case path == "none", path == "stdout" && (term.IsTerminal(int(f.Fd())) || c.String("summary") == "-"):
+	case path == "none", path == "stdout" && (isTerminal(f) || c.String("summary") == "-"):
 		a.Client.MaxBody = 0
 		return func() error { return nil }, nil
 	case path != "stdout":

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"net/http"
 	"os"
 	"slices"
@@ -13,7 +14,6 @@ import (
 
 	vegeta "github.com/tsenart/vegeta/v12/lib"
 	"github.com/urfave/cli/v3"
-	"golang.org/x/term"
 
 	"github.com/sigbench/sigbench/core"
 	"github.com/sigbench/sigbench/internal/credential"
@@ -25,6 +25,8 @@ import (
 func attackFlags() []cli.Flag {
 	return slices.Concat([]cli.Flag{
 		&cli.StringFlag{Name: "scheme", Usage: "`SCHEME` to sign with: none, " + schemeNames()},
+		&cli.StringFlag{Name: "engine", Value: "vegeta", Usage: "`ENGINE`: vegeta, or fast for HTTP/1.1 at several times the rate"},
+		sloFlag(),
 		&cli.StringFlag{Name: "invalid", Value: "0", Usage: "`SHARE` of forged and stale requests, such as 10%; accepting one fails the run"},
 		&cli.StringFlag{Name: "summary", Usage: "write a JSON summary to `FILE`, or - for standard output", TakesFile: true},
 		&cli.StringFlag{Name: "name", Usage: "`NAME` of the attack"},
@@ -34,6 +36,7 @@ func attackFlags() []cli.Flag {
 		&cli.StringSliceFlag{Name: "header", Usage: "`HEADER` for every request, as 'Name: value'"},
 		&cli.BoolFlag{Name: "lazy", Usage: "read each target when it is needed, and send it once"},
 		&cli.StringFlag{Name: "output", Value: "stdout", Usage: "`FILE` for results in vegeta's format, or none", TakesFile: true},
+		&cli.StringFlag{Name: "prometheus-addr", Usage: "`ADDR` to serve metrics of the attack on"},
 		&cli.StringFlag{Name: "rate", Value: "50/1s", Usage: "`RATE` of requests; 0 or infinity is as fast as -max-workers allow"},
 		&cli.DurationFlag{Name: "duration", Usage: "length of the attack; 0 is until Ctrl-C", Validator: notNegative[time.Duration]},
 		&cli.DurationFlag{Name: "timeout", Value: vegeta.DefaultTimeout, Usage: "time limit of a request; 0 is none", Validator: notNegative[time.Duration]},
@@ -42,21 +45,22 @@ func attackFlags() []cli.Flag {
 	}, credentialFlags(), clientFlags())
 }
 
-// newAttack builds an attack on the targets that the flags name.
-func newAttack(c *cli.Command) (*loadgen.Attack, error) {
-	a, err := attackSettings(c)
+// newAttack builds an attack on the targets that the flags name, or else on
+// those in piped.
+func newAttack(c *cli.Command, piped io.Reader) (*loadgen.Attack, error) {
+	a, err := attackSettings(c, loadgen.Vegeta)
 	if err != nil {
 		return nil, err
 	}
 	if err := setSigning(c, a); err != nil {
 		return nil, err
 	}
-	a.Targets, err = readTargets(c)
+	a.Targets, err = readTargets(c, piped)
 	return a, err
 }
 
 // attackSettings reads all but the targets and the credentials.
-func attackSettings(c *cli.Command) (a *loadgen.Attack, err error) {
+func attackSettings(c *cli.Command, defaultEngine loadgen.Engine) (a *loadgen.Attack, err error) {
 	a = &loadgen.Attack{Name: c.String("name"), Duration: c.Duration("duration"), Timeout: cmp.Or(c.Duration("timeout"), -1), Workers: c.Int("workers")}
 	if c.IsSet("max-workers") {
 		if a.MaxWorkers = int(min(c.Uint64("max-workers"), 1<<30)); a.MaxWorkers == 0 {
@@ -69,8 +73,28 @@ func attackSettings(c *cli.Command) (a *loadgen.Attack, err error) {
 	if a.Invalid, err = percent.Parse(c.String("invalid")); err != nil {
 		return nil, fmt.Errorf("--invalid: %w", err)
 	}
-	a.Client, err = newClient(c)
-	return a, err
+	if a.Client, err = newClient(c); err != nil {
+		return nil, err
+	}
+	return a, setEngine(c, a, defaultEngine)
+}
+
+func setEngine(c *cli.Command, a *loadgen.Attack, defaultEngine loadgen.Engine) error {
+	switch name := c.String("engine"); {
+	case !c.IsSet("engine"):
+		a.Engine = defaultEngine
+	case name == loadgen.Fast.String():
+		a.Engine = loadgen.Fast
+	case name != loadgen.Vegeta.String():
+		return fmt.Errorf("--engine must be vegeta or fast, not %q", name)
+	}
+	// vegeta's defaults ask for what the fast engine lacks; only a person's asking is refused.
+	if a.Engine == loadgen.Fast && c.IsSet("http2") && c.Bool("http2") {
+		return errors.New("the fast engine does not support -http2; use --engine vegeta")
+	} else if a.Engine == loadgen.Fast && !c.IsSet("redirects") {
+		a.Client.Redirects = 0
+	}
+	return nil
 }
 
 // attackScheme returns Auto for none.
@@ -100,7 +124,7 @@ func setSigning(c *cli.Command, a *loadgen.Attack) (err error) {
 	return err
 }
 
-func readTargets(c *cli.Command) (*loadgen.Targets, error) {
+func readTargets(c *cli.Command, piped io.Reader) (*loadgen.Targets, error) {
 	file := loadgen.TargetsFile{Format: c.String("format"), Lazy: c.Bool("lazy")}
 	var err error
 	if file.Header, err = parseHeaders(c, "header"); err != nil {
@@ -111,11 +135,14 @@ func readTargets(c *cli.Command) (*loadgen.Targets, error) {
 			return nil, err
 		}
 	}
+	if file.Name = "stdin"; piped != nil {
+		return file.Read(piped)
+	}
 	f, name, err := textfile.Open(c.String("targets"))
 	if err != nil {
 		return nil, err
 	}
-	if file.Name = name; name == "stdin" && term.IsTerminal(int(os.Stdin.Fd())) {
+	if file.Name = name; name == "stdin" && isTerminal(os.Stdin) {
 		warn("reading targets from the terminal; end them with Ctrl-D, or give -targets")
 	}
 	if !file.Lazy {

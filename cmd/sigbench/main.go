@@ -71,8 +71,8 @@ func newApp() *cli.Command {
 			Value: lanes.ISA(), Sources: cli.EnvVars("SIGBENCH_ISA"),
 		}},
 		Commands: []*cli.Command{
-			runCommand(), benchCommand(), signCommand(), verifyCommand(), serveCommand(), attackCommand(),
-			compareCommand(), gateCommand(), historyCommand(),
+			runCommand(), benchCommand(), signCommand(), verifyCommand(), serveCommand(), attackCommand(), capacityCommand(),
+			compareCommand(), gateCommand(), historyCommand(), reportCommand(),
 		},
 		Before:         chooseBackends,
 		ExitErrHandler: func(context.Context, *cli.Command, error) {}, // main sets the status

@@ -36,6 +36,7 @@ const (
 type Target struct {
 	URL, AdminURL string
 	Key           *core.Key // made up for this process alone
+	Secret        string
 
 	cmd    *exec.Cmd
 	leash  io.Closer // the child stops when this closes, even if we are killed
@@ -58,7 +59,7 @@ func Start(ctx context.Context, o Options) (_ *Target, err error) {
 		}
 	}
 	id, secret := strings.ToLower(rand.Text()[:24]), rand.Text()[:20]
-	t := &Target{Key: core.NewKey(id, secret)}
+	t := &Target{Key: core.NewKey(id, secret), Secret: secret}
 	t.cmd = exec.Command(o.Binary, append([]string{
 		"serve", "--listen", "127.0.0.1:0", "--admin", "127.0.0.1:0", "--api-key", id, "--until-stdin-closes",
 		"--sha256", digest.Backend(), "--isa", lanes.ISA(),

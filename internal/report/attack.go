@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/sigbench/sigbench/internal/table"
 	"github.com/sigbench/sigbench/loadgen"
@@ -28,8 +29,19 @@ func AttackText(s *loadgen.Summary) string {
 	for _, message := range commonestFirst(s.Errors) {
 		fmt.Fprintf(&out, "error     %s × %s\n", table.Count(s.Errors[message]), table.Printable(message))
 	}
+	if s.SLO != nil && s.SLO.Met {
+		fmt.Fprintf(&out, "SLO       met: %s\n", table.Printable(s.SLO.Terms))
+	} else if s.SLO != nil {
+		fmt.Fprintf(&out, "SLO       missed: %s\n", table.Printable(strings.Join(s.SLO.Missed, ", ")))
+	}
 	out.WriteString("\n" + percentilesTable(s).Text())
 	return out.String()
+}
+
+// ProgressLine describes an attack that is under way.
+func ProgressLine(elapsed time.Duration, c loadgen.Counts, p99 time.Duration) string {
+	return fmt.Sprintf("%v  %s requests  %s/s  %s errors  p99 %s", elapsed.Round(time.Second), table.Count(c.Requests),
+		table.Figure(float64(c.Requests)/elapsed.Seconds()), table.Count(c.Requests-c.Successes), table.Seconds(p99.Seconds()))
 }
 
 func commonestFirst(counts map[string]uint64) []string {
@@ -69,6 +81,12 @@ func AttackWarnings(s *loadgen.Summary) (warnings []string) {
 		warnings = append(warnings, "the generator was the limit: "+s.Generator.Reason)
 	} else if s.Generator.WorkerBound {
 		warnings = append(warnings, "requests waited for a worker while the target showed no queue; it may take more with a higher -max-workers")
+	}
+	if s.Cut {
+		warnings = append(warnings, "a result file is cut off; these figures are of the results that are whole")
+	}
+	if s.Unscheduled {
+		warnings = append(warnings, "results from vegeta itself are timed from when they were sent, which can hide a stall")
 	}
 	if s.Unsent > 0 {
 		warnings = append(warnings, fmt.Sprintf("%s requests could not be sent in time; they count as errors, with the time that they waited as their latency", table.Count(s.Unsent)))

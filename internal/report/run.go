@@ -31,6 +31,9 @@ func RunText(run *runfolder.Run) string {
 			text += table.Printable(s.Name+": "+warning) + "\n"
 		}
 	}
+	if run.Capacity != nil {
+		text += "\n" + Capacity(run.Capacity).Text()
+	}
 	if !m.Complete {
 		text += "\nThe run was cut short; this is what it had measured.\n"
 	}

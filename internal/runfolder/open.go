@@ -45,6 +45,9 @@ func Open(dir string) (*Run, error) {
 			r.Attacks = append(r.Attacks, s)
 		}
 	}
+	if err := textfile.ReadVersioned(r.Path(CapacityFile), loadgen.SummaryVersion, &r.Capacity); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
 	slices.SortStableFunc(r.Attacks, func(a, b *loadgen.Summary) int { return a.Start.Compare(b.Start) })
 	return r, nil
 }

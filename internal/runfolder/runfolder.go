@@ -13,6 +13,7 @@ import (
 	"github.com/sigbench/sigbench/internal/atomicfile"
 	"github.com/sigbench/sigbench/internal/benchdata"
 	"github.com/sigbench/sigbench/internal/machine"
+	"github.com/sigbench/sigbench/internal/sizing"
 	"github.com/sigbench/sigbench/loadgen"
 )
 
@@ -23,6 +24,7 @@ const Version = 1
 const (
 	ManifestFile = "manifest.json"
 	BenchFile    = "bench.txt"
+	CapacityFile = "capacity.json"
 )
 
 // A Manifest says where and how a run was made.
@@ -43,6 +45,7 @@ type Settings struct {
 	BenchSeconds  float64 `json:"bench_seconds"`
 	AttackRate    int     `json:"attack_rate"`
 	AttackSeconds float64 `json:"attack_seconds"`
+	StepSeconds   float64 `json:"step_seconds"`
 }
 
 // A Run is the content of a run folder.
@@ -51,6 +54,7 @@ type Run struct {
 	Manifest Manifest
 	Bench    *benchdata.File
 	Attacks  []*loadgen.Summary
+	Capacity *sizing.Result // nil if there is none
 }
 
 // Create claims dir for a new run. It must be new or empty. With no dir, the run
@@ -114,4 +118,10 @@ func (r *Run) SaveAttack(s *loadgen.Summary, results []byte) error {
 	return errors.Join(
 		atomicfile.Write(r.Path("attack-"+s.Name+".bin"), results),
 		atomicfile.WriteJSON(r.Path("attack-"+s.Name+".json"), s))
+}
+
+// SaveCapacity stores the result of a capacity search.
+func (r *Run) SaveCapacity(result *sizing.Result) error {
+	r.Capacity = result
+	return atomicfile.WriteJSON(r.Path(CapacityFile), result)
 }

@@ -18,8 +18,10 @@ import (
 	"github.com/sigbench/sigbench/internal/machine"
 	"github.com/sigbench/sigbench/internal/runfolder"
 	"github.com/sigbench/sigbench/internal/sample"
+	"github.com/sigbench/sigbench/internal/sizing"
 	"github.com/sigbench/sigbench/internal/version"
 	"github.com/sigbench/sigbench/loadgen"
+	"github.com/sigbench/sigbench/loadgen/capacity"
 )
 
 // Options choose the kind of run.
@@ -31,8 +33,8 @@ type Options struct {
 
 // Six samples are the fewest that give a median a 95 % interval.
 var (
-	quick = runfolder.Settings{Quick: true, Count: 6, BenchSeconds: 0.005, AttackRate: 1000, AttackSeconds: 0.5}
-	full  = runfolder.Settings{Count: 10, BenchSeconds: 0.025, AttackRate: 2000, AttackSeconds: 3}
+	quick = runfolder.Settings{Quick: true, Count: 6, BenchSeconds: 0.003, AttackRate: 1000, AttackSeconds: 0.5, StepSeconds: 0.2}
+	full  = runfolder.Settings{Count: 10, BenchSeconds: 0.02, AttackRate: 2000, AttackSeconds: 3, StepSeconds: 1}
 )
 
 func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }
@@ -58,7 +60,7 @@ func Run(ctx context.Context, o Options) (*runfolder.Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, step := range []func(context.Context) error{r.benchmark, r.attack} {
+	for _, step := range []func(context.Context) error{r.benchmark, r.attack, r.capacity} {
 		if err := step(ctx); err != nil || ctx.Err() != nil {
 			return r.Run, cmp.Or(ctx.Err(), err)
 		}
@@ -109,6 +111,22 @@ func (r *runner) attackWith(ctx context.Context, target *child.Target, scheme co
 		return err
 	}
 	return r.SaveAttack(summary, results.Bytes())
+}
+
+func (r *runner) capacity(ctx context.Context) error {
+	slo, err := loadgen.ParseSLO(sizing.DefaultSLO)
+	if err != nil {
+		return err
+	}
+	step := seconds(r.settings.StepSeconds)
+	result, err := sizing.BuiltIn(ctx,
+		loadgen.Attack{Scheme: core.Canonical, Engine: loadgen.Fast},
+		capacity.Search{SLO: slo, Step: step, OnStep: func(s capacity.Step) { r.Progress(fmt.Sprintf("capacity: %.0f requests/s", s.Rate)) }},
+		sizing.CostOptions{Schemes: core.Schemes(), Invalid: 0.1, Turn: step / 7, Progress: r.Progress})
+	if result.Summary == nil {
+		return err
+	}
+	return cmp.Or(err, r.SaveCapacity(result))
 }
 
 // Check returns an error if the target gave a wrong answer, or none, to any

@@ -1,0 +1,247 @@
+package loadgen
+
+import (
+	"bufio"
+	"bytes"
+	"crypto/tls"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	vegeta "github.com/tsenart/vegeta/v12/lib"
+
+	"github.com/sigbench/sigbench/core"
+	verifying "github.com/sigbench/sigbench/target"
+)
+
+// answers attacks with "METHOD /path" targets, and lists the distinct outcomes.
+func answers(t *testing.T, a *Attack, base string, requests ...string) string {
+	t.Helper()
+	var targets []vegeta.Target
+	for _, r := range requests {
+		method, path, _ := strings.Cut(r, " ")
+		targets = append(targets, vegeta.Target{Method: method, URL: base + path})
+	}
+	a.Targets, _ = NewTargets(targets...)
+	seen := map[string]bool{}
+	a.Client.MaxBody, a.Results = -1, func(r *vegeta.Result) error {
+		seen[fmt.Sprintf("%s %s=%d/%d", r.Method, strings.TrimPrefix(r.URL, base), r.Code, len(r.Body))] = true
+		return nil
+	}
+	mustRun(t, a)
+	return strings.ReplaceAll(fmt.Sprint(seen), ":true", "")
+}
+
+func TestEnginesAgreeOnNetHTTP(t *testing.T) {
+	big := strings.Repeat("x", 100<<10)
+	handler := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch r.URL.Path {
+		case "/chunked":
+			w.Header().Set("Trailer", "Sum")
+			fmt.Fprint(w, "ab")
+			_ = http.NewResponseController(w).Flush()
+			fmt.Fprint(w, big)
+			w.Header().Set("Sum", "1")
+		case "/empty":
+			w.WriteHeader(http.StatusNoContent)
+		case "/close":
+			w.Header().Set("Connection", "close")
+			fmt.Fprint(w, "bye")
+		case "/hints":
+			w.Header().Set("Link", big)
+			w.WriteHeader(http.StatusEarlyHints)
+			w.WriteHeader(http.StatusTeapot)
+		default:
+			fmt.Fprint(w, "hello")
+		}
+	})
+	const want = "map[GET /=200/5 GET /chunked=200/102402 GET /close=200/3 GET /hints=418/0 HEAD /=200/0 POST /empty=204/0]"
+	eachEngine(t, func(t *testing.T, attackOf func(string, int) *Attack) {
+		for _, server := range []*httptest.Server{httptest.NewServer(handler), httptest.NewTLSServer(handler)} {
+			a := attackOf(server.URL, 60)
+			a.Client.TLS = &tls.Config{InsecureSkipVerify: true}
+			if got := answers(t, a, server.URL, "GET /", "HEAD /", "GET /chunked", "POST /empty", "GET /close", "GET /hints"); got != want {
+				t.Errorf("got  %s\nwant %s", got, want)
+			}
+			server.Close()
+		}
+	})
+}
+
+func TestLargeBodiesAndEarlyAnswers(t *testing.T) {
+	url := serve(t, verifying.Middleware(&core.Verifier{Keys: core.Keys(testKeys...), Limits: core.Limits{Body: 1 << 20}}, answerOK))
+	for size, want := range map[int]string{500 << 10: "200", 4 << 20: "413"} {
+		a := attackOf(t, url, 6)
+		a.Engine, a.Scheme = Fast, core.Mixpanel
+		a.Targets, _ = NewTargets(vegeta.Target{
+			Method: "POST", URL: url, Body: []byte("sig=old&a=" + strings.Repeat("x", size)),
+			Header: http.Header{"Content-Type": {"application/x-www-form-urlencoded"}},
+		})
+		if s := mustRun(t, a); s.StatusCodes[want] != 6 {
+			t.Errorf("%d bytes: got %v, %v", size, s.StatusCodes, s.Errors)
+		}
+	}
+}
+
+// rawServer calls answer for each request that it reads, and counts them by number.
+func rawServer(t *testing.T, answer func(c *net.TCPConn, n int)) (url string, received func() map[string]int) {
+	t.Helper()
+	l, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { l.Close() })
+	var mu sync.Mutex
+	seen := map[string]int{}
+	go func() {
+		for c, err := l.Accept(); err == nil; c, err = l.Accept() {
+			go func() {
+				defer c.Close()
+				for in, n := bufio.NewReader(c), 0; ; n++ {
+					r, err := http.ReadRequest(in)
+					if err != nil {
+						return
+					}
+					_, _ = io.Copy(io.Discard, r.Body)
+					mu.Lock()
+					seen[r.Header.Get("X-Vegeta-Seq")]++
+					mu.Unlock()
+					answer(c.(*net.TCPConn), n)
+				}
+			}()
+		}
+	}()
+	return fmt.Sprint("http://", l.Addr()), func() map[string]int {
+		mu.Lock()
+		defer mu.Unlock()
+		return seen
+	}
+}
+
+const okAnswer = "HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n"
+
+func TestNoRequestIsSentTwice(t *testing.T) {
+	for name, drop := range map[string]func(*net.TCPConn){
+		"close": func(*net.TCPConn) {},
+		"reset": func(c *net.TCPConn) { _ = c.SetLinger(0) },
+		"cut":   func(c *net.TCPConn) { fmt.Fprint(c, "HTTP/1.1 200 OK\r\nContent-Length: 9\r\n\r\nabc") },
+	} {
+		url, received := rawServer(t, func(c *net.TCPConn, n int) {
+			if n == 0 {
+				fmt.Fprint(c, okAnswer)
+				return
+			}
+			drop(c)
+			_ = c.Close()
+		})
+		a := attackOf(t, url, 20)
+		a.Engine, a.MaxWorkers = Fast, 1
+		s := mustRun(t, a)
+		if text := fmt.Sprint(received()); len(received()) != 20 || strings.Contains(text, ":2") || s.StatusCodes["0"] == 0 || s.StatusCodes["0"]+s.Successes != 20 {
+			t.Errorf("%s: the server got %s, and we count %v", name, text, s.StatusCodes)
+		}
+	}
+}
+
+func TestAnIdleConnectionThatTheServerClosedIsNotUsed(t *testing.T) {
+	url, received := rawServer(t, func(c *net.TCPConn, _ int) {
+		fmt.Fprint(c, okAnswer)
+		_ = c.Close()
+	})
+	a := attackOf(t, url, 0)
+	a.Engine, a.Pacer, a.Duration = Fast, vegeta.Rate{Freq: 2, Per: time.Second}, 1500*time.Millisecond
+	if s := mustRun(t, a); s.Successes != 3 || len(received()) != 3 {
+		t.Errorf("got %v, %v", s.StatusCodes, s.Errors)
+	}
+}
+
+func TestTheFastEngineNamesWhatItLacks(t *testing.T) {
+	for option, client := range map[string]Client{
+		"-h2c": {H2C: true}, "-redirects": {Redirects: 3}, "-proxy-header": {ProxyHeader: http.Header{"A": {"b"}}},
+	} {
+		a := attackOf(t, deadURL(t), 1)
+		a.Engine, a.Client = Fast, client
+		if _, err := a.Run(t.Context()); err == nil || !strings.Contains(err.Error(), option) {
+			t.Errorf("%s: got %v", option, err)
+		}
+	}
+}
+
+const nginxConfig = `daemon off; master_process off; pid nginx.pid; events {}
+http {
+	access_log off;
+	client_body_temp_path tmp; proxy_temp_path tmp; fastcgi_temp_path tmp; uwsgi_temp_path tmp; scgi_temp_path tmp;
+	server {
+		listen %s;
+		keepalive_requests 7;
+		location / { return 200 hello; }
+		location /chunked { ssi on; ssi_types *; return 200 chunks; }
+		location /empty { return 204; }
+		location /close { keepalive_timeout 0; return 200 bye; }
+		location /idle { keepalive_timeout 50ms; return 200 idle; }
+		location /reset { reset_timedout_connection on; return 444; }
+	}
+}`
+
+func TestTheFastEngineOnNginx(t *testing.T) {
+	if _, err := exec.LookPath("nginx"); err != nil {
+		t.Skip("nginx is not on the PATH")
+	}
+	dir, url := t.TempDir(), deadURL(t)
+	addr := strings.TrimPrefix(url, "http://")
+	if err := os.WriteFile(filepath.Join(dir, "nginx.conf"), fmt.Appendf(nil, nginxConfig, addr), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	nginx := exec.CommandContext(t.Context(), "nginx", "-p", dir, "-c", "nginx.conf", "-e", "stderr")
+	if nginx.Stderr = os.Stderr; nginx.Start() != nil {
+		t.Fatal("nginx did not start")
+	}
+	t.Cleanup(func() { _ = nginx.Wait() })
+	for range 1000 {
+		if c, err := net.Dial("tcp", addr); err == nil {
+			c.Close()
+			break
+		}
+		time.Sleep(10 * time.Millisecond)
+	}
+	a := attackOf(t, url, 120)
+	a.Engine, a.Scheme = Fast, core.Canonical
+	const want = "map[GET /=200/5 GET /chunked=200/6 GET /close=200/3 GET /reset=0/0 HEAD /=200/0 POST /empty=204/0]"
+	if got := answers(t, a, url, "GET /", "HEAD /", "GET /chunked", "POST /empty", "GET /close", "GET /reset"); got != want {
+		t.Errorf("got  %s\nwant %s", got, want)
+	}
+	a.Pacer, a.Duration = vegeta.Rate{Freq: 2, Per: time.Second}, 1500*time.Millisecond
+	if got := answers(t, a, url, "GET /idle"); got != "map[GET /idle=200/4]" {
+		t.Errorf("after idle connections were closed: got %s", got)
+	}
+}
+
+func FuzzResponse(f *testing.F) {
+	f.Add([]byte(okAnswer))
+	f.Add([]byte("HTTP/1.0 404 No\nConnection: keep-alive\n\nto the end"))
+	f.Add([]byte("HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n2;x\r\nab\r\n0\r\nA: b\r\n\r\n"))
+	f.Fuzz(func(t *testing.T, text []byte) {
+		var got vegeta.Result
+		p := responseParser{in: bufio.NewReaderSize(bytes.NewReader(text), 16), keep: true, maxBody: -1}
+		_, err := p.read(&got, false)
+		want, wantErr := http.ReadResponse(bufio.NewReader(bytes.NewReader(text)), nil)
+		if wantErr != nil {
+			return
+		}
+		defer want.Body.Close()
+		// net/http ignores chunks in HTTP/1.0 and unfolds headers; neither occurs in practice.
+		odd := want.StatusCode < 200 || want.ProtoMinor == 0 && p.chunked || bytes.Contains(text, []byte("\n ")) || bytes.Contains(text, []byte("\n\t"))
+		if body, wantErr := io.ReadAll(want.Body); err == nil && wantErr == nil && !odd && (int(got.Code) != want.StatusCode || !bytes.Equal(got.Body, body)) {
+			t.Errorf("%q: got %d %q, want %d %q", text, got.Code, got.Body, want.StatusCode, body)
+		}
+	})
+}

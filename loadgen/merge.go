@@ -1,0 +1,93 @@
+package loadgen
+
+import (
+	"cmp"
+	"errors"
+	"maps"
+	"slices"
+	"time"
+)
+
+// A Merger adds summaries up, exactly: it pools their histograms and never
+// averages a percentile. Its memory does not grow with their number. The zero
+// value is ready for use.
+type Merger struct {
+	sum          *Summary
+	sent, landed time.Time // the latest end of a schedule, and the latest answer
+}
+
+func after(start time.Time, seconds float64) time.Time {
+	return start.Add(time.Duration(seconds * float64(time.Second)))
+}
+
+// Add takes in one summary, and does not keep it.
+func (m *Merger) Add(s *Summary) error {
+	if err := s.check(); err != nil {
+		return err
+	}
+	if m.sum == nil {
+		m.sum = &Summary{
+			Version: SummaryVersion, Name: s.Name, Scheme: s.Scheme, Engine: s.Engine, Start: s.Start,
+			StatusCodes: map[string]uint64{}, Errors: map[string]uint64{}, Histograms: newHistograms(),
+		}
+	}
+	sum := m.sum
+	for _, label := range [][2]*string{{&sum.Name, &s.Name}, {&sum.Scheme, &s.Scheme}, {&sum.Engine, &s.Engine}} {
+		if *label[0] != *label[1] {
+			*label[0] = ""
+		}
+	}
+	sum.Start = slices.MinFunc([]time.Time{sum.Start, s.Start}, time.Time.Compare)
+	m.sent = slices.MaxFunc([]time.Time{m.sent, after(s.Start, s.DurationSeconds)}, time.Time.Compare)
+	m.landed = slices.MaxFunc([]time.Time{m.landed, after(s.Start, s.ElapsedSeconds)}, time.Time.Compare)
+	sum.Interrupted, sum.Cut, sum.Unscheduled = sum.Interrupted || s.Interrupted, sum.Cut || s.Cut, sum.Unscheduled || s.Unscheduled
+	sum.BacklogGrowth = max(sum.BacklogGrowth, s.BacklogGrowth)
+	sum.add(s.Counts)
+	for code, n := range s.StatusCodes {
+		sum.StatusCodes[code] += n
+	}
+	for _, message := range slices.Sorted(maps.Keys(s.Errors)) {
+		countError(sum.Errors, message, s.Errors[message])
+	}
+	sum.Histograms.Latency.merge(s.Histograms.Latency)
+	sum.Histograms.Service.merge(s.Histograms.Service)
+	sum.Histograms.Lag.merge(s.Histograms.Lag)
+	sum.Series.merge(&s.Series)
+
+	g := &sum.Generator
+	g.CPUSeconds, g.Cores = g.CPUSeconds+s.Generator.CPUSeconds, g.Cores+s.Generator.Cores
+	g.WorkerBound, g.Saturated = g.WorkerBound || s.Generator.WorkerBound, g.Saturated || s.Generator.Saturated
+	g.Reason = cmp.Or(g.Reason, s.Generator.Reason)
+	return nil
+}
+
+// Summary returns the sum so far, or nil if nothing has been added. Rates are
+// over the whole time from the first start to the last end.
+func (m *Merger) Summary() *Summary {
+	if m.sum == nil {
+		return nil
+	}
+	s := m.sum
+	s.DurationSeconds, s.ElapsedSeconds = m.sent.Sub(s.Start).Seconds(), m.landed.Sub(s.Start).Seconds()
+	s.derive()
+	return s
+}
+
+func (c *Counts) add(d Counts) {
+	*c = Counts{
+		c.Requests + d.Requests, c.Successes + d.Successes, c.Unsent + d.Unsent, c.Timeouts + d.Timeouts,
+		c.InvalidSent + d.InvalidSent, c.InvalidRefused + d.InvalidRefused, c.InvalidAccepted + d.InvalidAccepted,
+		c.BytesOut + d.BytesOut, c.BytesIn + d.BytesIn,
+	}
+}
+
+// check refuses a summary whose parts do not agree.
+func (s *Summary) check() error {
+	switch h := s.Histograms; {
+	case h.Latency == nil || h.Service == nil || h.Lag == nil:
+		return errors.New("the summary has no histograms, so it is not that of an attack")
+	case uint64(h.Latency.count()) != s.Requests || s.Successes > s.Requests || s.Unsent > s.Requests || !s.Series.valid():
+		return errors.New("the summary is damaged: its counts, histograms and series disagree")
+	}
+	return nil
+}

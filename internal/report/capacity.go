@@ -18,6 +18,9 @@ func stepResult(s capacity.Step) string {
 	if s.Passed {
 		return "pass"
 	}
+	if s.Blame == capacity.Generator { // the advice comes once, at the end
+		return "fail: the generator was the limit"
+	}
 	return "fail: " + s.Why
 }
 

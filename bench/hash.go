@@ -62,6 +62,7 @@ func hashBenchmarks() (all []benchmark) {
 				all = append(all, benchmark{
 					name:    fmt.Sprintf("BenchmarkHash/alg=%s/size=%d/backend=lanes-%s", alg, size, backend),
 					bytes:   size,
+					step:    variants,
 					prepare: func() (loop, error) { return hashInLanes(alg, backend, newCorpus(alg, size)), nil },
 				})
 			}

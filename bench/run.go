@@ -70,19 +70,17 @@ func group(all []benchmark) (groups [][]benchmark) {
 // A runner is a benchmark that is ready to be sampled.
 type runner struct {
 	benchmark
-	loop loop
-	n    int
-	step int // a sample is a multiple of this, so that every batch is full
+	loop   loop
+	n      int
+	warmUp int // operations that refill the pools before a sample
 }
 
 func runGroup(ctx context.Context, w io.Writer, g []benchmark, o Options) error {
 	runners := make([]runner, len(g))
 	for i, b := range g {
 		r := &runners[i]
-		r.benchmark, r.n, r.step = b, o.Iterations, 1
-		if strings.Contains(b.name, "=batch") || strings.Contains(b.name, "=lanes-") {
-			r.step = variants
-		}
+		r.benchmark, r.n = b, o.Iterations
+		r.step = max(r.step, 1)
 		var err error
 		if r.loop, err = b.prepare(); err == nil {
 			err = r.calibrate(cmp.Or(o.Time, 100*time.Millisecond))
@@ -111,8 +109,14 @@ func runGroup(ctx context.Context, w io.Writer, g []benchmark, o Options) error 
 
 // calibrate warms the benchmark up and finds the operations that fill a sample.
 func (r *runner) calibrate(length time.Duration) error {
-	if err := r.loop(r.step); err != nil || r.n > 0 {
+	r.warmUp = min(r.step, cmp.Or(r.n, r.step))
+	start := time.Now()
+	if err := r.loop(r.warmUp); err != nil || r.n > 0 {
 		return err
+	}
+	if time.Since(start) > max(length, 15*time.Millisecond) {
+		r.n, r.warmUp = r.step, min(r.step, 4) // beside so much work, cold pools cost nothing
+		return nil
 	}
 	for n := r.step; ; n *= 4 {
 		start := time.Now()
@@ -129,7 +133,7 @@ func (r *runner) calibrate(length time.Duration) error {
 func (r *runner) sample() (line string, err error) {
 	// Clear the garbage of the benchmark before, then refill the pools.
 	runtime.GC()
-	if err := r.loop(min(r.n, r.step, 4)); err != nil {
+	if err := r.loop(r.warmUp); err != nil {
 		return "", err
 	}
 	var before, after runtime.MemStats

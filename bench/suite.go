@@ -19,11 +19,12 @@ type loop func(n int) error
 type benchmark struct {
 	name    string
 	bytes   int // hashed by one operation, where a throughput makes sense
+	step    int // if set, a sample is a multiple of this, so that every batch is full and every core busy
 	prepare func() (loop, error)
 }
 
 func suite() []benchmark {
-	return slices.Concat(requestBenchmarks("Verify", verifyImpls), requestBenchmarks("Sign", signImpls), hashBenchmarks())
+	return slices.Concat(requestBenchmarks("Verify", verifyImpls), requestBenchmarks("Sign", signImpls), hashBenchmarks(), scaleBenchmarks())
 }
 
 // An impl is one way to do the work of a workload.
@@ -41,16 +42,20 @@ func requestBenchmarks(operation string, impls []impl) (all []benchmark) {
 			for _, im := range impls {
 				all = append(all, benchmark{
 					name: fmt.Sprintf("Benchmark%s/scheme=%v/case=%s/impl=%s", operation, scheme, c.name, im.name),
-					prepare: func() (loop, error) {
-						w, err := newWorkload(scheme, c)
-						if err != nil {
-							return nil, err
-						}
-						return im.loop(w)
-					},
+					step: map[string]int{"batch": variants}[im.name], prepare: withWorkload(scheme, c, im.loop),
 				})
 			}
 		}
 	}
 	return all
+}
+
+func withWorkload(scheme core.Scheme, c testCase, build func(*workload) (loop, error)) func() (loop, error) {
+	return func() (loop, error) {
+		w, err := newWorkload(scheme, c)
+		if err != nil {
+			return nil, err
+		}
+		return build(w)
+	}
 }

@@ -12,6 +12,7 @@ import (
 func BenchmarkVerify(b *testing.B) { runUnder(b) }
 func BenchmarkSign(b *testing.B)   { runUnder(b) }
 func BenchmarkHash(b *testing.B)   { runUnder(b) }
+func BenchmarkScale(b *testing.B)  { runUnder(b) }
 
 func runUnder(b *testing.B) {
 	for _, bm := range suite() {

@@ -54,7 +54,7 @@ type Result struct {
 	OS         string    `json:"os"`
 	Arch       string    `json:"arch"`
 	CPU        string    `json:"cpu"`
-	Cores      int       `json:"cores"`
+	Machine    string    `json:"machine"` // the CPU and all else that sets this machine apart
 
 	BuildSeconds   float64 `json:"build_seconds"`
 	MeasureSeconds float64 `json:"measure_seconds"`
@@ -86,7 +86,7 @@ type gate struct {
 func Run(ctx context.Context, o Options) (_ *Result, err error) {
 	m := machine.Describe()
 	g := &gate{Options: o, Result: &Result{
-		Report: compare.NewReport(o.Threshold), Base: o.Base, Time: time.Now().UTC(), OS: m.OS, Arch: m.Arch, CPU: m.CPU, Cores: m.Cores,
+		Report: compare.NewReport(o.Threshold), Base: o.Base, Time: time.Now().UTC(), OS: m.OS, Arch: m.Arch, CPU: m.CPU, Machine: m.Name(),
 	}}
 	if !o.Wall {
 		g.cores = process.Cores()

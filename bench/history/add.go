@@ -127,17 +127,13 @@ func medians(f *benchdata.File) (values []value) {
 	return values
 }
 
-func machineName(cpu, system, arch string, cores int) string {
-	return fmt.Sprintf("%s, %s, %s, %d cores", cpu, system, arch, cores)
-}
-
 func readRun(dir string) (*entry, error) {
 	run, err := runfolder.Open(dir)
 	if err != nil {
 		return nil, err
 	}
 	m := run.Manifest
-	e := &entry{Source: sourceRun, Machine: machineName(m.CPU, m.OS, m.Arch, m.Cores), Commit: m.Commit, Measured: m.Started, Values: medians(run.Bench)}
+	e := &entry{Source: sourceRun, Machine: m.Name() + "; " + m.Backends.String(), Commit: m.Commit, Measured: m.Started, Values: medians(run.Bench)}
 	for _, s := range run.Attacks {
 		if name := fmt.Sprintf("Attack/%s/rate=%d", s.Name, m.Settings.AttackRate); !s.Generator.Saturated {
 			e.Values = append(e.Values,
@@ -148,7 +144,7 @@ func readRun(dir string) (*entry, error) {
 }
 
 func fromGate(r *gate.Result) *entry {
-	e := &entry{Source: sourceGate, Machine: machineName(r.CPU, r.OS, r.Arch, r.Cores), Commit: r.Commit, Base: r.BaseCommit, Measured: r.Time}
+	e := &entry{Source: sourceGate, Machine: r.Machine, Commit: r.Commit, Base: r.BaseCommit, Measured: r.Time}
 	if r.Dirty {
 		e.Commit += "-dirty"
 	}

@@ -22,3 +22,22 @@ func TrimmedMean(values []float64, alpha float64) (mean, halfWidth float64) {
 	standardError := math.Sqrt(stats.Variance(sorted) * float64(n-1) / (h * (h - 1)))
 	return mean, standardError * stats.InvCDF(stats.TDist{V: h - 1})(1-alpha/2)
 }
+
+// Ratio estimates a over b from two independent samples: the median of the ratios
+// of all pairs, with the 95 % interval that the U test does not reject (Hodges
+// and Lehmann). Too few samples give no interval.
+func Ratio(a, b []float64) (estimate, low, high float64, bounded bool) {
+	var ratios []float64
+	for _, x := range a {
+		for _, y := range b {
+			ratios = append(ratios, x/y)
+		}
+	}
+	slices.Sort(ratios)
+	m, n := float64(len(a)), float64(len(b))
+	beyond := int(math.Floor(m*n/2 - 0.5 - 1.96*math.Sqrt(m*n*(m+n+1)/12)))
+	if beyond < 0 {
+		return Median(ratios), 0, 0, false
+	}
+	return Median(ratios), ratios[beyond], ratios[len(ratios)-1-beyond], true
+}

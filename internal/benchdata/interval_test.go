@@ -26,3 +26,19 @@ func TestTrimmedMeanCoversAsOftenAsItSays(t *testing.T) {
 		}
 	}
 }
+
+func TestRatioCoversAsOftenAsItSays(t *testing.T) {
+	rng, missed := rand.New(rand.NewPCG(1, 2)), 0
+	for range 2000 {
+		var a, b []float64
+		for range 6 {
+			a, b = append(a, 3*math.Exp(rng.NormFloat64())), append(b, math.Exp(rng.NormFloat64()))
+		}
+		if _, low, high, _ := Ratio(a, b); low > 3 || high < 3 {
+			missed++
+		}
+	}
+	if _, _, _, bounded := Ratio([]float64{1, 2, 3}, []float64{1, 2, 3}); missed < 40 || missed > 120 || bounded {
+		t.Errorf("%d of 2,000 intervals miss; three samples give one: %v", missed, bounded)
+	}
+}

@@ -13,6 +13,7 @@ import (
 	"net/http"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"time"
 
@@ -64,6 +65,12 @@ func Start(ctx context.Context, o Options) (_ *Target, err error) {
 		"serve", "--listen", "127.0.0.1:0", "--admin", "127.0.0.1:0", "--api-key", id, "--until-stdin-closes",
 		"--sha256", digest.Backend(), "--isa", lanes.ISA(),
 	}, o.Args...)...)
+	// Unless the kernel is set up to run foreign programs, we must name the emulator.
+	if emulator := process.Emulator(); strings.HasPrefix(filepath.Base(emulator), "qemu-") && !strings.Contains(emulator, "binfmt") {
+		if _, err := os.Stat(emulator); err == nil {
+			t.cmd = exec.Command(emulator, t.cmd.Args...)
+		}
+	}
 	t.cmd.Env, t.cmd.Stderr = append(os.Environ(), "SIGBENCH_SECRET="+secret), &t.stderr
 	process.Shield(t.cmd)
 	if t.leash, err = t.cmd.StdinPipe(); err != nil {

@@ -4,6 +4,8 @@ package machine
 import (
 	"cmp"
 	"fmt"
+	"os"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
@@ -12,16 +14,22 @@ import (
 
 	"github.com/sigbench/sigbench/core/digest"
 	"github.com/sigbench/sigbench/core/lanes"
+	"github.com/sigbench/sigbench/internal/process"
 )
 
 // A Machine is what explains a difference between two measurements.
 type Machine struct {
-	OS       string   `json:"os"`
-	Arch     string   `json:"arch"`
-	CPU      string   `json:"cpu"`
-	Features []string `json:"features"`
-	Cores    int      `json:"cores"`
-	Backends Backends `json:"backends"`
+	OS         string   `json:"os"`
+	Arch       string   `json:"arch"`
+	CPU        string   `json:"cpu"`
+	CPUModel   string   `json:"cpu_model,omitempty"` // a cloud's brand string may hide the generation
+	Features   []string `json:"features"`
+	Cores      int      `json:"cores"`
+	CPUQuota   float64  `json:"cpu_quota,omitempty"` // cores that a container allows
+	Hypervisor string   `json:"hypervisor,omitempty"`
+	Governor   string   `json:"governor,omitempty"`
+	Emulator   string   `json:"emulator,omitempty"`
+	Backends   Backends `json:"backends"`
 }
 
 // Backends name the hashing code in use.
@@ -47,15 +55,35 @@ func (b Backends) String() string {
 
 // Describe returns this machine.
 func Describe() Machine {
-	features := cpuid.CPU.FeatureSet()
-	slices.Sort(features)
-	return Machine{
-		OS: runtime.GOOS, Arch: runtime.GOARCH,
-		CPU:      cmp.Or(strings.TrimSpace(cpuid.CPU.BrandName), "unknown "+runtime.GOARCH),
-		Features: features,
-		Cores:    runtime.NumCPU(),
-		Backends: CurrentBackends(),
+	h, cpu := host{os.DirFS("/")}, &cpuid.CPU
+	m := Machine{
+		OS: runtime.GOOS, Arch: runtime.GOARCH, CPU: strings.TrimSpace(cpu.BrandName), Features: cpu.FeatureSet(),
+		Cores: runtime.NumCPU(), CPUQuota: h.quota(), Governor: h.governor(), Hypervisor: h.hypervisor(), Backends: CurrentBackends(),
 	}
+	slices.Sort(m.Features)
+	if name, model := h.armCPU(); runtime.GOARCH == "amd64" {
+		m.CPUModel = fmt.Sprintf("family %d model %d", cpu.Family, cpu.Model)
+	} else {
+		m.CPU, m.CPUModel = cmp.Or(name, m.CPU, "unknown "+runtime.GOARCH), model
+	}
+	if cpu.VM() {
+		m.Hypervisor = cmp.Or(strings.Trim(cpu.HypervisorVendorString, "\x00 "), m.Hypervisor, "unknown")
+	}
+	if emulator := process.Emulator(); emulator != "" {
+		m.Emulator = filepath.Base(emulator)
+	} else if strings.HasPrefix(m.Hypervisor, "TCG") {
+		m.Emulator = "QEMU TCG"
+	}
+	return m
+}
+
+// Name tells this machine from those that would give other figures.
+func (m Machine) Name() string {
+	parts := []string{m.CPU, m.CPUModel, m.OS + "/" + m.Arch, fmt.Sprint(m.Cores, " cores"), m.Emulator}
+	if m.CPUQuota > 0 {
+		parts = append(parts, fmt.Sprintf("quota %.3g", m.CPUQuota))
+	}
+	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), ", ")
 }
 
 // BenchmarkHeader returns the configuration lines of a Go benchmark file.

@@ -1,0 +1,56 @@
+package bench
+
+import (
+	"errors"
+	"fmt"
+	"runtime"
+	"sync"
+
+	"github.com/sigbench/sigbench/core"
+)
+
+// coreCounts are one core and all of them and, for a curve, the powers of two between.
+func coreCounts(curve bool) []int {
+	all, counts := runtime.GOMAXPROCS(0), []int{1}
+	for n := 2; curve && n < all; n *= 2 {
+		counts = append(counts, n)
+	}
+	if all > 1 {
+		counts = append(counts, all)
+	}
+	return counts
+}
+
+// scaleBenchmarks verify on several cores at once. Their time is the wall time
+// for a request, so with perfect scaling it halves as the cores double.
+func scaleBenchmarks() (all []benchmark) {
+	for _, scheme := range core.Schemes() {
+		for _, c := range casesOf(scheme) {
+			if c.warm || c.skew != 0 {
+				continue
+			}
+			for _, cores := range coreCounts(c.name == "small") {
+				all = append(all, benchmark{
+					name:    fmt.Sprintf("BenchmarkScale/scheme=%v/case=%s/cores=%d", scheme, c.name, cores),
+					step:    cores,
+					prepare: withWorkload(scheme, c, func(w *workload) (loop, error) { return verifyOnCores(w, cores) }),
+				})
+			}
+		}
+	}
+	return all
+}
+
+// verifyOnCores shares one Verifier, as a server would.
+func verifyOnCores(w *workload, cores int) (loop, error) {
+	verify, err := verifyFast(w)
+	errs := make([]error, cores)
+	return func(n int) error {
+		var wg sync.WaitGroup
+		for i := range cores {
+			wg.Go(func() { errs[i] = verify((n + i) / cores) })
+		}
+		wg.Wait()
+		return errors.Join(errs...)
+	}, err
+}

@@ -87,12 +87,15 @@ func (t *tally) backlogGrowth() float64 {
 var (
 	// net/http quotes the URL, whose query may hold credentials.
 	quotedURL = regexp.MustCompile(`^\w+ "(?:[^"\\]|\\.)*": `)
+	anyQuery  = regexp.MustCompile(`\?[^\s"]*=[^\s"]*`)
 	localPort = regexp.MustCompile(`\S+:\d+->`)
 )
 
 func (t *tally) addError(message string, code uint16) {
-	if _, known := t.errors[message]; !known && code == 0 {
-		message = localPort.ReplaceAllString(quotedURL.ReplaceAllString(message, ""), "")
+	if _, known := t.errors[message]; !known {
+		for _, unwanted := range []*regexp.Regexp{quotedURL, anyQuery, localPort} {
+			message = unwanted.ReplaceAllString(message, "")
+		}
 	}
 	if lower := strings.ToLower(message); code == 0 && (strings.Contains(lower, "timeout") || strings.Contains(lower, "deadline exceeded")) {
 		t.counts.Timeouts++

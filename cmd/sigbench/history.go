@@ -13,11 +13,13 @@ import (
 	"github.com/sigbench/sigbench/internal/report"
 )
 
+const defaultHistory = "bench-history"
+
 func historyCommand() *cli.Command {
 	return &cli.Command{
 		Name: "history", Usage: "keep results over commits and find where they changed",
 		Description: example("sigbench history add gate-results", "sigbench history show"),
-		Flags:       []cli.Flag{&cli.StringFlag{Name: "store", Value: "bench-history", Usage: "`DIR` of the history", TakesFile: true}},
+		Flags:       []cli.Flag{&cli.StringFlag{Name: "store", Value: defaultHistory, Usage: "`DIR` of the history", TakesFile: true}},
 		Commands: []*cli.Command{{
 			Name: "add", Usage: "add run folders, gate results or benchmark files", ArgsUsage: "RESULT…",
 			Description: example("sigbench history add --commit HEAD bench.txt"),

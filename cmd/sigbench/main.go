@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -67,12 +68,16 @@ func newApp() *cli.Command {
 			Name: "sha256", Usage: "SHA-256 `BACKEND`: " + strings.Join(digest.Backends(), ", "),
 			Value: digest.Backend(), Sources: cli.EnvVars("SIGBENCH_SHA256"),
 		}, &cli.StringFlag{
-			Name: "isa", Usage: "vector instruction `SET`: " + strings.Join(lanes.ISAs(), ", "),
+			Name: "isa", Usage: "vector instruction `SET`: " + strings.Join(lanes.ISAs(), ", ") + "; run compares a list",
 			Value: lanes.ISA(), Sources: cli.EnvVars("SIGBENCH_ISA"),
 		}},
 		Commands: []*cli.Command{
 			runCommand(), benchCommand(), signCommand(), verifyCommand(), serveCommand(), attackCommand(), capacityCommand(),
-			compareCommand(), gateCommand(), historyCommand(), reportCommand(),
+			compareCommand(), gateCommand(), historyCommand(), reportCommand(), cpusCommand(), versionCommand(),
+		},
+		EnableShellCompletion: true,
+		ConfigureShellCompletionCommand: func(c *cli.Command) {
+			c.Hidden, c.Usage, c.Description = false, "print the completion script of bash, zsh, fish or pwsh", example("source <(sigbench completion bash)")
 		},
 		Before:         chooseBackends,
 		ExitErrHandler: func(context.Context, *cli.Command, error) {}, // main sets the status
@@ -81,10 +86,29 @@ func newApp() *cli.Command {
 	return app
 }
 
+// isas returns the distinct instruction sets that --isa lists.
+func isas(c *cli.Command) (names []string) {
+	for name := range strings.SplitSeq(cmp.Or(c.String("isa"), lanes.ISA()), ",") {
+		if name = strings.TrimSpace(name); !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// chooseBackends leaves the best of the listed instruction sets in use.
 func chooseBackends(ctx context.Context, c *cli.Command) (context.Context, error) {
-	return ctx, errors.Join(
-		digest.SetBackend(cmp.Or(c.String("sha256"), digest.Backend())),
-		lanes.SetISA(cmp.Or(c.String("isa"), lanes.ISA())))
+	names := isas(c)
+	if len(names) > 1 && c.Args().First() != "run" {
+		return ctx, errors.New("only run takes several instruction sets in --isa")
+	}
+	slices.SortFunc(names, func(a, b string) int { return slices.Index(lanes.ISAs(), b) - slices.Index(lanes.ISAs(), a) })
+	for _, name := range names {
+		if err := lanes.SetISA(name); err != nil {
+			return ctx, err
+		}
+	}
+	return ctx, digest.SetBackend(cmp.Or(c.String("sha256"), digest.Backend()))
 }
 
 // configure gives every command the same manners.

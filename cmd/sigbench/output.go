@@ -35,6 +35,11 @@ func printAs[T any](c *cli.Command, result T, d *report.Document) (err error) {
 		enc := json.NewEncoder(os.Stdout)
 		enc.SetIndent("", "  ")
 		err = enc.Encode(result)
+	case "html":
+		var page []byte
+		if page, err = d.HTML(); err == nil {
+			_, err = os.Stdout.Write(page)
+		}
 	case "markdown":
 		_, err = fmt.Print(d.Markdown())
 	default:

@@ -9,6 +9,8 @@ import (
 
 	"github.com/urfave/cli/v3"
 
+	"github.com/sigbench/sigbench/bench/history"
+	"github.com/sigbench/sigbench/internal/atomicfile"
 	"github.com/sigbench/sigbench/internal/inputs"
 	"github.com/sigbench/sigbench/internal/report"
 )
@@ -16,9 +18,11 @@ import (
 func reportCommand() *cli.Command {
 	return &cli.Command{
 		Name: "report", Usage: "report on run folders, summaries or vegeta result files, merged", ArgsUsage: "INPUT…",
-		Description: example("sigbench report results.bin --summary summary.json"),
+		Description: example("sigbench report results.bin --html report.html"),
 		Flags: []cli.Flag{
 			&cli.StringFlag{Name: "summary", Usage: "write the merged attack's summary to `FILE`, or - for standard output", TakesFile: true},
+			&cli.StringFlag{Name: "html", Usage: "write a self-contained page to `FILE`", TakesFile: true},
+			&cli.StringFlag{Name: "history", Usage: "add the history in `DIR` to the page", TakesFile: true},
 			sloFlag(),
 		},
 		Action: runReport,
@@ -44,6 +48,12 @@ func runReport(_ context.Context, c *cli.Command) error {
 	if set.Attack == nil && (slo != nil || summaryPath(c) != "") {
 		return errors.New("--summary and --slo need attack results or summaries; those of a run folder are its attack-* files")
 	}
+	if slo != nil {
+		set.Attack.SLO = new(slo.Check(set.Attack))
+	}
+	if err := writePage(c, set); err != nil {
+		return err
+	}
 	out := textOutput(c)
 	for _, run := range set.Runs {
 		fmt.Fprint(out, report.RunText(run))
@@ -55,4 +65,24 @@ func runReport(_ context.Context, c *cli.Command) error {
 		return nil
 	}
 	return finishAttack(c, out, set.Attack, slo)
+}
+
+func writePage(c *cli.Command, set *inputs.Set) (err error) {
+	if c.String("html") == "" {
+		return nil
+	}
+	m := report.Material{Runs: set.Runs, Capacities: set.Capacities}
+	if set.Attack != nil {
+		m.Attacks = append(m.Attacks, set.Attack)
+	}
+	if store := c.String("history"); store != "" {
+		if m.History, err = history.Show(store, history.Query{Threshold: report.HistoryThreshold}); err != nil {
+			return err
+		}
+	}
+	page, err := report.Page(m).HTML()
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(c.String("html"), page)
 }

@@ -9,13 +9,14 @@ import (
 
 	"github.com/sigbench/sigbench/internal/progress"
 	"github.com/sigbench/sigbench/internal/report"
+	"github.com/sigbench/sigbench/internal/runfolder"
 	"github.com/sigbench/sigbench/internal/runner"
 )
 
 func runCommand() *cli.Command {
 	return &cli.Command{
 		Name: "run", Usage: "benchmark every scheme, attack the built-in target, and write a run folder",
-		Description: example("sigbench run --quick --out results/today"),
+		Description: example("sigbench run --quick --out results/today", "sigbench run --isa generic,avx2,avx512"),
 		Flags: []cli.Flag{
 			&cli.BoolFlag{Name: "quick", Usage: "take under 30 seconds, with wider intervals"},
 			&cli.StringFlag{Name: "out", Usage: "new or empty `DIR` for the results (default: under results/)", TakesFile: true},
@@ -24,11 +25,11 @@ func runCommand() *cli.Command {
 			ctx, stop := interruptible(ctx)
 			defer stop()
 			status := progress.New(os.Stderr)
-			run, err := runner.Run(ctx, runner.Options{Quick: c.Bool("quick"), Out: c.String("out"), Progress: status.Set})
+			run, err := runner.Run(ctx, runner.Options{Quick: c.Bool("quick"), Out: c.String("out"), ISAs: isas(c), History: defaultHistory, Progress: status.Set})
 			if status.Clear(); run == nil {
 				return err
 			}
-			fmt.Printf("%s\nSaved in %s\n", report.RunText(run), run.Dir)
+			fmt.Printf("%s\nThe report is %s\n", report.RunText(run), run.Path(runfolder.ReportFile))
 			if wrong := runner.Check(run); err == nil && wrong != nil {
 				return failed(wrong)
 			}

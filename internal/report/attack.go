@@ -66,7 +66,7 @@ func percentilesTable(s *loadgen.Summary) *table.Table {
 func attacksTable(attacks []*loadgen.Summary) *table.Table {
 	t := table.New("Attack", "requests", "rate/s", "success", "invalid refused", "p50", "p99")
 	for _, s := range attacks {
-		t.Add(cmp.Or(s.Name, s.Scheme, "unnamed"), table.Count(s.Requests), table.Figure(s.Rate), table.Share(s.Success),
+		t.Add(nameOf(s), table.Count(s.Requests), table.Figure(s.Rate), table.Share(s.Success),
 			table.Count(s.InvalidRefused)+" of "+table.Count(s.InvalidSent), table.Millis(s.Latency.P50), table.Millis(s.Latency.P99))
 	}
 	return t

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/sigbench/sigbench/bench/history"
+	"github.com/sigbench/sigbench/internal/benchdata"
+	"github.com/sigbench/sigbench/internal/chart"
 	"github.com/sigbench/sigbench/internal/table"
 )
 
@@ -57,4 +59,38 @@ func History(all []history.Series) *Document {
 		d.show(tables[title])
 	}
 	return d
+}
+
+// historySection draws the series that changed and, if those are few, some others.
+func (d *Document) historySection(all []history.Series) {
+	all = slices.DeleteFunc(slices.Clone(all), func(s history.Series) bool {
+		return len(s.Points) < 2 || s.Unit != benchdata.Seconds && findings(&s) == ""
+	})
+	if len(all) == 0 {
+		return
+	}
+	slices.SortStableFunc(all, func(a, b history.Series) int { return min(len(findings(&b)), 1) - min(len(findings(&a)), 1) })
+	const mostCharts, mostRows = 8, 100
+	d.heading("History")
+	for _, s := range all[:min(len(all), mostCharts)] {
+		scale, unit := 1.0, s.Unit
+		if unit == benchdata.Seconds {
+			scale, unit = 1e6, "µs per operation"
+		}
+		values, shifts := chart.Series{Name: s.Machine, Style: chart.Line}, chart.Series{Name: "change point", Style: chart.Markers}
+		for i, p := range s.Points {
+			point := chart.Point{X: float64(i), Y: p.Value * scale}
+			if values.Points = append(values.Points, point); slices.ContainsFunc(s.Shifts, func(shift history.Shift) bool { return shift.Commit == p.Commit }) {
+				shifts.Points = append(shifts.Points, point)
+			}
+		}
+		d.draw(chart.Chart{Title: s.Name, X: chart.Axis{Label: "commits measured"}, Y: chart.Axis{Label: unit}, Series: []chart.Series{values, shifts}})
+	}
+	if len(all) > mostRows {
+		d.say(fmt.Sprintf("These are %d of %d series, those that changed first; sigbench history show has them all.", mostRows, len(all)))
+	}
+	for _, b := range History(all[:min(len(all), mostRows)]).blocks {
+		b.strong = false
+		d.blocks = append(d.blocks, b)
+	}
 }

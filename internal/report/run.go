@@ -9,6 +9,7 @@ import (
 	"golang.org/x/perf/benchmath"
 
 	"github.com/sigbench/sigbench/internal/benchdata"
+	"github.com/sigbench/sigbench/internal/cpus"
 	"github.com/sigbench/sigbench/internal/runfolder"
 	"github.com/sigbench/sigbench/internal/table"
 )
@@ -26,16 +27,16 @@ func RunText(run *runfolder.Run) string {
 	if len(run.Attacks) > 0 {
 		text += "\n" + attacksTable(run.Attacks).Text()
 	}
-	for _, s := range run.Attacks {
-		for _, warning := range AttackWarnings(s) {
-			text += table.Printable(s.Name+": "+warning) + "\n"
-		}
-	}
 	if run.Capacity != nil {
 		text += "\n" + Capacity(run.Capacity).Text()
 	}
-	if !m.Complete {
-		text += "\nThe run was cut short; this is what it had measured.\n"
+	if len(run.Variants) > 0 {
+		if c, err := cpus.Compare(run.Variants, "", nil); err == nil {
+			text += "\nInstruction sets, as times the speed of " + c.Baseline + ":\n" + meansTable(c).Text()
+		}
+	}
+	for _, doubt := range runDoubts(run) {
+		text += table.Printable("Warning: "+doubt) + ".\n"
 	}
 	return text
 }
@@ -49,7 +50,7 @@ func withInterval(values []float64) string {
 	return fmt.Sprintf("%s ±%3s", table.Seconds(s.Center), s.PctRangeString())
 }
 
-func median(values []float64) float64 { return benchdata.Summarize(values).Center }
+var median = benchdata.Median
 
 func verifyTable(f *benchdata.File) *table.Table {
 	t := table.New("Verify", "plain", "fast", "vs plain", "allocs", "batch", "floor")

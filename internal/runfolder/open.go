@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -47,6 +48,16 @@ func Open(dir string) (*Run, error) {
 	}
 	if err := textfile.ReadVersioned(r.Path(CapacityFile), loadgen.SummaryVersion, &r.Capacity); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
+	}
+	for _, name := range r.Manifest.Variants {
+		if !filepath.IsLocal(name) || filepath.Clean(name) == "." {
+			return nil, fmt.Errorf("%s: the variant %q is not a subfolder", r.Path(ManifestFile), name)
+		}
+		variant, err := Open(r.Path(name))
+		if err != nil {
+			return nil, err
+		}
+		r.Variants = append(r.Variants, variant)
 	}
 	slices.SortStableFunc(r.Attacks, func(a, b *loadgen.Summary) int { return a.Start.Compare(b.Start) })
 	return r, nil

@@ -25,6 +25,7 @@ const (
 	ManifestFile = "manifest.json"
 	BenchFile    = "bench.txt"
 	CapacityFile = "capacity.json"
+	ReportFile   = "report.html"
 )
 
 // A Manifest says where and how a run was made.
@@ -36,6 +37,7 @@ type Manifest struct {
 	Complete  bool      `json:"complete"` // false if the run was cut short
 	machine.Machine
 	Settings Settings `json:"settings"`
+	Variants []string `json:"variants,omitempty"` // subfolders
 }
 
 // Settings are the choices that shape a run's figures.
@@ -55,6 +57,7 @@ type Run struct {
 	Bench    *benchdata.File
 	Attacks  []*loadgen.Summary
 	Capacity *sizing.Result // nil if there is none
+	Variants []*Run         // the same machine on each of several instruction sets
 }
 
 // Create claims dir for a new run. It must be new or empty. With no dir, the run

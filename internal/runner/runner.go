@@ -8,14 +8,18 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"strings"
 	"time"
 
 	vegeta "github.com/tsenart/vegeta/v12/lib"
 
 	"github.com/sigbench/sigbench/bench"
+	"github.com/sigbench/sigbench/bench/history"
 	"github.com/sigbench/sigbench/core"
+	"github.com/sigbench/sigbench/internal/atomicfile"
 	"github.com/sigbench/sigbench/internal/child"
 	"github.com/sigbench/sigbench/internal/machine"
+	"github.com/sigbench/sigbench/internal/report"
 	"github.com/sigbench/sigbench/internal/runfolder"
 	"github.com/sigbench/sigbench/internal/sample"
 	"github.com/sigbench/sigbench/internal/sizing"
@@ -27,7 +31,9 @@ import (
 // Options choose the kind of run.
 type Options struct {
 	Quick    bool
-	Out      string // the run folder; empty means a new one under results/
+	Out      string   // the run folder; empty means a new one under results/
+	ISAs     []string // to compare, if there are several
+	History  string   // a store to show in the report, if it exists
 	Progress func(status string)
 }
 
@@ -60,19 +66,39 @@ func Run(ctx context.Context, o Options) (*runfolder.Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, step := range []func(context.Context) error{r.benchmark, r.attack, r.capacity} {
+	for _, step := range []func(context.Context) error{r.benchmark, r.compareISAs, r.attack, r.capacity} {
 		if err := step(ctx); err != nil || ctx.Err() != nil {
-			return r.Run, cmp.Or(ctx.Err(), err)
+			return r.Run, cmp.Or(ctx.Err(), err, r.writeReport())
 		}
 	}
 	r.Manifest.Complete = true
-	return r.Run, r.SaveManifest()
+	return r.Run, cmp.Or(r.SaveManifest(), r.writeReport())
+}
+
+func (r *runner) writeReport() error {
+	material := report.Material{Runs: []*runfolder.Run{r.Run}}
+	var errHistory error
+	if runfolder.IsFolder(r.History) {
+		material.History, errHistory = history.Show(r.History, history.Query{Threshold: report.HistoryThreshold, Keep: func(s *history.Series) bool {
+			return strings.Contains(s.Machine, r.Manifest.CPU)
+		}})
+	}
+	page, err := report.Page(material).HTML()
+	if err != nil {
+		return err
+	}
+	return cmp.Or(atomicfile.Write(r.Path(runfolder.ReportFile), page), errHistory)
 }
 
 func (r *runner) benchmark(ctx context.Context) error {
 	var text bytes.Buffer
+	var filter string
+	if r.Manifest.Emulator != "" { // its times are worthless, so spare it the slow 1MiB case
+		filter = "//=([^1]|1[^M])"
+	}
 	err := bench.Run(ctx, &text, bench.Options{
-		Count: r.settings.Count, Time: seconds(r.settings.BenchSeconds),
+		Filter: filter,
+		Count:  r.settings.Count, Time: seconds(r.settings.BenchSeconds),
 		Progress: func(done, total int, group string) {
 			r.Progress(fmt.Sprintf("benchmarks %d/%d: %s", done+1, total, group))
 		},

@@ -4,6 +4,7 @@ package table
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -23,14 +24,13 @@ func (t *Table) Add(cells ...string) { t.Rows = append(t.Rows, cells) }
 
 var figure = regexp.MustCompile(`^([-+~≥]? ?[\d.]|~|-?$)`)
 
-// Numeric reports whether a column holds figures, which align to the right.
-func (t *Table) Numeric(column int) bool {
-	for _, row := range t.Rows {
-		if column < len(row) && !figure.MatchString(row[column]) {
-			return false
-		}
+// NumericColumns reports which columns hold figures, and so align to the right.
+func (t *Table) NumericColumns() []bool {
+	numeric := make([]bool, len(t.Header))
+	for i := 1; i < len(numeric); i++ {
+		numeric[i] = !slices.ContainsFunc(t.Rows, func(row []string) bool { return i < len(row) && !figure.MatchString(row[i]) })
 	}
-	return column > 0
+	return numeric
 }
 
 // Printable replaces the characters that could steer a terminal or break a line.
@@ -46,14 +46,11 @@ func Printable(s string) string {
 // Text returns the table in aligned columns.
 func (t *Table) Text() string {
 	rows := append([][]string{t.Header}, t.Rows...)
-	widths, numeric := make([]int, len(t.Header)), make([]bool, len(t.Header))
+	widths, numeric := make([]int, len(t.Header)), t.NumericColumns()
 	for _, row := range rows {
 		for i, cell := range row {
 			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
 		}
-	}
-	for i := range numeric {
-		numeric[i] = t.Numeric(i)
 	}
 	var out strings.Builder
 	for _, row := range rows {

@@ -1,0 +1,83 @@
+package report
+
+import (
+	"bytes"
+	"regexp"
+	"strings"
+	"testing"
+	"time"
+
+	vegeta "github.com/tsenart/vegeta/v12/lib"
+
+	"github.com/sigbench/sigbench/bench/history"
+	"github.com/sigbench/sigbench/internal/cpus"
+	"github.com/sigbench/sigbench/internal/runfolder"
+	"github.com/sigbench/sigbench/loadgen"
+)
+
+const hostile = `"><script>alert(1)</script>`
+
+func render(t *testing.T, d *Document) (page string, headings []string) {
+	t.Helper()
+	html, err := d.HTML()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if bytes.Contains(html, []byte("<script")) || bytes.Contains(html, []byte("NaN")) || bytes.Contains(html, []byte("ZgotmplZ")) || len(html) > 3<<20 {
+		t.Errorf("the page of %d bytes holds a script or a broken value", len(html))
+	}
+	for _, m := range regexp.MustCompile(`<h2>(.*)</h2>`).FindAllSubmatch(html, -1) {
+		headings = append(headings, string(m[1]))
+	}
+	return string(html), headings
+}
+
+func TestAPageOfResultsHasOnlyItsOwnSections(t *testing.T) {
+	var file bytes.Buffer
+	encode := vegeta.NewEncoder(&file)
+	for i := range int64(50000) { // fourteen hours
+		r := vegeta.Result{Attack: hostile, Timestamp: time.Unix(1800000000+i, 0), Latency: time.Duration(1+i%977) * time.Millisecond, Code: 200}
+		if i%9 == 0 {
+			r.Code, r.Error = 0, `Get "http://h/?sig=5ec2e7": bad Location "/next?sig=5ec2e7" `+hostile
+		}
+		if err := encode(&r); err != nil {
+			t.Fatal(err)
+		}
+	}
+	s, err := loadgen.ReadResults(&file, "f")
+	if err != nil {
+		t.Fatal(err)
+	}
+	page, headings := render(t, Page(Material{Attacks: []*loadgen.Summary{s}}))
+	if got := strings.Join(headings, "|"); got != "Latency by percentile|Latency and rate over time" {
+		t.Errorf("the sections are %s", got)
+	}
+	if strings.Contains(page, "5ec2e7") || !strings.Contains(page, "50,000 requests at 1.00 a second") || !strings.Contains(page, "&lt;script&gt;") {
+		t.Error("the page shows a signature, or lacks its answer or the attack's name")
+	}
+}
+
+func TestAPageOfARun(t *testing.T) {
+	run, err := runfolder.Open("../runfolder/testdata/v1")
+	if err != nil {
+		t.Fatal(err)
+	}
+	run.Manifest.CPU = hostile
+	_, headings := render(t, Page(Material{Runs: []*runfolder.Run{run}, History: []history.Series{{
+		Name: hostile, Machine: hostile, Unit: "sec/op", Points: []history.Point{{Value: 1}, {Commit: hostile, Value: 2}},
+		Shifts: []history.Shift{{Commit: hostile, From: 1, To: 2}},
+	}}}))
+	const want = "Cost of a request|Hashing by message size|Scaling over cores|Latency by percentile|Latency and rate over time|Capacity|History|The machine"
+	if got := strings.Join(headings, "|"); got != want {
+		t.Errorf("the sections are %s", got)
+	}
+	other := *run
+	other.Dir = "=" + strings.ReplaceAll(hostile, "/", "")
+	c, err := cpus.Compare([]*runfolder.Run{run, &other}, "", map[string]float64{"v1": 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if render(t, CPUs(c)); strings.Contains(CPUs(c).Markdown(), "<script") || strings.Contains(CPUsCSV(c), "\n\"=") {
+		t.Error("a name is markup or a formula")
+	}
+}

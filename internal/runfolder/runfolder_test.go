@@ -1,0 +1,66 @@
+package runfolder
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/sigbench/sigbench/internal/benchdata"
+	"github.com/sigbench/sigbench/loadgen"
+)
+
+// testdata/v1 is a real run in format version 1. It must never be regenerated:
+// it stands for the folders that users have kept.
+func TestVersion1OpensWhole(t *testing.T) {
+	run, err := Open("testdata/v1")
+	if err != nil {
+		t.Fatal(err)
+	}
+	m := run.Manifest
+	if m.CPU != "AMD EPYC" || m.Cores != 2 || !m.Complete || m.Backends.SHA256 != "sha-ni" || m.Settings.Count != 6 {
+		t.Errorf("the manifest is %+v", m)
+	}
+	if got := run.Bench.Find("Verify/scheme=mashery/case=small/impl=fast", benchdata.Seconds); len(got) != 6 {
+		t.Errorf("a benchmark has the samples %v", got)
+	}
+	var merger loadgen.Merger
+	for _, s := range run.Attacks {
+		if err := merger.Add(s); err != nil || s.LatencyAt(99).Seconds()*1000-s.Latency.P99 > 1e-9 {
+			t.Errorf("%s: %v, with a p99 of %v and of %v ms", s.Name, err, s.LatencyAt(99), s.Latency.P99)
+		}
+	}
+	if s := merger.Summary(); s.Requests != 2500 || s.InvalidRefused != 250 || len(s.Series.Points) == 0 {
+		t.Errorf("the attacks add up to %+v", s.Counts)
+	}
+	if c := run.Capacity; *c.Capacity <= 0 || len(c.Steps) == 0 || len(c.Costs) != 5 || !c.SLO.Met {
+		t.Errorf("the capacity is %+v", c)
+	}
+}
+
+func TestANewerVersionIsRefused(t *testing.T) {
+	for _, file := range []string{ManifestFile, "attack-mashery.json", CapacityFile} {
+		dir := t.TempDir()
+		if err := os.CopyFS(dir, os.DirFS("testdata/v1")); err != nil {
+			t.Fatal(err)
+		}
+		if err := os.WriteFile(filepath.Join(dir, file), []byte(`{"version": 2, "cores": "changed"}`), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := Open(dir); err == nil || !strings.Contains(err.Error(), file+" has format version 2") {
+			t.Errorf("%s: got %v", file, err)
+		}
+	}
+}
+
+func TestRunsNeverShareAFolder(t *testing.T) {
+	t.Chdir(t.TempDir())
+	first, errFirst := Create("", Manifest{})
+	second, errSecond := Create("", Manifest{})
+	if errFirst != nil || errSecond != nil || first.Dir == second.Dir {
+		t.Fatalf("got %v and %v", errFirst, errSecond)
+	}
+	if _, err := Create(first.Dir, Manifest{}); err == nil {
+		t.Error("an existing run is taken over")
+	}
+}

@@ -132,7 +132,8 @@ func (s *Server) handle(ctx *fasthttp.RequestCtx) {
 	r.Method, r.URI, r.Body = head.Method(), head.RequestURI(), ctx.Request.Body()
 	r.Headers = appendHeaders(r.Headers[:0], head.RawHeaders())
 	s.verify(x)
-	s.reply(ctx, &x.answer)
+	s.metrics.count(x.scheme, x.reason)
+	reply(ctx, &x.answer)
 	clear(r.Headers)
 	*r = core.Request{Headers: r.Headers}
 	exchanges.Put(x)
@@ -166,8 +167,7 @@ func (s *Server) verifyPlain(x *exchange) {
 	}
 }
 
-func (s *Server) reply(ctx *fasthttp.RequestCtx, a *answer) {
-	s.metrics.count(a.scheme, a.reason)
+func reply(ctx *fasthttp.RequestCtx, a *answer) {
 	if a.status == fasthttp.StatusOK {
 		return
 	}
@@ -193,6 +193,10 @@ func (s *Server) handleUnreadable(ctx *fasthttp.RequestCtx, err error) {
 	} else {
 		a.refuse(fasthttp.StatusBadRequest, core.MalformedRequest, "the request is not valid HTTP/1.1")
 	}
-	s.reply(ctx, &a)
+	// Clients open spare connections, and one that stays silent is no request.
+	if a.status != fasthttp.StatusRequestTimeout {
+		s.metrics.count(a.scheme, a.reason)
+	}
+	reply(ctx, &a)
 	lingerOnClose(ctx.Conn())
 }

@@ -177,10 +177,15 @@ func TestBatchedRequestsGetTheirOwnVerdicts(t *testing.T) {
 	}
 }
 
-func TestASlowClientTimesOut(t *testing.T) {
-	_, addr, _ := start(t, Config{Verifier: newVerifier(), ReadTimeout: 50 * time.Millisecond})
-	if got := outcome(t, dial(t, addr, "GET / HTTP/1.1\r\nHo")); got != "408 malformed_request" {
-		t.Errorf("got %s", got)
+func TestASlowClientTimesOutAndIsNoVerdict(t *testing.T) {
+	s, addr, _ := start(t, Config{Verifier: newVerifier(), ReadTimeout: 50 * time.Millisecond})
+	for _, text := range []string{"", "GET / HTTP/1.1\r\nHo"} {
+		if got := outcome(t, dial(t, addr, text)); got != "408 malformed_request" {
+			t.Errorf("%q: got %s", text, got)
+		}
+	}
+	if n := s.metrics.verdicts[core.Auto][core.MalformedRequest].Load(); n != 0 {
+		t.Errorf("%d time-outs count as requests", n)
 	}
 }
 

@@ -1,7 +1,10 @@
 package loadgen
 
 import (
+	"bytes"
 	"cmp"
+	"errors"
+	"fmt"
 	"math"
 	"math/bits"
 	"slices"
@@ -21,10 +24,57 @@ type Point struct {
 	Time      int64  `json:"time"` // Unix seconds
 	Requests  uint64 `json:"requests"`
 	Successes uint64 `json:"successes"`
-	// Their latencies, counted from the bucket First on. Bucket b starts at
-	// (16 + b%16) << (b/16) nanoseconds.
-	First  int      `json:"first"`
-	Counts []uint64 `json:"counts"`
+	// Latency is their latencies in a coarse histogram.
+	Latency Buckets `json:"latency_buckets"`
+}
+
+// Buckets count latencies. Bucket b starts at (16 + b%16) << (b/16) nanoseconds.
+// Most are empty, so only the others are kept, and written as "b:count b:count".
+type Buckets struct {
+	// An entry is a bucket's number above its count, so entries sort by bucket.
+	entries []uint64
+}
+
+const countBits = 54
+
+func (b *Buckets) add(bucket int, n uint64) {
+	key := uint64(bucket) << countBits
+	i, _ := slices.BinarySearch(b.entries, key)
+	if i == len(b.entries) || b.entries[i]>>countBits != uint64(bucket) {
+		b.entries = slices.Insert(b.entries, i, key)
+	}
+	b.entries[i] += n
+}
+
+func (b Buckets) all(yield func(bucket int, n uint64) bool) {
+	for _, e := range b.entries {
+		if !yield(int(e>>countBits), e&(1<<countBits-1)) {
+			return
+		}
+	}
+}
+
+// MarshalText implements [encoding.TextMarshaler].
+func (b Buckets) MarshalText() (text []byte, _ error) {
+	for bucket, n := range b.all {
+		text = fmt.Appendf(text, "%d:%d ", bucket, n)
+	}
+	return bytes.TrimSpace(text), nil
+}
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (b *Buckets) UnmarshalText(text []byte) error {
+	b.entries = nil
+	for pair := range bytes.FieldsSeq(text) {
+		left, right, _ := bytes.Cut(pair, []byte(":"))
+		bucket, okBucket := parseNumber(left, 10)
+		n, okCount := parseNumber(right, 10)
+		if !okBucket || !okCount || bucket >= buckets || n>>(countBits-1) > 0 {
+			return errors.New("a point of the series is damaged")
+		}
+		b.add(int(bucket), uint64(n))
+	}
+	return nil
 }
 
 const (
@@ -41,25 +91,12 @@ func bucketOf(latency time.Duration) int {
 // LatencyAt returns a percentile, 0 to 100, of the point's latency, within 3 %.
 func (p *Point) LatencyAt(percentile float64) time.Duration {
 	var below uint64
-	for i, n := range p.Counts {
-		if below += n; n > 0 && float64(below) >= percentile/100*float64(p.Requests) {
-			b := p.First + i
+	for b, n := range p.Latency.all {
+		if below += n; float64(below) >= percentile/100*float64(p.Requests) {
 			return time.Duration(math.Ldexp(16.5+float64(b%16), b/16))
 		}
 	}
 	return 0
-}
-
-func (p *Point) count(bucket int, n uint64) {
-	switch {
-	case len(p.Counts) == 0:
-		p.First, p.Counts = bucket, make([]uint64, 1)
-	case bucket < p.First:
-		p.First, p.Counts = bucket, append(make([]uint64, p.First-bucket), p.Counts...)
-	case bucket >= p.First+len(p.Counts):
-		p.Counts = append(p.Counts, make([]uint64, bucket+1-p.First-len(p.Counts))...)
-	}
-	p.Counts[bucket-p.First] += n
 }
 
 // at finds or makes the point of a second.
@@ -92,13 +129,12 @@ func (s *Series) merge(other *Series) {
 	for _, from := range other.Points {
 		to := s.at(from.Time)
 		to.Requests, to.Successes = to.Requests+from.Requests, to.Successes+from.Successes
-		for i, n := range from.Counts {
-			to.count(from.First+i, n)
+		for bucket, n := range from.Latency.all {
+			to.Latency.add(bucket, n)
 		}
 	}
 }
 
 func (s *Series) valid() bool {
-	return s.StepSeconds >= 0 && s.StepSeconds < 1<<40 && s.StepSeconds&(s.StepSeconds-1) == 0 &&
-		!slices.ContainsFunc(s.Points, func(p Point) bool { return p.First < 0 || p.First > buckets-len(p.Counts) })
+	return s.StepSeconds >= 0 && s.StepSeconds < 1<<40 && s.StepSeconds&(s.StepSeconds-1) == 0
 }

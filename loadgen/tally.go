@@ -65,7 +65,7 @@ func (t *tally) add(o *outcome) {
 
 func (t *tally) addToSeries(o *outcome) {
 	p := t.series.at(t.start.Add(o.due).Unix())
-	p.count(bucketOf(o.latency()), 1)
+	p.Latency.add(bucketOf(o.latency()), 1)
 	if p.Requests++; o.success {
 		p.Successes++
 	}

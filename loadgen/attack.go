@@ -47,6 +47,8 @@ type Attack struct {
 	// Pacer sets the schedule. A zero vegeta.Rate sends as fast as MaxWorkers allow.
 	Pacer    vegeta.Pacer
 	Duration time.Duration // zero means until the context or the targets end
+	StartAt  time.Time     // zero means now
+	Shard    Shard
 
 	Scheme core.Scheme // Auto sends the requests unsigned
 	Keys   []*core.Key // used in rotation
@@ -68,13 +70,28 @@ type Attack struct {
 	Progress func(elapsed time.Duration, counts Counts, p99 time.Duration)
 }
 
-func (a *Attack) check() error {
+// Check returns the error, if any, with which Run would refuse to start.
+func (a *Attack) Check() error {
+	_, err := a.prepare()
+	return err
+}
+
+func (a *Attack) prepare() (*mix, error) {
+	if err := a.checkSettings(); err != nil {
+		return nil, err
+	}
+	return newMix(a)
+}
+
+func (a *Attack) checkSettings() error {
 	rate, constant := a.Pacer.(vegeta.Rate)
 	switch {
 	case a.Targets == nil || a.Pacer == nil:
 		return errors.New("an attack needs targets and a pacer")
 	case a.Duration < 0 || a.Workers < 0 || a.MaxWorkers < 0 || rate.Freq < 0 || rate.Per < 0:
 		return errors.New("the rate, the duration and the number of workers cannot be negative")
+	case a.Shard != Shard{} && !a.Shard.valid():
+		return fmt.Errorf("a shard's index must be from 0 to below its count, which is at most %d", MaxShards)
 	case a.unpaced() && a.MaxWorkers == 0:
 		return errors.New("-rate=0 needs -max-workers")
 	case constant && !a.unpaced() && rate.Rate(0) > MaxRate:
@@ -105,6 +122,7 @@ func (a *Attack) timeout() time.Duration { return max(cmp.Or(a.Timeout, vegeta.D
 type run struct {
 	*Attack
 	began time.Time
+	late  time.Duration // by which StartAt was missed
 	*dispatcher
 	mix   *mix
 	abort context.CancelCauseFunc
@@ -118,19 +136,21 @@ type run struct {
 // sending, waits likewise, and summarises what there is. If the attack breaks
 // off, it returns a summary as well as the error.
 func (a *Attack) Run(ctx context.Context) (*Summary, error) {
-	if err := a.check(); err != nil {
-		return nil, err
-	}
-	mix, err := newMix(a)
+	mix, err := a.prepare()
 	if err != nil {
 		return nil, err
 	}
 	ctx, abort := context.WithCancelCause(ctx)
 	defer abort(nil)
 	r := &run{Attack: a, mix: mix, abort: abort, tally: newTally(time.Time{}, a.Duration)}
+	if r.began, r.late, err = a.awaitStart(ctx); err != nil {
+		return nil, err
+	}
 	watch := startWatch()
-	r.began = time.Now()
-	r.tally.start = r.began
+	if r.tally.start = a.StartAt; a.StartAt.IsZero() {
+		r.began = time.Now()
+		r.tally.start = r.began
+	}
 	r.dispatcher = newDispatcher(ctx, r)
 	defer r.close()
 	stopReporting := r.reportProgress()
@@ -210,5 +230,9 @@ func (r *run) summarize(used usage, interrupted bool) *Summary {
 		s.Scheme = r.Scheme.String()
 	}
 	s.Generator = r.judgeGenerator(used, s)
+	if r.Shard.valid() || r.late > 0 {
+		s.Shards = []ShardReport{{cmp.Or(r.Shard, Shard{0, 1}), s.Start, r.late.Seconds(), interrupted, s.Generator.Saturated, nil}}
+		s.Problems = shardProblems(s.Shards, false)
+	}
 	return s
 }

@@ -10,7 +10,7 @@ import (
 // A Client is how requests reach the target. The fields are vegeta's flags of
 // the same names, and the zero value has vegeta's defaults except where noted.
 type Client struct {
-	TLS            *tls.Config
+	TLS            *tls.Config `json:"-"`
 	SessionTickets bool
 	NoHTTP2        bool
 	H2C            bool
@@ -27,8 +27,8 @@ type Client struct {
 	LocalAddr      net.IPAddr
 	UnixSocket     string
 	ConnectTo      map[string][]string // host:port to the addresses that stand in for it
-	Resolver       *net.Resolver
-	DNSTTL         time.Duration // zero caches for ever, a negative value not at all
+	Resolver       *net.Resolver       `json:"-"`
+	DNSTTL         time.Duration       // zero caches for ever, a negative value not at all
 	ProxyHeader    http.Header
 }
 

@@ -44,11 +44,13 @@ type dispatcher struct {
 
 func newDispatcher(ctx context.Context, r *run) *dispatcher {
 	d := &dispatcher{
-		run: r, ctx: ctx, sleeper: newSleeper(), deadline: math.MaxInt64,
+		run: r, ctx: ctx, sleeper: newSleeper(), freed: r.late, deadline: math.MaxInt64,
 		slots: make(chan struct{}, r.maxWorkers()),
 	}
 	if !r.unpaced() {
-		d.schedule = newSchedule(r.Pacer, r.Duration)
+		if d.schedule = newSchedule(r.Pacer, r.Duration); r.Shard.valid() {
+			d.schedule = r.Shard.take(d.schedule)
+		}
 	}
 	if r.Duration > 0 {
 		if d.deadline = r.Duration; d.schedule != nil {
@@ -85,7 +87,7 @@ func (d *dispatcher) next() (ticket, bool) {
 		if sendable {
 			return t, true
 		}
-		d.run.record(&outcome{ticket: t, unsent: true, done: max(t.due, d.givenUp())})
+		d.run.record(&outcome{ticket: t, unsent: true, done: max(t.ready, d.givenUp())})
 	}
 	return ticket{}, false
 }
@@ -153,7 +155,8 @@ func (d *dispatcher) acquire(t *ticket) bool {
 
 func (d *dispatcher) tooLate(t *ticket, now time.Duration) bool {
 	timeout := d.run.timeout()
-	return now >= d.deadline || d.schedule != nil && timeout > 0 && now-t.due > timeout
+	// What fell due before a late start would otherwise hit the target in one burst.
+	return now >= d.deadline || d.schedule != nil && t.due < d.run.late || d.schedule != nil && timeout > 0 && now-t.due > timeout
 }
 
 // givenUp is the time up to which an unsent request has waited.
@@ -165,7 +168,7 @@ func (d *dispatcher) release() { <-d.slots }
 
 // sendingTime is the stretch of the schedule that the attack covered.
 func (d *dispatcher) sendingTime() time.Duration {
-	if d.seq < 2 {
+	if d.seq < 2 || d.run.Shard.valid() {
 		return cmp.Or(d.stopped, d.run.Duration, d.run.elapsed())
 	}
 	return coveredBy(d.lastDue, d.seq)

@@ -72,7 +72,7 @@ func (r *run) judgeGenerator(used usage, s *Summary) Generator {
 	// Time spent queueing for a core counts too: it is how a generator that
 	// shares its machine runs out.
 	demand := ratio((used.cpu + used.waited).Seconds(), used.wall.Seconds()*float64(g.Cores))
-	held := r.tally.held > s.Requests/10
+	held := r.tally.held > s.Requests/10 && r.late == 0
 	g.WorkerBound = held && s.Histograms.Service.at(75) < s.Histograms.Service.at(0)*3/2 && s.Successes > (s.Requests-s.Unsent)*9/10
 
 	for message := range s.Errors {

@@ -9,7 +9,7 @@ import (
 )
 
 // A Merger adds summaries up, exactly: it pools their histograms and never
-// averages a percentile. Its memory does not grow with their number. The zero
+// averages a percentile. It keeps only a line for each shard. The zero
 // value is ready for use.
 type Merger struct {
 	sum          *Summary
@@ -20,7 +20,8 @@ func after(start time.Time, seconds float64) time.Time {
 	return start.Add(time.Duration(seconds * float64(time.Second)))
 }
 
-// Add takes in one summary, and does not keep it.
+// Add takes in one summary, and does not keep it. A shard that is already there
+// is noted and not counted again.
 func (m *Merger) Add(s *Summary) error {
 	if err := s.check(); err != nil {
 		return err
@@ -32,6 +33,15 @@ func (m *Merger) Add(s *Summary) error {
 		}
 	}
 	sum := m.sum
+	repeated := len(s.Shards) == 1 && slices.ContainsFunc(sum.Shards, func(r ShardReport) bool { return r.Shard == s.Shards[0].Shard })
+	if len(s.Shards) > 1 && slices.ContainsFunc(s.Shards, func(a ShardReport) bool {
+		return slices.ContainsFunc(sum.Shards, func(b ShardReport) bool { return a.Shard == b.Shard })
+	}) {
+		return errors.New("it is a merged summary that shares shards with another input, and cannot be taken apart")
+	}
+	if sum.Shards = append(sum.Shards, s.Shards...); repeated {
+		return nil
+	}
 	for _, label := range [][2]*string{{&sum.Name, &s.Name}, {&sum.Scheme, &s.Scheme}, {&sum.Engine, &s.Engine}} {
 		if *label[0] != *label[1] {
 			*label[0] = ""
@@ -69,6 +79,7 @@ func (m *Merger) Summary() *Summary {
 	}
 	s := m.sum
 	s.DurationSeconds, s.ElapsedSeconds = m.sent.Sub(s.Start).Seconds(), m.landed.Sub(s.Start).Seconds()
+	s.Problems = shardProblems(s.Shards, true)
 	s.derive()
 	return s
 }
@@ -86,7 +97,8 @@ func (s *Summary) check() error {
 	switch h := s.Histograms; {
 	case h.Latency == nil || h.Service == nil || h.Lag == nil:
 		return errors.New("the summary has no histograms, so it is not that of an attack")
-	case uint64(h.Latency.count()) != s.Requests || s.Successes > s.Requests || s.Unsent > s.Requests || !s.Series.valid():
+	case uint64(h.Latency.count()) != s.Requests || s.Successes > s.Requests || s.Unsent > s.Requests || !s.Series.valid() ||
+		slices.ContainsFunc(s.Shards, func(r ShardReport) bool { return !r.valid() }):
 		return errors.New("the summary is damaged: its counts, histograms and series disagree")
 	}
 	return nil

@@ -51,7 +51,7 @@ func TestCSVResultsAsASpreadsheetSavesThem(t *testing.T) {
 }
 
 // madeUp returns the summary, by way of its JSON, of results with these latencies.
-func madeUp(t *testing.T, interval time.Duration, latencies []time.Duration) *Summary {
+func madeUp(t testing.TB, interval time.Duration, latencies []time.Duration) *Summary {
 	t.Helper()
 	tally := newTally(time.Unix(1800000000, 0), 0)
 	for i, latency := range latencies {

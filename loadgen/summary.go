@@ -52,6 +52,11 @@ type Summary struct {
 	BacklogGrowth float64    `json:"backlog_growth"`
 	SLO           *SLOResult `json:"slo,omitempty"`
 
+	// Shards are the parts that a sharded attack has been put together from.
+	// Problems names any that keep it from being the load that was meant.
+	Shards   []ShardReport `json:"shards,omitempty"`
+	Problems []string      `json:"problems,omitempty"`
+
 	Histograms Histograms `json:"histograms"`
 	Series     Series     `json:"series"`
 }

@@ -49,6 +49,15 @@ func NewTargets(targets ...vegeta.Target) (*Targets, error) {
 	return &Targets{all: all}, nil
 }
 
+// List returns the targets, or none if they are lazy.
+func (t *Targets) List() []vegeta.Target {
+	list := make([]vegeta.Target, len(t.all))
+	for i, target := range t.all {
+		list[i] = target.Target
+	}
+	return list
+}
+
 var errNoMoreTargets = errors.New("no more targets")
 
 // chunked returns the target as the signer must see it with -chunked, which

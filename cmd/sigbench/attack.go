@@ -28,7 +28,7 @@ func attackCommand() *cli.Command {
 		Name: "attack", Usage: "send requests at a set rate, signing each as it is sent",
 		Description: example("echo 'GET http://127.0.0.1:8080/items' |",
 			"  sigbench attack --scheme canonical -rate 1000 -duration 10s -output results.bin"),
-		Flags:  attackFlags(),
+		Flags:  append(attackFlags(), shardFlags()...),
 		Action: attack,
 	}
 }
@@ -38,8 +38,11 @@ func attack(ctx context.Context, c *cli.Command) error {
 	if err := cmp.Or(err, checkSummaryPath(c)); err != nil {
 		return err
 	}
-	a, err := newAttack(c, nil)
+	a, _, err := newAttack(c, nil)
 	if err != nil {
+		return err
+	}
+	if err := setShard(c, a); err != nil {
 		return err
 	}
 	closeOutput, err := openOutput(c, a)
@@ -107,6 +110,8 @@ func finishAttack(c *cli.Command, out *os.File, s *loadgen.Summary, slo *loadgen
 	switch {
 	case s.InvalidAccepted > 0:
 		return failed(errors.New("failed: the target does not refuse every invalid request"))
+	case len(s.Problems) > 0:
+		return untrusted(errors.New("no verdict: the shards did not make up the load that was meant"))
 	case s.Generator.Saturated:
 		return untrusted(errors.New("no verdict: these figures describe the generator, not the target"))
 	case s.SLO != nil && s.SLO.Doubtful:

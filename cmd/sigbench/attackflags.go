@@ -47,16 +47,15 @@ func attackFlags() []cli.Flag {
 
 // newAttack builds an attack on the targets that the flags name, or else on
 // those in piped.
-func newAttack(c *cli.Command, piped io.Reader) (*loadgen.Attack, error) {
-	a, err := attackSettings(c, loadgen.Vegeta)
-	if err != nil {
-		return nil, err
+func newAttack(c *cli.Command, piped io.Reader) (a *loadgen.Attack, keys credential.Set, err error) {
+	if a, err = attackSettings(c, loadgen.Vegeta); err != nil {
+		return nil, nil, err
 	}
-	if err := setSigning(c, a); err != nil {
-		return nil, err
+	if keys, err = setSigning(c, a); err != nil {
+		return nil, nil, err
 	}
 	a.Targets, err = readTargets(c, piped)
-	return a, err
+	return a, keys, err
 }
 
 // attackSettings reads all but the targets and the credentials.
@@ -109,19 +108,18 @@ func attackScheme(c *cli.Command) (core.Scheme, error) {
 	}
 }
 
-func setSigning(c *cli.Command, a *loadgen.Attack) (err error) {
+func setSigning(c *cli.Command, a *loadgen.Attack) (keys credential.Set, err error) {
 	if a.Scheme, err = attackScheme(c); err != nil || a.Scheme == core.Auto {
-		return err
+		return nil, err
 	}
-	keys, err := credentials(c)
-	if err != nil {
-		return err
+	if keys, err = credentials(c); err != nil {
+		return nil, err
 	}
 	if a.Keys = keys.Prepared(); keys[0] == credential.Demo {
 		warn("signing with the demo key " + credential.Demo.ID)
 	}
 	a.Allow, err = switches(c)
-	return err
+	return keys, err
 }
 
 func readTargets(c *cli.Command, piped io.Reader) (*loadgen.Targets, error) {

@@ -146,7 +146,7 @@ func judgeCapacity(r *sizing.Result) error {
 }
 
 func searchGivenTargets(ctx context.Context, c *cli.Command, s capacity.Search, piped io.Reader) (*sizing.Result, error) {
-	a, err := newAttack(c, piped)
+	a, _, err := newAttack(c, piped)
 	if err != nil {
 		return nil, err
 	}

@@ -1,22 +1,20 @@
 package main
 
 import (
-	"context"
-	"crypto/tls"
-	"crypto/x509"
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"net"
-	"net/netip"
 	"os"
 	"regexp"
-	"sync/atomic"
 	"time"
 
 	"github.com/c2h5oh/datasize"
 	vegeta "github.com/tsenart/vegeta/v12/lib"
 	"github.com/urfave/cli/v3"
 
+	"github.com/sigbench/sigbench/internal/dialing"
 	"github.com/sigbench/sigbench/loadgen"
 )
 
@@ -75,33 +73,41 @@ func newClient(c *cli.Command) (client loadgen.Client, err error) {
 	if client.ConnectTo, err = parseConnectTo(c.StringSlice("connect-to")); err != nil {
 		return client, err
 	}
-	if client.Resolver, err = newResolver(commaList(c, "resolvers")); err != nil {
+	settings, err := readDialing(c)
+	if err != nil {
 		return client, err
 	}
-	client.TLS, err = clientTLS(c)
+	err = settings.Apply(&client)
 	return client, err
 }
 
-func clientTLS(c *cli.Command) (config *tls.Config, err error) {
-	config = &tls.Config{InsecureSkipVerify: c.Bool("insecure")}
-	if c.String("cert") != "" || c.String("key") != "" {
-		if config.Certificates, err = loadCertificate(c); err != nil {
-			return nil, err
-		}
+func readDialing(c *cli.Command) (s dialing.Settings, err error) {
+	s = dialing.Settings{Insecure: c.Bool("insecure"), Resolvers: commaList(c, "resolvers")}
+	if s.Cert, s.Key, err = readCertificate(c); err != nil {
+		return s, err
 	}
 	for _, path := range commaList(c, "root-certs") {
-		if config.RootCAs == nil {
-			config.RootCAs = x509.NewCertPool()
-		}
 		pem, err := os.ReadFile(path)
 		if err != nil {
-			return nil, err
+			return s, err
 		}
-		if !config.RootCAs.AppendCertsFromPEM(pem) {
-			return nil, fmt.Errorf("-root-certs: %s holds no PEM certificate", path)
-		}
+		s.Roots = append(s.Roots, pem)
 	}
-	return config, nil
+	return s, nil
+}
+
+// readCertificate looks for the key in the certificate's file if --key is absent.
+// With neither flag it returns nothing.
+func readCertificate(c *cli.Command) (cert, key []byte, err error) {
+	if c.String("cert") == "" && c.String("key") != "" {
+		return nil, nil, errors.New("--key is the TLS key and needs --cert; an API key goes in --api-key")
+	} else if c.String("cert") == "" {
+		return nil, nil, nil
+	}
+	if cert, err = os.ReadFile(c.String("cert")); err == nil {
+		key, err = os.ReadFile(cmp.Or(c.String("key"), c.String("cert")))
+	}
+	return cert, key, err
 }
 
 var twoAddresses = regexp.MustCompile(`^((?:\[[^\]]+\]|[^:]+):\d+):((?:\[[^\]]+\]|[^:]+):\d+)$`)
@@ -116,22 +122,4 @@ func parseConnectTo(mappings []string) (map[string][]string, error) {
 		all[m[1]] = append(all[m[1]], m[2])
 	}
 	return all, nil
-}
-
-// newResolver returns nil, the system's resolver, for no servers.
-func newResolver(servers []string) (*net.Resolver, error) {
-	if len(servers) == 0 {
-		return nil, nil
-	}
-	for i, server := range servers {
-		if ip, err := netip.ParseAddr(server); err == nil {
-			servers[i] = netip.AddrPortFrom(ip, 53).String()
-		} else if _, err := netip.ParseAddrPort(server); err != nil {
-			return nil, fmt.Errorf("-resolvers: %q is not IP or IP:PORT", server)
-		}
-	}
-	var turn atomic.Uint64
-	return &net.Resolver{PreferGo: true, Dial: func(ctx context.Context, network, _ string) (net.Conn, error) {
-		return new(net.Dialer).DialContext(ctx, network, servers[turn.Add(1)%uint64(len(servers))])
-	}}, nil
 }

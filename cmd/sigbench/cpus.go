@@ -39,17 +39,13 @@ func compareCPUs(_ context.Context, c *cli.Command) error {
 		}
 		prices[text[:i]] = price
 	}
-	var runs []*runfolder.Run
-	for _, dir := range c.Args().Slice() {
-		run, err := runfolder.Open(dir)
-		if err != nil {
-			return err
-		}
-		runs = append(runs, run)
-	}
-	if len(runs) == 0 {
+	runs, err := runfolder.OpenAll(c.Args().Slice())
+	switch {
+	case err != nil:
+		return err
+	case len(runs) == 0:
 		return errors.New("name one or more run folders")
-	} else if len(runs) == 1 && len(runs[0].Variants) > 0 {
+	case len(runs) == 1 && len(runs[0].Variants) > 0:
 		runs = runs[0].Variants
 	}
 	comparison, err := cpus.Compare(runs, c.String("baseline"), prices)

@@ -73,7 +73,7 @@ func newApp() *cli.Command {
 		}},
 		Commands: []*cli.Command{
 			runCommand(), benchCommand(), signCommand(), verifyCommand(), serveCommand(), attackCommand(), capacityCommand(),
-			compareCommand(), gateCommand(), historyCommand(), reportCommand(), cpusCommand(), versionCommand(),
+			compareCommand(), gateCommand(), historyCommand(), reportCommand(), cpusCommand(), fleetCommand(), workerCommand(), versionCommand(),
 		},
 		EnableShellCompletion: true,
 		ConfigureShellCompletionCommand: func(c *cli.Command) {
@@ -99,6 +99,9 @@ func isas(c *cli.Command) (names []string) {
 // chooseBackends leaves the best of the listed instruction sets in use.
 func chooseBackends(ctx context.Context, c *cli.Command) (context.Context, error) {
 	names := isas(c)
+	if c.Args().First() == "fleet" {
+		return ctx, nil // the choice is for the workers' CPUs, not this one
+	}
 	if len(names) > 1 && c.Args().First() != "run" {
 		return ctx, errors.New("only run takes several instruction sets in --isa")
 	}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"crypto/tls"
 	"errors"
@@ -91,11 +90,8 @@ func serveBackends(config target.Config) machine.Backends {
 
 func serveConfig(c *cli.Command, loopback bool) (config target.Config, err error) {
 	config.ReadTimeout = c.Duration("read-timeout")
-	if c.String("cert") != "" || c.String("key") != "" {
-		config.TLS = &tls.Config{MinVersion: tls.VersionTLS12}
-		if config.TLS.Certificates, err = loadCertificate(c); err != nil {
-			return config, err
-		}
+	if config.TLS, err = serverTLS(c); err != nil {
+		return config, err
 	}
 	if impl := c.String("impl"); impl != "fast" && impl != "plain" {
 		return config, fmt.Errorf("--impl must be fast or plain, not %q", impl)
@@ -133,16 +129,17 @@ func serveConfig(c *cli.Command, loopback bool) (config target.Config, err error
 	return config, err
 }
 
-// loadCertificate looks for the key in the certificate's file if --key is absent.
-func loadCertificate(c *cli.Command) ([]tls.Certificate, error) {
-	if c.String("cert") == "" {
-		return nil, errors.New("--key is the TLS key and needs --cert; an API key goes in --api-key")
+// serverTLS returns nil without --cert.
+func serverTLS(c *cli.Command) (*tls.Config, error) {
+	cert, key, err := readCertificate(c)
+	if err != nil || cert == nil {
+		return nil, err
 	}
-	certificate, err := tls.LoadX509KeyPair(c.String("cert"), cmp.Or(c.String("key"), c.String("cert")))
+	certificate, err := tls.X509KeyPair(cert, key)
 	if err != nil {
 		return nil, fmt.Errorf("--cert and --key: %w", err)
 	}
-	return []tls.Certificate{certificate}, nil
+	return &tls.Config{MinVersion: tls.VersionTLS12, Certificates: []tls.Certificate{certificate}}, nil
 }
 
 // withProfiler leaves out pprof's cmdline page, which would show a --secret.

@@ -4,11 +4,13 @@ package inputs
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"os"
 	"slices"
 
+	"github.com/sigbench/sigbench/internal/fleet"
 	"github.com/sigbench/sigbench/internal/runfolder"
 	"github.com/sigbench/sigbench/internal/sizing"
 	"github.com/sigbench/sigbench/internal/textfile"
@@ -24,63 +26,76 @@ type Set struct {
 
 // Read streams the files: only the merged attack stays in memory.
 func Read(paths []string) (*Set, error) {
-	set, merger := new(Set), new(loadgen.Merger)
-	var seen []os.FileInfo
+	r := reader{Set: new(Set)}
 	for _, path := range paths {
-		if info, err := os.Stat(path); err == nil {
-			if slices.ContainsFunc(seen, func(other os.FileInfo) bool { return os.SameFile(info, other) }) {
-				return nil, fmt.Errorf("%s is named twice, and would count twice", path)
-			}
-			seen = append(seen, info)
-		}
-		if runfolder.IsFolder(path) {
-			run, err := runfolder.Open(path)
-			if err != nil {
-				return nil, err
-			}
-			set.Runs = append(set.Runs, run)
-			continue
-		}
-		r, err := readFile(path)
-		if err != nil {
+		if err := r.read(path); err != nil {
 			return nil, err
 		}
-		if r.Steps != nil {
-			set.Capacities = append(set.Capacities, r)
-		} else if err := merger.Add(r.Summary); err != nil {
-			return nil, fmt.Errorf("%s: %w", path, err)
-		} else if set.Attack = r.Summary; len(paths) > 1 {
-			set.Attack = nil
-		}
 	}
-	if set.Attack == nil { // a single summary keeps what merging would drop
-		set.Attack = merger.Summary()
+	// One whole attack keeps what merging would drop, such as its SLO.
+	if r.attacks != 1 || len(r.Attack.Shards) > 0 {
+		r.Attack = r.merger.Summary()
 	}
-	return set, nil
+	return r.Set, nil
 }
 
-// readFile returns a plain summary as a Result without steps.
-func readFile(path string) (r *sizing.Result, err error) {
+type reader struct {
+	*Set
+	merger  loadgen.Merger
+	attacks int
+	seen    []os.FileInfo
+}
+
+func (r *reader) read(path string) error {
+	if runfolder.IsFolder(path) {
+		run, err := runfolder.Open(path)
+		r.Runs = append(r.Runs, run)
+		return err
+	}
 	f, name, err := textfile.Open(path)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer f.Close()
-	r, in := new(sizing.Result), bufio.NewReader(f)
-	if !isSummary(in) {
-		r.Summary, err = loadgen.ReadResults(in, name)
-		return r, err
+	summaries, err := r.decode(bufio.NewReader(f), name)
+	if err != nil {
+		return err
+	}
+	// A shard that comes twice is the merger's to name.
+	if info, err := os.Stat(path); err == nil && len(summaries) == 1 && summaries[0] != nil && len(summaries[0].Shards) == 0 {
+		if slices.ContainsFunc(r.seen, func(other os.FileInfo) bool { return os.SameFile(info, other) }) {
+			return fmt.Errorf("%s is named twice, and would count twice", path)
+		}
+		r.seen = append(r.seen, info)
+	}
+	for _, s := range summaries {
+		if err := r.merger.Add(cmp.Or(s, new(loadgen.Summary))); err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+		r.Attack, r.attacks = s, r.attacks+1
+	}
+	return nil
+}
+
+// decode tells a file's kind by its start, and returns the attacks in it.
+func (r *reader) decode(in *bufio.Reader, name string) ([]*loadgen.Summary, error) {
+	raw, _ := in.Peek(in.Size())
+	start, _ := io.ReadAll(textfile.Decode(bytes.NewReader(raw)))
+	switch isJSON := bytes.HasPrefix(bytes.TrimLeft(start, "\ufeff \t\r\n"), []byte("{")); {
+	case bytes.Contains(start, []byte(fleet.Marker)):
+		return fleet.ReadLog(in, name)
+	case !isJSON || bytes.Contains(start, []byte(`"timestamp"`)): // results in JSON have them
+		s, err := loadgen.ReadResults(in, name)
+		return []*loadgen.Summary{s}, err
 	}
 	data, err := textfile.ReadAll(in, name)
 	if err != nil {
 		return nil, err
 	}
-	return r, textfile.DecodeVersioned(data, name, loadgen.SummaryVersion, r)
-}
-
-// isSummary tells one JSON document from results in JSON, which have timestamps.
-func isSummary(in *bufio.Reader) bool {
-	start, _ := in.Peek(in.Size())
-	text, _ := io.ReadAll(textfile.Decode(bytes.NewReader(start)))
-	return bytes.HasPrefix(bytes.TrimLeft(text, "\ufeff \t\r\n"), []byte("{")) && !bytes.Contains(text, []byte(`"timestamp"`))
+	result := new(sizing.Result)
+	if err := textfile.DecodeVersioned(data, name, loadgen.SummaryVersion, result); err != nil || result.Steps == nil {
+		return []*loadgen.Summary{result.Summary}, err
+	}
+	r.Capacities = append(r.Capacities, result)
+	return nil, nil
 }

@@ -29,6 +29,11 @@ func AttackText(s *loadgen.Summary) string {
 	for _, message := range commonestFirst(s.Errors) {
 		fmt.Fprintf(&out, "error     %s × %s\n", table.Count(s.Errors[message]), table.Printable(message))
 	}
+	if skew := s.ClockSkew(); skew > 0 {
+		fmt.Fprintf(&out, "shards    %d, clocks within %s\n", len(s.Shards), table.Seconds(skew.Seconds()))
+	} else if len(s.Shards) > 1 {
+		fmt.Fprintf(&out, "shards    %d, clocks not compared\n", len(s.Shards))
+	}
 	if s.SLO != nil && s.SLO.Met {
 		fmt.Fprintf(&out, "SLO       met: %s\n", table.Printable(s.SLO.Terms))
 	} else if s.SLO != nil {
@@ -82,6 +87,7 @@ func AttackWarnings(s *loadgen.Summary) (warnings []string) {
 	} else if s.Generator.WorkerBound {
 		warnings = append(warnings, "requests waited for a worker while the target showed no queue; it may take more with a higher -max-workers")
 	}
+	warnings = append(warnings, s.Problems...)
 	if s.Cut {
 		warnings = append(warnings, "a result file is cut off; these figures are of the results that are whole")
 	}

@@ -20,8 +20,8 @@ func orDash(v float64, format func(float64) string) string {
 	return format(v)
 }
 
-// CPUs describes machines side by side.
-func CPUs(c *cpus.Comparison) *Document {
+// CPUsInBrief describes the machines and their mean speeds.
+func CPUsInBrief(c *cpus.Comparison) *Document {
 	d := &Document{title: "sigbench: CPUs compared"}
 	d.heading("Machines")
 	machines := table.New("run", "CPU", "cores", "system", "back ends")
@@ -39,6 +39,15 @@ func CPUs(c *cpus.Comparison) *Document {
 	}
 	d.heading("Speed against " + c.Baseline + " (geometric mean; higher is faster)")
 	d.show(meansTable(c))
+	return d
+}
+
+// CPUs describes machines side by side.
+func CPUs(c *cpus.Comparison) *Document {
+	d := CPUsInBrief(c)
+	if len(c.Rows) == 0 {
+		return d
+	}
 	for _, mode := range cpus.Modes {
 		if rows := slices.DeleteFunc(slices.Clone(c.Rows), func(r cpus.Row) bool { return r.Mode != mode }); len(rows) > 0 {
 			d.heading("Verifications a second: " + mode)

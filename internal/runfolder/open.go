@@ -20,6 +20,18 @@ func IsFolder(path string) bool {
 	return err == nil && info.IsDir()
 }
 
+// OpenAll reads several run folders.
+func OpenAll(dirs []string) (runs []*Run, err error) {
+	for _, dir := range dirs {
+		run, err := Open(dir)
+		if err != nil {
+			return nil, err
+		}
+		runs = append(runs, run)
+	}
+	return runs, nil
+}
+
 // Open reads a run folder. One that was cut short has whatever it got to.
 func Open(dir string) (*Run, error) {
 	r := &Run{Dir: dir}

@@ -78,14 +78,21 @@ func Create(dir string, m Manifest) (*Run, error) {
 
 var errTaken = errors.New("is not empty, and a run is never overwritten; choose another --out")
 
-func (r *Run) claim() error {
-	if err := os.MkdirAll(r.Dir, 0o777); err != nil {
+// MakeEmpty makes sure that dir exists and holds nothing.
+func MakeEmpty(dir string) error {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	if entries, err := os.ReadDir(r.Dir); err != nil {
+	entries, err := os.ReadDir(dir)
+	if len(entries) > 0 {
+		return fmt.Errorf("%s %w", dir, errTaken)
+	}
+	return err
+}
+
+func (r *Run) claim() error {
+	if err := MakeEmpty(r.Dir); err != nil {
 		return err
-	} else if len(entries) > 0 {
-		return fmt.Errorf("%s %w", r.Dir, errTaken)
 	}
 	// Of two runs that both found the folder empty, one loses here.
 	f, err := os.OpenFile(r.Path(ManifestFile), os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o666)

@@ -1,0 +1,35 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"os"
+	"strconv"
+
+	"github.com/urfave/cli/v3"
+
+	"github.com/sigbench/sigbench/internal/fleet"
+)
+
+// workerCommand is what fleet starts on each machine.
+func workerCommand() *cli.Command {
+	return &cli.Command{
+		Name: "worker", Usage: "carry out the orders of sigbench fleet", Hidden: true,
+		Description: example("srun sigbench worker"),
+		Flags:       []cli.Flag{&cli.StringFlag{Name: "order", Usage: "the one `ORDER`; without it, orders come on standard input"}},
+		Action: func(ctx context.Context, c *cli.Command) error {
+			ctx, stop := interruptible(ctx)
+			defer stop()
+			// A coordinator may itself be running under the other scheduler.
+			own := map[bool]string{true: "JOB_COMPLETION_INDEX", false: "SLURM_PROCID"}[c.IsSet("order")]
+			index, err := strconv.Atoi(os.Getenv(own))
+			if err != nil {
+				return errors.New("a worker is started by sigbench fleet, and needs " + own)
+			}
+			if c.IsSet("order") {
+				return fleet.WorkOnce(ctx, os.Stdout, index, c.String("order"))
+			}
+			return fleet.Work(ctx, os.Stdin, os.Stdout, index)
+		},
+	}
+}

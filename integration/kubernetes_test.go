@@ -1,0 +1,84 @@
+package integration
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	batch "k8s.io/api/batch/v1"
+	core "k8s.io/api/core/v1"
+)
+
+const onKubernetes = "fleet --on kubernetes -n 3 --image sigbench --start-delay 3s "
+
+func newCluster(t *testing.T) *site {
+	t.Helper()
+	s := newSite(t)
+	self, _ := os.Executable()
+	if err := os.Symlink(self, s.path("kubectl")); err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("PATH", s.dir+string(filepath.ListSeparator)+os.Getenv("PATH"))
+	t.Chdir(s.dir)
+	return s
+}
+
+func TestTheManifest(t *testing.T) {
+	s := newSite(t)
+	for _, work := range []string{"run", "attack" + signed + "-duration 1m"} {
+		cmd := exec.Command(setting(t, "SIGBENCH"), strings.Fields(onKubernetes+"--dry-run --arch arm64 --node-selector pool=load --cpus 4 --namespace perf "+work)...)
+		cmd.Dir, cmd.Env = s.dir, []string{"SIGBENCH_SECRET=" + secret}
+		out, errRun := cmd.Output()
+		job, err := decode[batch.Job](out)
+		if errRun != nil || err != nil || strings.Contains(string(out), secret) {
+			t.Fatalf("%v, %v in\n%s", errRun, err, out)
+		}
+		spec, pod := job.Spec, job.Spec.Template.Spec
+		resources := pod.Containers[0].Resources
+		for what, holds := range map[string]bool{
+			"indexed":     *spec.CompletionMode == batch.IndexedCompletion && *spec.Completions == 3 && *spec.Parallelism == 3,
+			"not retried": *spec.BackoffLimitPerIndex == 0 && pod.RestartPolicy == core.RestartPolicyNever,
+			"bounded":     *spec.ActiveDeadlineSeconds > 63 && spec.TTLSecondsAfterFinished != nil,
+			"guaranteed":  resources.Limits.Cpu().Value() == 4 && resources.Requests.Cpu().Value() == 4 && resources.Requests.Memory().Equal(*resources.Limits.Memory()),
+			"placed":      pod.NodeSelector["kubernetes.io/arch"] == "arm64" && pod.NodeSelector["pool"] == "load" && job.Namespace == "perf",
+		} {
+			if !holds {
+				t.Errorf("the Job is not %s:\n%s", what, out)
+			}
+		}
+	}
+}
+
+func TestTheJobsCommandAsLocalProcesses(t *testing.T) {
+	s := newCluster(t)
+	s.start(t, onKubernetes+"attack"+signed+"-rate 500 -duration 2s").ends(t, "0", "shards    3, clocks within")
+	s.requireCounts(t, 1000)
+	s.start(t, "report pod-0.log pod-1.log pod-2.log").ends(t, "0", "requests  1,000 ")
+	if out := shell(t, s.dir, "ls secret.json 2>/dev/null || grep -l '"+secret+"' pod-*.log || true"); out != "" {
+		t.Errorf("left behind, or holding the secret: %s", out)
+	}
+}
+
+func TestAKilledPod(t *testing.T) {
+	s := newCluster(t)
+	j := s.start(t, onKubernetes+"attack"+signed+"-rate 300 -duration 2s")
+	eventually(t, "load", func() bool { return s.served.Load() > 30 })
+	if pid := running("pod-1"); pid == 0 || syscall.Kill(pid, syscall.SIGKILL) != nil {
+		t.Fatal("pod 1 is not there to kill")
+	}
+	j.ends(t, "3", "missing (of 3): shard 1")
+}
+
+func TestCtrlCDeletesTheJob(t *testing.T) {
+	s := newCluster(t)
+	j := s.start(t, onKubernetes+"attack"+signed+"-rate 300 -duration 2m")
+	eventually(t, "load", func() bool { return s.served.Load() > 30 })
+	if err := j.Process.Signal(os.Interrupt); err != nil {
+		t.Fatal(err)
+	}
+	j.ends(t, "3", "stopped early: shards 0, 1, 2")
+	eventually(t, "the pods to end", func() bool { return running("pod-0")+running("pod-1")+running("pod-2") == 0 })
+}

@@ -1,0 +1,114 @@
+package integration
+
+import (
+	"bytes"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+)
+
+// TestSlurm runs itself again in namespaces of its own, so that the cluster can
+// reach nothing else, and ends when the test does.
+func TestSlurm(t *testing.T) {
+	if os.Getenv("SIGBENCH_IN_NAMESPACE") == "" {
+		args := []string{"unshare", "--net", "--uts", "--pid", "--fork", "--mount-proc", "--kill-child",
+			"env", "SIGBENCH_IN_NAMESPACE=1", "SIGBENCH=" + setting(t, "SIGBENCH"),
+			"bash", "-c", `"$0" -test.run '^TestSlurm$' -test.v -test.timeout 8m; exit`, os.Args[0]} // bash stays to reap orphans
+		if os.Geteuid() != 0 {
+			args = append([]string{"sudo"}, args...)
+		}
+		if out, err := exec.CommandContext(t.Context(), args[0], args[1:]...).CombinedOutput(); err != nil {
+			t.Fatalf("%v\n%s", err, out)
+		}
+		return
+	}
+	cluster, err := os.MkdirTemp("", "slurm") // short, for the sake of socket paths
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = os.RemoveAll(cluster) }()
+	script, _ := filepath.Abs("testdata/slurm.sh")
+	t.Setenv("SLURM_CONF", filepath.Join(cluster, "slurm.conf"))
+	t.Setenv("PATH", os.Getenv("PATH")+":/usr/sbin")
+	shell(t, cluster, script)
+	t.Run("attack", slurmAttack)
+	t.Run("killed worker", slurmKilledWorker)
+	t.Run("lost coordinator", slurmLostCoordinator)
+	t.Run("capacity and run", slurmCapacityAndRun)
+	if out := shell(t, cluster, "grep -rlD skip '"+secret+"' . || true"); out != "" {
+		t.Errorf("Slurm has stored the secret in %s", out)
+	}
+}
+
+const onSlurm = "fleet --on slurm -n 3 --scheduler-arg=--partition=load "
+
+// workers returns the process of each running worker, by index.
+func workers(t *testing.T) map[string]int {
+	t.Helper()
+	found := map[string]int{}
+	dirs, _ := filepath.Glob("/proc/[0-9]*")
+	for _, dir := range dirs {
+		command, _ := os.ReadFile(dir + "/cmdline")
+		if bytes.Contains(command, []byte(secret)) {
+			t.Errorf("the secret is in the command line %q", command)
+		}
+		if _, args, _ := strings.Cut(string(command), "\x00"); args == "worker\x00" {
+			env, _ := os.ReadFile(dir + "/environ")
+			_, index, _ := strings.Cut(string(env), "SLURM_PROCID=")
+			found[index[:min(len(index), 1)]], _ = strconv.Atoi(filepath.Base(dir))
+		}
+	}
+	return found
+}
+
+func slurmAttack(t *testing.T) {
+	s := newSite(t)
+	s.start(t, onSlurm+"attack"+signed+"-rate 500 -duration 2s").ends(t, "0", "shards    3, clocks within")
+	s.requireCounts(t, 1000)
+	s.start(t, "fleet --on slurm -n 3 --scheduler-arg=--partition=none attack"+signed+"-duration 1s").ends(t, "2", "invalid partition")
+}
+
+func slurmKilledWorker(t *testing.T) {
+	s := newSite(t)
+	j := s.start(t, onSlurm+"attack"+signed+"-rate 300 -duration 3s")
+	eventually(t, "load", func() bool { return s.served.Load() > 30 })
+	if pid := workers(t)["1"]; pid == 0 || syscall.Kill(pid, syscall.SIGKILL) != nil {
+		t.Fatal("worker 1 is not there to kill")
+	}
+	j.ends(t, "3", "missing (of 3): shard 1")
+	if got := readSummary(t, s.path("summary.json")); got.Requests != 600 || got.Success != 1 {
+		t.Errorf("the other shards' results are %+v", got)
+	}
+}
+
+func slurmLostCoordinator(t *testing.T) {
+	for _, signal := range []os.Signal{os.Interrupt, os.Kill} {
+		s := newSite(t)
+		j := s.start(t, onSlurm+"attack"+signed+"-rate 300 -duration 3m")
+		eventually(t, "load", func() bool { return s.served.Load() > 30 })
+		if n := len(workers(t)); n != 3 || j.Process.Signal(signal) != nil {
+			t.Fatalf("%d workers are running, or the coordinator is not", n)
+		}
+		eventually(t, "the workers to end", func() bool { return len(workers(t)) == 0 })
+		if signal == os.Kill {
+			_ = j.Wait()
+			eventually(t, "the job to end", func() bool { return shell(t, s.dir, "squeue --noheader") == "" })
+			continue
+		}
+		j.ends(t, "3", "stopped early: shards 0, 1, 2")
+		if got := readSummary(t, s.path("summary.json")); int64(got.Success*float64(got.Requests)+0.5) != s.served.Load() {
+			t.Errorf("after Ctrl-C the fleet counts %+v and the server %d", got, s.served.Load())
+		}
+	}
+}
+
+func slurmCapacityAndRun(t *testing.T) {
+	s := newSite(t)
+	s.start(t, onSlurm+"--start-delay 500ms capacity"+signed+"--slo p99<10s --step 500ms --max-rate 100").ends(t, "0", "at least 100 mashery")
+	s.start(t, "fleet --on slurm -n 2 run --quick --out nodes").ends(t, "0", "The run folders are in nodes")
+	s.start(t, "cpus nodes/n1 nodes/n2").ends(t, "0", "Speed against n1")
+}

@@ -180,6 +180,16 @@ func TestStoppingWaitsForAnswers(t *testing.T) {
 	})
 }
 
+func TestStoppingASlowAttackInventsNoFailure(t *testing.T) {
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	a := attackOf(t, serve(t, http.HandlerFunc(func(http.ResponseWriter, *http.Request) { stop() })), 0)
+	a.Pacer, a.Duration = vegeta.Rate{Freq: 1, Per: longestSleep}, time.Minute
+	if s, err := a.Run(ctx); err != nil || s.Unsent > 0 && s.LagAt(100) < longestSleep {
+		t.Errorf("got %+v, %v", s.Counts, err)
+	}
+}
+
 func deadURL(t *testing.T) string {
 	t.Helper()
 	l, err := net.Listen("tcp", "127.0.0.1:0")

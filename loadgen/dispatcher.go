@@ -22,6 +22,12 @@ type ticket struct {
 // backlogGrace is how long after the end of an attack late requests still go out.
 const backlogGrace = 2 * time.Second
 
+// forever leaves room for arithmetic.
+const forever = math.MaxInt64 / 2
+
+// longestSleep is how long a stop may go unnoticed.
+const longestSleep = 50 * time.Millisecond
+
 // A dispatcher hands out tickets as they fall due and workers are free. A
 // backlog is only a position in the schedule, so it takes no memory.
 type dispatcher struct {
@@ -44,7 +50,7 @@ type dispatcher struct {
 
 func newDispatcher(ctx context.Context, r *run) *dispatcher {
 	d := &dispatcher{
-		run: r, ctx: ctx, sleeper: newSleeper(), freed: r.late, deadline: math.MaxInt64,
+		run: r, ctx: ctx, sleeper: newSleeper(), freed: r.late, deadline: forever,
 		slots: make(chan struct{}, r.maxWorkers()),
 	}
 	if !r.unpaced() {
@@ -57,7 +63,7 @@ func newDispatcher(ctx context.Context, r *run) *dispatcher {
 			d.deadline += backlogGrace
 		}
 	}
-	d.closing = time.NewTimer(d.deadline - max(r.elapsed(), 0))
+	d.closing = time.NewTimer(d.deadline - r.elapsed())
 	return d
 }
 
@@ -109,7 +115,8 @@ func (d *dispatcher) nextDue() (t ticket, ok bool) {
 	return t, err == nil
 }
 
-// waitUntil reports false if the attack was stopped before due.
+// waitUntil reports false if the attack was stopped before due. What fell due
+// while the stop went unnoticed is no backlog, and does not count.
 func (d *dispatcher) waitUntil(due time.Duration) bool {
 	for d.stopped == 0 {
 		d.now = d.run.elapsed()
@@ -120,10 +127,10 @@ func (d *dispatcher) waitUntil(due time.Duration) bool {
 		case wait <= 0:
 			return true
 		default:
-			d.sleeper.sleep(min(wait, 50*time.Millisecond))
+			d.sleeper.sleep(min(wait, longestSleep))
 		}
 	}
-	return due < d.stopped && d.schedule != nil
+	return due < d.stopped-longestSleep && d.schedule != nil
 }
 
 // acquire takes a worker for t, unless t is or becomes too late to send.

@@ -43,8 +43,8 @@ func Add(ctx context.Context, store, input string, labels Labels) (string, error
 	if e.Machine == "" {
 		return "", fmt.Errorf("%s does not say which machine it is from; give --machine", input)
 	}
-	if e.Commit == "unknown" {
-		return "", fmt.Errorf("%s does not say which commit it is of; give --commit", input)
+	if e.Commit == "unknown" { // a build without git's help; its time tells it from others
+		e.Commit += e.Measured.Format("-20060102T150405")
 	}
 	if err := e.place(ctx); err != nil {
 		return "", err

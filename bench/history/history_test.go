@@ -120,3 +120,30 @@ func TestParallelJobsLoseNothingAndMachinesStayApart(t *testing.T) {
 		}
 	}
 }
+
+func TestVersion1Opens(t *testing.T) {
+	all, err := Show("testdata/v1", Query{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got []string
+	for _, s := range all {
+		for _, p := range s.Points {
+			got = append(got, fmt.Sprintf("%s %s %s %.3g", s.Source, s.Name, p.Commit, p.Value))
+		}
+	}
+	if want := "file Sum first 5e-09, gate Sum first 2e-09, gate Sum second 3e-09"; strings.Join(got, ", ") != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestARunFolderBringsItsAttacks(t *testing.T) {
+	store := t.TempDir()
+	if _, err := Add(t.Context(), store, "../../internal/runfolder/testdata/v1", Labels{}); err != nil {
+		t.Fatal(err)
+	}
+	all, err := Show(store, Query{Keep: func(s *Series) bool { return s.Unit == "p99-sec" }})
+	if err != nil || len(all) == 0 || !strings.HasPrefix(all[0].Name, "Attack/") {
+		t.Errorf("got %+v, %v", all, err)
+	}
+}

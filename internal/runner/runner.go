@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"os"
 	"runtime"
 	"strings"
 	"time"
@@ -78,7 +79,7 @@ func Run(ctx context.Context, o Options) (*runfolder.Run, error) {
 func (r *runner) writeReport() error {
 	material := report.Material{Runs: []*runfolder.Run{r.Run}}
 	var errHistory error
-	if runfolder.IsFolder(r.History) {
+	if entries, _ := os.ReadDir(r.History); len(entries) > 0 {
 		material.History, errHistory = history.Show(r.History, history.Query{Threshold: report.HistoryThreshold, Keep: func(s *history.Series) bool {
 			return strings.Contains(s.Machine, r.Manifest.CPU)
 		}})

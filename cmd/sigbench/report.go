@@ -45,11 +45,14 @@ func runReport(_ context.Context, c *cli.Command) error {
 	if err != nil {
 		return err
 	}
-	if set.Attack == nil && (slo != nil || summaryPath(c) != "") {
-		return errors.New("--summary and --slo need attack results or summaries; those of a run folder are its attack-* files")
+	attack := set.Attack
+	if attack == nil && (slo != nil || summaryPath(c) != "") {
+		if attack, err = set.MergeTheRest(); err != nil {
+			return err
+		}
 	}
 	if slo != nil {
-		set.Attack.SLO = new(slo.Check(set.Attack))
+		attack.SLO = new(slo.Check(attack))
 	}
 	if err := writePage(c, set); err != nil {
 		return err
@@ -61,10 +64,10 @@ func runReport(_ context.Context, c *cli.Command) error {
 	for _, r := range set.Capacities {
 		fmt.Fprint(out, report.Capacity(r).Text())
 	}
-	if set.Attack == nil {
+	if attack == nil {
 		return nil
 	}
-	return finishAttack(c, out, set.Attack, slo)
+	return finishAttack(c, out, attack, slo)
 }
 
 func writePage(c *cli.Command, set *inputs.Set) (err error) {

@@ -5,6 +5,7 @@ import (
 	"bufio"
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -37,6 +38,24 @@ func Read(paths []string) (*Set, error) {
 		r.Attack = r.merger.Summary()
 	}
 	return r.Set, nil
+}
+
+// MergeTheRest merges the attacks of the run folders and of the capacity summaries.
+func (s *Set) MergeTheRest() (*loadgen.Summary, error) {
+	var merger loadgen.Merger
+	var errs []error
+	for _, run := range s.Runs {
+		for _, attack := range run.Attacks {
+			errs = append(errs, merger.Add(attack))
+		}
+	}
+	for _, r := range s.Capacities {
+		errs = append(errs, merger.Add(r.Summary))
+	}
+	if merger.Summary() == nil {
+		errs = append(errs, errors.New("the inputs hold no attack to summarise"))
+	}
+	return merger.Summary(), errors.Join(errs...)
 }
 
 type reader struct {

@@ -54,7 +54,7 @@ func newTransport(r *run) *http.Transport {
 	t := &http.Transport{
 		Proxy:               http.ProxyFromEnvironment,
 		ProxyConnectHeader:  c.ProxyHeader,
-		DialContext:         newDialer(c, r.timeout()).dial,
+		DialContext:         closingSpares(newDialer(c, r.timeout()).dial),
 		TLSClientConfig:     c.tlsConfig(),
 		DisableKeepAlives:   c.NoKeepAlive,
 		MaxIdleConnsPerHost: cmp.Or(c.Connections, vegeta.DefaultConnections),

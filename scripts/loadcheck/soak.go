@@ -60,7 +60,7 @@ func soak() (err error) {
 	for i, scheme := range core.Schemes() {
 		out.Add(fmt.Sprint(scheme, ", ", loadgen.Engine(i%2)), table.Figure(peaks[0][i]), table.Figure(peaks[1][i]), table.Figure(peaks[1][i]/peaks[0][i]))
 	}
-	fmt.Printf("%sclients: %+v\nserver: %.0f valid, %.0f refused\n", out.Text(), s.Counts, used.Valid, used.Refused)
+	fmt.Printf("%sclients: %+v, errors: %v\nserver: %.0f valid, %.0f refused\n", out.Text(), s.Counts, s.Errors, used.Valid, used.Refused)
 	if s.Successes != s.Requests || used.Refused != float64(s.InvalidSent) || used.Requests() != float64(s.Requests) {
 		return errors.New("the counts disagree")
 	}

@@ -1,0 +1,40 @@
+package loadgen
+
+import (
+	"context"
+	"net"
+	"sync"
+	"time"
+)
+
+// spareLife is well under the time that servers allow for a first request.
+const spareLife = 3 * time.Second
+
+// A spareConn closes itself if nothing is ever written to it. In a burst,
+// net/http opens more connections than it comes to use. A server drops those
+// when their first request is overdue, and one sent at that moment would fail
+// through no fault of the target. Closed from this end, nothing has been sent,
+// so net/http takes another connection.
+type spareConn struct {
+	net.Conn
+	fate sync.Once // used or closed
+}
+
+func (c *spareConn) Write(p []byte) (int, error) {
+	c.fate.Do(func() {})
+	return c.Conn.Write(p)
+}
+
+type dialFunc func(ctx context.Context, network, addr string) (net.Conn, error)
+
+func closingSpares(dial dialFunc) dialFunc {
+	return func(ctx context.Context, network, addr string) (net.Conn, error) {
+		conn, err := dial(ctx, network, addr)
+		if err != nil {
+			return nil, err
+		}
+		c := &spareConn{Conn: conn}
+		time.AfterFunc(spareLife, func() { c.fate.Do(func() { _ = conn.Close() }) })
+		return c, nil
+	}
+}

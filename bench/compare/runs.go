@@ -6,7 +6,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
 
 	vegeta "github.com/tsenart/vegeta/v12/lib"
@@ -70,7 +69,7 @@ func (r *Report) addAttack(old, cur *runfolder.Run, before, after *loadgen.Summa
 // medians cuts an attack into ten stretches, to get samples out of it, and returns
 // the median latency of each. There are none if the results were not kept.
 func medians(run *runfolder.Run, s *loadgen.Summary) (all []float64, err error) {
-	f, err := os.Open(run.Path(filepath.Base("attack-" + s.Name + ".bin")))
+	f, err := os.Open(run.ResultsPath(s))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	} else if err != nil {

@@ -126,8 +126,14 @@ func (r *Run) SaveBench(text []byte) error {
 func (r *Run) SaveAttack(s *loadgen.Summary, results []byte) error {
 	r.Attacks = append(r.Attacks, s)
 	return errors.Join(
-		atomicfile.Write(r.Path("attack-"+s.Name+".bin"), results),
+		atomicfile.Write(r.ResultsPath(s), results),
 		atomicfile.WriteJSON(r.Path("attack-"+s.Name+".json"), s))
+}
+
+// ResultsPath is the file of an attack's single results. The name may come from
+// a stored summary, so it cannot lead out of the folder.
+func (r *Run) ResultsPath(s *loadgen.Summary) string {
+	return r.Path(filepath.Base("attack-" + s.Name + ".bin"))
 }
 
 // SaveCapacity stores the result of a capacity search.

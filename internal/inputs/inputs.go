@@ -52,10 +52,11 @@ func (s *Set) MergeTheRest() (*loadgen.Summary, error) {
 	for _, r := range s.Capacities {
 		errs = append(errs, merger.Add(r.Summary))
 	}
-	if merger.Summary() == nil {
+	merged := merger.Summary()
+	if merged == nil {
 		errs = append(errs, errors.New("the inputs hold no attack to summarise"))
 	}
-	return merger.Summary(), errors.Join(errs...)
+	return merged, errors.Join(errs...)
 }
 
 type reader struct {

@@ -36,7 +36,8 @@ func (t *Table) Markdown() string {
 		out.WriteString("|\n")
 	}
 	row(func(i int) string { return Escape(t.Header[i]) })
-	row(func(i int) string { return map[bool]string{false: "---", true: "--:"}[t.NumericColumns()[i]] })
+	numeric := t.NumericColumns()
+	row(func(i int) string { return map[bool]string{false: "---", true: "--:"}[numeric[i]] })
 	for _, cells := range t.Rows {
 		cells = append(cells, make([]string, len(t.Header))...)
 		row(func(i int) string { return Escape(cells[i]) })

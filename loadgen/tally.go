@@ -13,19 +13,17 @@ type tally struct {
 	codes  map[uint16]uint64
 	errors map[string]uint64
 	Histograms
-	series Series
-	start  time.Time
-	// The quickest answers in the first and the last tenth of the duration.
-	duration time.Duration
-	quickest [2]time.Duration
-	held     uint64 // requests that waited for a worker
-	end      time.Duration
+	series  Series
+	backlog backlog
+	start   time.Time
+	held    uint64 // requests that waited for a worker
+	end     time.Duration
 }
 
 func newTally(start time.Time, duration time.Duration) *tally {
 	return &tally{
 		codes: map[uint16]uint64{}, errors: map[string]uint64{},
-		Histograms: newHistograms(), start: start, duration: duration,
+		Histograms: newHistograms(), start: start, backlog: newBacklog(duration),
 	}
 }
 
@@ -35,6 +33,7 @@ func (t *tally) add(o *outcome) {
 	t.codes[o.result.Code]++
 	t.Latency.add(o.latency())
 	t.addToSeries(o)
+	t.backlog.add(o)
 	t.end = max(t.end, o.done)
 	if o.ready > o.due {
 		t.held++
@@ -69,19 +68,6 @@ func (t *tally) addToSeries(o *outcome) {
 	if p.Requests++; o.success {
 		p.Successes++
 	}
-	for i, inTenth := range [2]bool{o.due < t.duration/10, o.due >= t.duration-t.duration/10} {
-		if inTenth && t.duration > 0 && (t.quickest[i] == 0 || o.latency() < t.quickest[i]) {
-			t.quickest[i] = max(o.latency(), 1)
-		}
-	}
-}
-
-// backlogGrowth ignores a rise that is small beside the service time itself.
-func (t *tally) backlogGrowth() float64 {
-	if t.quickest[0] == 0 || t.quickest[1] < 2*t.quickest[0] {
-		return 0
-	}
-	return ratio((t.quickest[1] - t.quickest[0]).Seconds(), 0.9*t.duration.Seconds())
 }
 
 var (
@@ -124,7 +110,7 @@ func (t *tally) summary(sending time.Duration) *Summary {
 		Version: SummaryVersion, Start: t.start.UTC(), Counts: t.counts,
 		DurationSeconds: sending.Seconds(), ElapsedSeconds: max(sending, t.end).Seconds(),
 		StatusCodes: map[string]uint64{}, Errors: t.errors,
-		Histograms: t.Histograms, Series: t.series, BacklogGrowth: t.backlogGrowth(),
+		Histograms: t.Histograms, Series: t.series, BacklogGrowth: t.backlog.growth(),
 	}
 	for code, n := range t.codes {
 		s.StatusCodes[strconv.Itoa(int(code))] = n

@@ -1,20 +1,17 @@
 // Package capacity finds the highest request rate at which a target meets an SLO.
 //
-// After a warm-up it doubles the rate until a step fails, bisects to 2 %, and
-// confirms the result with a longer step. A step must also leave no growing
-// queue: a short overload can meet a loose SLO, and an hour of it would not.
+// After a warm-up it doubles the rate until a step fails, and bisects to 2 %. That
+// only finds the place to look: longer steps must then confirm a rate that passes
+// and one just above it that fails. A step must also leave no growing queue: a
+// short overload can meet a loose SLO, and an hour of it would not.
 package capacity
 
 import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"maps"
 	"math"
-	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	vegeta "github.com/tsenart/vegeta/v12/lib"
@@ -80,38 +77,54 @@ type Result struct {
 }
 
 const (
-	precision  = 0.02
-	lowestRate = 1
-	// mostGrowth is the overload that passes for none, in seconds of backlog a second.
-	mostGrowth     = 0.005
-	confirmFactor  = 3
+	defaultStep  = 2 * time.Second
+	defaultStart = 50
+	lowestRate   = 1
+	// precision is the gap between a pass and a failure at which the search ends.
+	precision = 0.02
+	// confirmFactor is the length of a confirming step, in steps.
+	confirmFactor = 3
+	// confirmStride is the first move of the confirming steps. It is within the
+	// precision even after rounding, so a right first guess takes two rates.
+	confirmStride  = 1.015
+	longestStride  = 2
 	longestToDrain = 30 * time.Second
 )
 
 type search struct {
 	Search
 	Result
-	idle time.Duration // the latency of a target with nothing to do
-	over Step          // the lowest rate that failed
+	over   Step   // the lowest rate that failed
+	passes []pass // in the order of time
+	// sound is a rate that has passed, or zero if the target is not known to take any.
+	sound float64
+}
+
+// A pass is a step that passed.
+type pass struct {
+	rate    float64
+	summary *loadgen.Summary
 }
 
 // Run searches. If it breaks off, the Result has the steps so far and no capacity.
 func (o Search) Run(ctx context.Context) (*Result, error) {
 	s := &search{Search: o}
-	s.Step, s.MaxRate = cmp.Or(o.Step, 2*time.Second), min(cmp.Or(o.MaxRate, loadgen.MaxRate), loadgen.MaxRate)
-	rate := min(cmp.Or(o.StartRate, 50), s.MaxRate)
+	s.Step = cmp.Or(o.Step, defaultStep)
+	s.MaxRate = min(cmp.Or(o.MaxRate, loadgen.MaxRate), loadgen.MaxRate)
+	rate := min(cmp.Or(o.StartRate, defaultStart), s.MaxRate)
 	if s.Load == nil || s.SLO.String() == "" || s.Step < 0 || !(rate > 0) {
 		return nil, errors.New("a search needs a load, an SLO, and a positive step and rate")
 	}
-	err := s.find(ctx, rate)
-	if s.LimitedBy, s.Why = cmp.Or(s.over.Blame, MaxRate), s.over.Why; err != nil {
-		s.LimitedBy, s.Why = "", ""
+	switch err := s.find(ctx, rate); {
+	case errors.Is(err, errHopeless):
+		last := s.Steps[len(s.Steps)-1]
+		s.LimitedBy, s.Why = last.Blame, last.Why
+	case err != nil:
+		return &s.Result, err
+	default:
+		s.LimitedBy, s.Why = cmp.Or(s.over.Blame, MaxRate), s.over.Why
 	}
-	if errors.Is(err, errHopeless) {
-		s.Why, err = s.Steps[len(s.Steps)-1].Why, nil
-		s.LimitedBy = s.Steps[len(s.Steps)-1].Blame
-	}
-	return &s.Result, err
+	return &s.Result, nil
 }
 
 // errHopeless ends a search in which no rate can pass.
@@ -121,143 +134,174 @@ func (s *search) find(ctx context.Context, rate float64) error {
 	if _, err := s.try(ctx, "warm-up", rate, s.Step); err != nil {
 		return err
 	}
-	passed := 0.0
-	for phase := "double"; ; {
-		step, err := s.tryTwice(ctx, phase, rate, s.Step)
+	rate, err := s.approach(ctx, rate)
+	if err != nil || rate == 0 {
+		return err
+	}
+	rate, err = s.confirm(ctx, rate)
+	if err != nil || rate == 0 {
+		return err
+	}
+	s.Capacity, s.Summary = &rate, s.passes[len(s.passes)-1].summary
+	return nil
+}
+
+// approach returns the highest rate that passes a short step, or zero.
+func (s *search) approach(ctx context.Context, rate float64) (float64, error) {
+	b := bracket{stride: longestStride, most: s.MaxRate}
+	for phase := "double"; rate > 0; phase = b.phase() {
+		step, err := s.settle(ctx, phase, rate, s.Step)
 		if err != nil {
-			return err
-		} else if step.Passed {
-			passed = rate
+			return 0, err
 		}
-		switch failed := s.over.Rate; {
-		case failed == 0 && rate < s.MaxRate:
-			rate = min(2*rate, s.MaxRate)
-		case passed == 0 && rate <= lowestRate:
-			return nil
-		case passed == 0:
-			phase, rate = "halve", max(rounded(rate/2), lowestRate)
-		case failed > passed*(1+precision):
-			phase, rate = "bisect", rounded(math.Sqrt(passed*failed))
-		default:
-			return s.confirm(ctx, passed)
-		}
+		rate = b.next(rate, step.Passed)
 	}
+	return b.passed, nil
 }
 
-// confirm backs off by ever larger steps until a long one passes.
-func (s *search) confirm(ctx context.Context, rate float64) error {
-	for back := precision; ; back = min(2*back, 0.5) {
-		step, err := s.tryTwice(ctx, "confirm", rate, confirmFactor*s.Step)
-		if step.Passed {
-			s.Capacity = &rate
+// confirm returns the highest rate that passes a long step, or zero. It trusts no
+// short step: one can miss a slow queue, and can fail by a stall of the machine.
+func (s *search) confirm(ctx context.Context, rate float64) (float64, error) {
+	b := bracket{stride: confirmStride, most: s.MaxRate}
+	for rate > 0 {
+		step, err := s.settle(ctx, "confirm", rate, confirmFactor*s.Step)
+		if err != nil {
+			return 0, err
 		}
-		if err != nil || step.Passed || rate <= lowestRate {
-			return err
+		if step.Passed && s.over.Blame == Generator {
+			return rate, nil // a lower bound need not be precise
 		}
-		rate = max(rounded(rate*(1-back)), lowestRate)
+		rate = b.next(rate, step.Passed)
 	}
+	if b.failed == 0 {
+		s.over = Step{}
+	}
+	return b.passed, nil
 }
 
+// A bracket closes in on the rate at which steps begin to fail.
+type bracket struct {
+	passed, failed float64 // zero until there is such a rate
+	stride         float64 // the factor of the next move, until there are both
+	most           float64
+}
+
+// next takes in a step, and returns the rate to try after it, or zero at the end.
+func (b *bracket) next(rate float64, passed bool) float64 {
+	if passed {
+		b.passed = rate
+	} else {
+		b.failed = rate
+	}
+	stride := b.stride
+	b.stride = min(stride*stride, longestStride)
+	switch {
+	case b.failed == 0 && rate < b.most:
+		return min(rounded(rate*stride), b.most)
+	case b.passed == 0 && rate > lowestRate:
+		return max(rounded(rate/stride), lowestRate)
+	case b.passed > 0 && b.failed > b.passed*(1+precision):
+		return rounded(math.Sqrt(b.passed * b.failed))
+	}
+	return 0
+}
+
+func (b *bracket) phase() string {
+	switch {
+	case b.failed == 0:
+		return "double"
+	case b.passed == 0:
+		return "halve"
+	}
+	return "bisect"
+}
+
+// rounded keeps four digits.
 func rounded(rate float64) float64 {
 	r, _ := strconv.ParseFloat(strconv.FormatFloat(rate, 'e', 3, 64), 64)
 	return r
 }
 
-// tryTwice gives a narrow failure a second chance: one hiccup of the machine
-// would otherwise cap the whole search.
-func (s *search) tryTwice(ctx context.Context, phase string, rate float64, length time.Duration) (Step, error) {
-	step, err := s.try(ctx, phase, rate, length)
-	if err == nil && !step.Passed && !step.decisive {
-		step, err = s.try(ctx, "retry", rate, length)
+// settle gives a narrow failure a second try, as it may be a hiccup of the machine,
+// and a third if those two disagree on who is to blame.
+func (s *search) settle(ctx context.Context, phase string, rate float64, length time.Duration) (Step, error) {
+	const mostTries = 3
+	var blamed Limit
+	for tries := 1; ; tries++ {
+		step, err := s.try(ctx, phase, rate, length)
+		if err != nil || step.Passed {
+			return step, err
+		}
+		if step.decisive || step.Blame == blamed || tries == mostTries {
+			s.over = step
+			return step, nil
+		}
+		phase, blamed = "retry", step.Blame
 	}
-	if err == nil && !step.Passed {
-		s.over = step
-	}
-	return step, err
 }
 
-func perSecond(rate float64) vegeta.Rate {
-	return vegeta.Rate{Freq: int(math.Round(rate * 100)), Per: 100 * time.Second}
+func (s *search) load(ctx context.Context, rate float64, length time.Duration) (*loadgen.Summary, error) {
+	pace := vegeta.Rate{Freq: int(math.Round(rate * 100)), Per: 100 * time.Second}
+	summary, err := s.Load(ctx, pace, length)
+	return summary, cmp.Or(err, ctx.Err())
 }
 
 func (s *search) try(ctx context.Context, phase string, rate float64, length time.Duration) (Step, error) {
-	if n := len(s.Steps); n > 0 && !s.Steps[n-1].Passed {
-		if err := s.drain(ctx); err != nil {
-			return Step{}, err
-		}
-	}
-	summary, err := s.Load(ctx, perSecond(rate), length)
-	if err = cmp.Or(err, ctx.Err()); err != nil {
+	if err := s.drain(ctx); err != nil {
 		return Step{}, err
 	}
-	step := s.judge(summary)
+	summary, err := s.load(ctx, rate, length)
+	if err != nil {
+		return Step{}, err
+	}
+	step := judge(s.SLO, summary, s.lightLoad(rate))
 	step.Phase, step.Rate, step.Seconds = phase, rate, length.Seconds()
-	if s.Steps, s.Summary = append(s.Steps, step), summary; s.OnStep != nil {
+	s.Steps, s.Summary = append(s.Steps, step), summary
+	if step.Passed {
+		s.passes, s.sound = append(s.passes, pass{rate, summary}), rate
+	}
+	if s.OnStep != nil {
 		s.OnStep(step)
 	}
-	if quick := summary.LatencyAt(10); s.idle == 0 || quick < s.idle {
-		s.idle = quick
-	}
 	// Nothing but refusals or dead connections from the start is no matter of rate.
-	nothingWorks := summary.Successes == summary.InvalidRefused && summary.Timeouts+summary.Unsent == 0 && !step.Passed
-	if summary.InvalidAccepted > 0 || nothingWorks && len(s.Steps) == 2 {
+	nothingWorks := summary.Successes == summary.InvalidRefused && summary.Timeouts+summary.Unsent == 0
+	if summary.InvalidAccepted > 0 || nothingWorks && !step.Passed && len(s.Steps) == 2 {
 		return step, errHopeless
 	}
 	return step, nil
 }
 
-func (s *search) judge(summary *loadgen.Summary) Step {
-	slo := s.SLO.Check(summary)
-	percentile, _, _ := s.SLO.Latency()
-	summary.SLO = &slo
-	step := Step{
-		Success: summary.Success, Latency: summary.Latency, Blame: Target,
-		SLOLatency: summary.LatencyAt(cmp.Or(percentile, 99)).Seconds() * 1000,
-		decisive:   summary.BacklogGrowth > 0.25 || summary.Success < 0.75,
+// lightLoad returns the latest step that passed at half of rate or less, or nil.
+func (s *search) lightLoad(rate float64) (light *loadgen.Summary) {
+	for _, p := range s.passes {
+		if p.rate <= rate/2 {
+			light = p.summary
+		}
 	}
-	switch g := summary.Generator; {
-	case summary.InvalidAccepted > 0:
-		step.Why = fmt.Sprintf("the target accepted %d forged or stale requests", summary.InvalidAccepted)
-	case slo.Met && summary.BacklogGrowth <= mostGrowth:
-		// The generator's lag is part of the latency, so it cannot cause a pass.
-		step.Passed, step.Blame = true, ""
-	case g.Saturated:
-		step.Blame, step.Why = Generator, "the generator was the limit: "+g.Reason
-	case g.WorkerBound:
-		step.Blame, step.Why = Generator, "requests waited for a worker while the target had no queue; raise -max-workers"
-	case slo.Doubtful:
-		step.Blame, step.Why = Generator, "the generator's own lag is enough to miss "+strings.Join(slo.Missed, ", ")
-	case slo.Met:
-		step.Why = fmt.Sprintf("built up a queue of %.0f ms a second", 1000*summary.BacklogGrowth)
-	default:
-		step.Why = "missed " + strings.Join(slo.Missed, ", ") + commonestError(summary)
-	}
-	return step
+	return light
 }
 
-func commonestError(s *loadgen.Summary) string {
-	if len(s.Errors) == 0 {
-		return ""
-	}
-	messages := slices.Sorted(maps.Keys(s.Errors))
-	return "; mostly " + slices.MaxFunc(messages, func(a, b string) int { return cmp.Compare(s.Errors[a], s.Errors[b]) })
-}
-
-// drain sends single requests until one is answered as quickly as before the
-// overload. The target may still be working on some that timed out.
+// drain waits for the target to finish the requests of the last step that we or a
+// proxy gave up on. It probes with a whole step, at half a rate that has passed: a
+// single request may be a cheap one that never meets the queue.
 func (s *search) drain(ctx context.Context) error {
-	const pause = 50 * time.Millisecond
-	last := time.Duration(math.MaxInt64)
-	for start := time.Now(); time.Since(start) < longestToDrain; {
-		probe, err := s.Load(ctx, perSecond(1), pause)
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+	if s.Summary == nil || s.Steps[len(s.Steps)-1].Passed {
+		return nil
+	}
+	abandoned := s.Successes+s.Unsent < s.Requests
+	if !abandoned || s.sound == 0 && s.Timeouts == 0 {
+		return nil
+	}
+	for spent := 0.0; spent < longestToDrain.Seconds(); {
+		probe, err := s.load(ctx, max(s.sound/2, lowestRate), s.Step)
+		if err != nil {
 			return err
 		}
-		latency := probe.LatencyAt(100)
-		if probe.Timeouts == 0 && (latency < 2*s.idle+5*time.Millisecond || latency >= last) {
-			break // quick again, or no longer getting quicker
+		if s.SLO.Check(probe).Met || s.sound == 0 && probe.Timeouts == 0 {
+			return nil
 		}
-		last = latency
+		spent += max(probe.ElapsedSeconds, s.Step.Seconds())
 	}
+	s.sound = 0 // so that a target that has died is not waited for again
 	return nil
 }

@@ -3,9 +3,7 @@
 package benchdata
 
 import (
-	"errors"
 	"io"
-	"math"
 	"slices"
 	"strings"
 
@@ -50,34 +48,25 @@ func (k Key) Part(key string) string {
 
 // A File is the series of one benchmark file.
 type File struct {
-	Keys   []Key // in order of appearance
-	Values map[Key][]float64
+	Keys   []Key               // of the series with a finite sample, in order of appearance
+	Values map[Key][]float64   // the finite samples
 	Config map[string][]string // the distinct values of goos, goarch and cpu
 	Units  benchfmt.UnitMetadataMap
+	// NotFinite counts the samples that are NaN or infinite.
+	NotFinite map[Key]int
+	// Warnings name, with file and line, whatever did not become a sample.
+	Warnings []string
 }
 
 // Read reads benchmark output as people save it: also from go test -v or -json,
 // or out of a CI log. A malformed result or a failure is an error with its line.
 func Read(r io.Reader, name string) (*File, error) {
-	text, err := clean(r, name)
-	if err != nil {
+	lines := textfile.NewLines(r, name)
+	p := newParser(lines)
+	if err := unwrap(lines, p); err != nil {
 		return nil, err
 	}
-	f := &File{Values: map[Key][]float64{}, Config: map[string][]string{}}
-	reader := benchfmt.NewReader(strings.NewReader(text.out.String()), name)
-	for reader.Scan() {
-		switch record := reader.Result().(type) {
-		case *benchfmt.SyntaxError:
-			err = errors.New("the benchmark result is malformed: " + record.Msg)
-		case *benchfmt.Result:
-			err = f.add(record)
-		}
-		if _, line := reader.Result().Pos(); err != nil {
-			return nil, text.lines.At(text.origins[line-1], err)
-		}
-	}
-	f.Units = reader.Units()
-	return f, reader.Err()
+	return p.finish()
 }
 
 // ReadFile is Read for a path, or "-" for standard input.
@@ -88,25 +77,6 @@ func ReadFile(path string) (*File, error) {
 	}
 	defer r.Close()
 	return Read(r, name)
-}
-
-func (f *File) add(r *benchfmt.Result) error {
-	for _, name := range []string{"goos", "goarch", "cpu"} {
-		if value := r.GetConfig(name); value != "" && !slices.Contains(f.Config[name], value) {
-			f.Config[name] = append(f.Config[name], value)
-		}
-	}
-	for _, v := range r.Values {
-		if math.IsNaN(v.Value) || math.IsInf(v.Value, 0) {
-			return errors.New("the benchmark result is not a finite number")
-		}
-		key := Key{r.GetConfig("pkg"), r.Name.String(), v.Unit}
-		if f.Values[key] == nil {
-			f.Keys = append(f.Keys, key)
-		}
-		f.Values[key] = append(f.Values[key], v.Value)
-	}
-	return nil
 }
 
 // Find returns the samples of a benchmark named without its -cpu suffix, or nil.

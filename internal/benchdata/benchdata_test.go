@@ -61,7 +61,9 @@ func TestSavedFormsReadTheSame(t *testing.T) {
 
 func TestDamageIsAnErrorWithItsLine(t *testing.T) {
 	for _, last := range []string{
-		"BenchmarkX 10 7", "BenchmarkX 10 7 ns/o", "BenchmarkX 10 7,5 ns/op", "BenchmarkX 10 NaN ns/op",
+		"BenchmarkX 10 7", "BenchmarkX 10 7 ns/o", "BenchmarkX 10 7,5 ns/op", "BenchmarkX 10 1 234 ns/op",
+		"BenchmarkX 10 seven ns/op", "BenchmarkX 10 7 ns/op 16", "BenchmarkX 10 7 ns/op 16 B/",
+		"BenchmarkX 10", "BenchmarkX \t", "BenchmarkX \t...", "BenchmarkX \t--- FAIL: BenchmarkX",
 		"--- FAIL: BenchmarkY", "panic: boom", `{"Time":"2026`,
 	} {
 		if got := describe(saved + last); !strings.HasPrefix(got, "f:8: ") {

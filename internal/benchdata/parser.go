@@ -1,0 +1,198 @@
+package benchdata
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/perf/benchfmt"
+	"golang.org/x/perf/benchunit"
+
+	"github.com/sigbench/sigbench/internal/textfile"
+)
+
+var (
+	failure  = regexp.MustCompile(`--- FAIL: |^FAIL(?:\s|$)|^panic: `)
+	comment  = regexp.MustCompile(`^(?:#|//) `)
+	unitLine = regexp.MustCompile(`^Unit\s+\S+(?:\s+\S+=\S*)+$`)
+	// The header may follow the output of the first benchmark on the same line.
+	headerStart = regexp.MustCompile(`goos: [a-z0-9]+$`)
+	setting     = regexp.MustCompile(`(goos|goarch|pkg|cpu):(?:[ \t]+(.*))?$`)
+	packageEnd  = regexp.MustCompile(`^(?:PASS$|ok  \t)`)
+)
+
+// A parser collects the lines of go test into a File.
+type parser struct {
+	file     *File
+	lines    *textfile.Lines
+	units    benchfmt.Reader
+	config   map[string]string
+	inHeader bool
+	waiting  *waiting
+	noted    map[Key]bool // what has had its warning
+}
+
+// waiting is a benchmark whose figures may yet come on a later line.
+type waiting struct {
+	benchLine
+	pkg  string
+	line int
+}
+
+func newParser(lines *textfile.Lines) *parser {
+	return &parser{
+		file: &File{
+			Values:    map[Key][]float64{},
+			Config:    map[string][]string{},
+			NotFinite: map[Key]int{},
+		},
+		lines:  lines,
+		config: map[string]string{},
+		noted:  map[Key]bool{},
+	}
+}
+
+func (p *parser) read(line string) error {
+	const longestQuote = 80
+	text := strings.TrimSpace(line)
+	switch {
+	case text == "" || comment.MatchString(text):
+		return nil
+	case failure.MatchString(text):
+		quote := text[:min(len(text), longestQuote)]
+		return p.lines.Here(errors.New("go test failed here, so results may be missing: " + quote))
+	case p.readSetting(text):
+		return nil
+	case unitLine.MatchString(text):
+		return p.readUnit(text)
+	case packageEnd.MatchString(text):
+		return p.settle("")
+	}
+	return p.readResult(splitLine(line))
+}
+
+// readSetting reports whether text is a line of the header.
+func (p *parser) readSetting(text string) bool {
+	found := setting.FindStringSubmatch(text)
+	mayFollowText := p.inHeader || headerStart.MatchString(text)
+	p.inHeader = found != nil && (found[0] == text || mayFollowText && !nameAndTab.MatchString(text))
+	if p.inHeader {
+		p.config[found[1]] = found[2]
+	}
+	return p.inHeader
+}
+
+func (p *parser) readUnit(text string) error {
+	p.units.Reset(strings.NewReader(text), "") // which keeps the units so far
+	for p.units.Scan() {
+		if wrong, ok := p.units.Result().(*benchfmt.SyntaxError); ok {
+			return p.lines.Here(errors.New(wrong.Msg))
+		}
+	}
+	return nil
+}
+
+func (p *parser) readResult(l benchLine) error {
+	here := &waiting{l, p.config["pkg"], p.lines.Number()}
+	running := p.waiting != nil && p.waiting.announced
+	switch {
+	case l.name == "" && !l.sure:
+		return nil
+	case l.name == "" && p.waiting == nil:
+		p.warn(here.line, Key{}, "these figures follow no benchmark's name, and are left out")
+		return nil
+	case l.name == "":
+		here, p.waiting = p.waiting, nil
+		return p.add(here, l.figures)
+	case running && !l.announced && l.figures == "":
+		return nil // the benchmark prints a name
+	}
+	if err := p.settle(l.name); err != nil {
+		return err
+	}
+	if l.sure || l.figures != "" && !l.announced {
+		return p.add(here, l.figures)
+	}
+	p.waiting = here
+	return nil
+}
+
+// settle stops waiting, because the benchmark named next starts or the run ends.
+func (p *parser) settle(next string) error {
+	w := p.waiting
+	p.waiting = nil
+	switch {
+	case w == nil:
+	case w.figures != "":
+		return p.add(w, w.figures)
+	case w.damaged():
+		return p.lines.At(w.line, errors.New("the benchmark result is malformed or cut off"))
+	case w.announced || w.skipped(next):
+		p.warn(w.line, Key{Pkg: w.pkg, Name: w.name}, w.name+" has no figures")
+	}
+	return nil
+}
+
+// damaged allows for a count alone, which is what a benchmark with no metric has.
+func (w *waiting) damaged() bool {
+	noMetric := w.announced && countAlone.MatchString(w.rest)
+	return likeFigures.MatchString(w.rest) && !noMetric
+}
+
+// skipped reports whether go test -v named the benchmark, and then neither its
+// results nor its sub-benchmarks.
+func (w *waiting) skipped(next string) bool {
+	rest, prefixed := strings.CutPrefix(next, w.name)
+	followed := prefixed && (rest == "" || rest[0] == '-' || rest[0] == '/')
+	return w.rest == "" && w.name != "Benchmark" && !followed
+}
+
+func (p *parser) add(w *waiting, figures string) error {
+	f := p.file
+	for _, name := range []string{"goos", "goarch", "cpu"} {
+		if value := p.config[name]; value != "" && !slices.Contains(f.Config[name], value) {
+			f.Config[name] = append(f.Config[name], value)
+		}
+	}
+	for pair := range slices.Chunk(strings.Fields(figures), 2) {
+		value, err := strconv.ParseFloat(pair[0], 64)
+		if err != nil {
+			return p.lines.At(w.line, fmt.Errorf("the benchmark result is malformed: %w", err))
+		}
+		value, unit := benchunit.Tidy(value, pair[1])
+		key := Key{w.pkg, strings.TrimPrefix(w.name, "Benchmark"), unit}
+		if math.IsNaN(value) || math.IsInf(value, 0) {
+			f.NotFinite[key]++
+			p.warn(w.line, key, fmt.Sprintf("%s has %s %s; such samples are left out", w.name, pair[0], pair[1]))
+			continue
+		}
+		if f.Values[key] == nil {
+			f.Keys = append(f.Keys, key)
+		}
+		f.Values[key] = append(f.Values[key], value)
+	}
+	return nil
+}
+
+// warn keeps the first warning about each subject.
+func (p *parser) warn(line int, subject Key, message string) {
+	if !p.noted[subject] {
+		p.noted[subject] = true
+		p.file.Warnings = append(p.file.Warnings, p.lines.At(line, errors.New(message)).Error())
+	}
+}
+
+func (p *parser) finish() (*File, error) {
+	if w := p.waiting; w != nil && w.announced && w.figures == "" {
+		return nil, p.lines.At(w.line, errors.New("the result is cut off"))
+	}
+	if err := p.settle(""); err != nil {
+		return nil, err
+	}
+	p.file.Units = p.units.Units()
+	return p.file, nil
+}

@@ -4,6 +4,10 @@
 // Its medians and p-values are benchstat's. So are its limits: it cannot tell a
 // change in the code from a change in the machine between the two sets. To gate
 // a commit on a shared machine, use package gate, which returns the same Report.
+//
+// Of hundreds of rows that did not change, some have p < 0.05 by chance. So the
+// verdict divides 0.05 among the rows (Bonferroni's correction), and is
+// Inconclusive where the samples are too few to reach so small a p-value.
 package compare
 
 import "slices"
@@ -33,6 +37,8 @@ type Report struct {
 	Added     []string `json:"added"`
 	Removed   []string `json:"removed"`
 	Warnings  []string `json:"warnings"`
+	// Doubts say why [Paths] could not judge a row, and what would help.
+	Doubts []string `json:"doubts,omitempty"`
 }
 
 // A Row is one benchmark in one unit.
@@ -42,12 +48,15 @@ type Row struct {
 	Unit    string  `json:"unit"`
 	Old     float64 `json:"old"`
 	New     float64 `json:"new"`
-	Change  *Change `json:"change"` // nil for a rise from zero
+	Change  *Change `json:"change"` // nil for a change from zero
 	Verdict Verdict `json:"verdict"`
 
 	OldSamples int      `json:"old_samples"`
 	NewSamples int      `json:"new_samples"`
 	P          *float64 `json:"p,omitempty"`
+	// PLimit is what P must be below, given the number of rows. It is zero where
+	// no test decides the verdict.
+	PLimit float64 `json:"p_limit,omitempty"`
 
 	// The rest is set by package gate.
 	Method  string  `json:"method,omitempty"` // "cpu" or "wall"
@@ -64,7 +73,15 @@ type Change struct {
 
 // NewReport returns a report that has no rows yet.
 func NewReport(threshold float64) Report {
-	return Report{Version: Version, Verdict: Same, Threshold: threshold, Rows: []Row{}, Added: []string{}, Removed: []string{}, Warnings: []string{}}
+	return Report{
+		Version:   Version,
+		Verdict:   Same,
+		Threshold: threshold,
+		Rows:      []Row{},
+		Added:     []string{},
+		Removed:   []string{},
+		Warnings:  []string{},
+	}
 }
 
 // Add appends a row, and makes the report's verdict the gravest so far. It works
@@ -74,12 +91,24 @@ func (r *Report) Add(row Row) {
 	case row.Change != nil:
 	case row.Old == row.New:
 		row.Change = &Change{}
-	case row.Old != 0:
+	case row.Old > 0:
 		row.Change = &Change{Estimate: row.New/row.Old - 1}
+	case row.Old < 0: // a rise is positive here too
+		row.Change = &Change{Estimate: 1 - row.New/row.Old}
 	}
 	r.Rows = append(r.Rows, row)
+	r.raise(row.Verdict)
+}
+
+func (r *Report) raise(verdict Verdict) {
 	gravity := []Verdict{Same, Faster, Inconclusive, Slower}
-	if slices.Index(gravity, row.Verdict) > slices.Index(gravity, r.Verdict) {
-		r.Verdict = row.Verdict
+	if slices.Index(gravity, verdict) > slices.Index(gravity, r.Verdict) {
+		r.Verdict = verdict
 	}
+}
+
+// doubt keeps the comparison from passing.
+func (r *Report) doubt(why string) {
+	r.Doubts = append(r.Doubts, why)
+	r.raise(Inconclusive)
 }

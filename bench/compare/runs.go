@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"iter"
 	"os"
+	"path/filepath"
 	"slices"
 
 	vegeta "github.com/tsenart/vegeta/v12/lib"
@@ -17,52 +19,108 @@ import (
 )
 
 // addRuns compares what run folders hold besides benchmarks.
-func (r *Report) addRuns(old, cur *runfolder.Run) error {
-	r.Warnings = append(r.Warnings, runfolder.Differences(old, cur)...)
-	named := func(run *runfolder.Run, name string) int {
-		return slices.IndexFunc(run.Attacks, func(s *loadgen.Summary) bool { return s.Name == name })
-	}
-	for _, before := range old.Attacks {
-		if named(cur, before.Name) < 0 {
-			r.Removed = append(r.Removed, "Attack/"+before.Name)
-		}
-	}
-	for _, after := range cur.Attacks {
-		if i := named(old, after.Name); i < 0 {
-			r.Added = append(r.Added, "Attack/"+after.Name)
-		} else if err := r.addAttack(old, cur, old.Attacks[i], after); err != nil {
+func (c *comparison) addRuns(old, cur *runfolder.Run) error {
+	c.warn(runfolder.Differences(old, cur)...)
+	attackName := func(s *loadgen.Summary) string { return "Attack/" + s.Name }
+	for before, after := range inBoth(&c.Report, old.Attacks, cur.Attacks, attackName) {
+		if err := c.addAttack(attack{old, before}, attack{cur, after}); err != nil {
 			return err
 		}
+	}
+	variantName := func(run *runfolder.Run) string { return "isa=" + filepath.Base(run.Dir) }
+	for before, after := range inBoth(&c.Report, old.Variants, cur.Variants, variantName) {
+		c.addBenchmarks(before.Bench, after.Bench, variantName(after))
+	}
+	const capacityName = "Capacity"
+	named := func(float64) string { return capacityName }
+	for before, after := range inBoth(&c.Report, capacity(old), capacity(cur), named) {
+		c.addSingle(capacityName, "requests/s", before, after, Unjudged)
 	}
 	return nil
 }
 
-func (r *Report) addAttack(old, cur *runfolder.Run, before, after *loadgen.Summary) error {
-	name := "Attack/" + after.Name
-	single := func(unit string, a, b float64) Row {
-		return Row{Name: name, Unit: unit, Old: a, New: b, OldSamples: 1, NewSamples: 1, Verdict: Unjudged}
+// inBoth yields the pairs with one name, and lists the rest as added or removed.
+func inBoth[T any](r *Report, old, cur []T, name func(T) string) iter.Seq2[T, T] {
+	find := func(among []T, like T) int {
+		return slices.IndexFunc(among, func(other T) bool { return name(other) == name(like) })
 	}
-	success, median := single("success", before.Success, after.Success), single("p50-sec", before.Latency.P50/1000, after.Latency.P50/1000)
-	a, errOld := medians(old, before)
-	b, errNew := medians(cur, after)
+	return func(yield func(T, T) bool) {
+		for _, before := range old {
+			if find(cur, before) < 0 {
+				r.Removed = append(r.Removed, name(before))
+			}
+		}
+		for _, after := range cur {
+			i := find(old, after)
+			if i < 0 {
+				r.Added = append(r.Added, name(after))
+			} else if !yield(old[i], after) {
+				return
+			}
+		}
+	}
+}
+
+// capacity is empty if the run found none.
+func capacity(run *runfolder.Run) []float64 {
+	if run.Capacity == nil || run.Capacity.Capacity == nil {
+		return nil
+	}
+	return []float64{*run.Capacity.Capacity}
+}
+
+// addSingle adds a row with one figure a side, which no test can judge.
+func (c *comparison) addSingle(name, unit string, old, cur float64, verdict Verdict) {
+	c.pairs = append(c.pairs, pair{Row: Row{
+		Name:       name,
+		Unit:       unit,
+		Old:        old,
+		New:        cur,
+		OldSamples: 1,
+		NewSamples: 1,
+		Verdict:    verdict,
+	}})
+}
+
+type attack struct {
+	run *runfolder.Run
+	*loadgen.Summary
+}
+
+func (c *comparison) addAttack(old, cur attack) error {
+	a, errOld := medians(old.run, old.Summary)
+	b, errNew := medians(cur.run, cur.Summary)
+	if err := errors.Join(errOld, errNew); err != nil {
+		return err
+	}
+	name := "Attack/" + cur.Name
+	saturated := old.Generator.Saturated || cur.Generator.Saturated
+	success := Same
+	if saturated {
+		success = Inconclusive
+		c.doubt(name + " was limited by its generator; run it again on a quieter machine")
+	} else if cur.Success < old.Success {
+		success = Slower
+	}
+	c.addSingle(name, "success", old.Success, cur.Success, success)
+
+	const median, ms = "p50-sec", 1000
+	untested := func(verdict Verdict) { c.addSingle(name, median, old.Latency.P50/ms, cur.Latency.P50/ms, verdict) }
 	switch {
-	case errOld != nil || errNew != nil:
-		return errors.Join(errOld, errNew)
-	case before.Generator.Saturated || after.Generator.Saturated:
-		success.Verdict, median.Verdict = Inconclusive, Inconclusive
-		r.Warnings = append(r.Warnings, name+": the generator was the limit")
+	case saturated:
+		untested(Inconclusive)
+	case old.run.Manifest.Settings.AttackRate != cur.run.Manifest.Settings.AttackRate:
+		untested(Unjudged)
+		c.warn("the attacks' latency is unjudged, as their rates differ")
+	case len(a) == 0 || len(b) == 0:
+		untested(Unjudged)
+		c.warn("an attack's latency is unjudged where a folder lacks its .bin file")
 	default:
-		if success.Verdict = Same; after.Success < before.Success {
-			success.Verdict = Slower
-		}
-		if len(a) > 0 && len(b) > 0 && old.Manifest.Settings.AttackRate == cur.Manifest.Settings.AttackRate {
-			median = r.judge(benchdata.Key{Name: name, Unit: median.Unit}, a, b, benchmath.AssumeNothing, -1)
-		}
+		key := benchdata.Key{Name: name, Unit: median}
+		c.pairs = append(c.pairs, newPair(key, a, b, benchmath.AssumeNothing, lowerIsBetter))
 	}
-	r.Add(success)
-	r.Add(median)
-	r.Add(single("p99-sec", before.Latency.P99/1000, after.Latency.P99/1000))
-	r.Add(single("requests/s", before.Throughput, after.Throughput))
+	c.addSingle(name, "p99-sec", old.Latency.P99/ms, cur.Latency.P99/ms, Unjudged)
+	c.addSingle(name, "requests/s", old.Throughput, cur.Throughput, Unjudged)
 	return nil
 }
 

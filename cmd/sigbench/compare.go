@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"strings"
 
 	"github.com/urfave/cli/v3"
 
@@ -24,8 +25,7 @@ func compareCommand() *cli.Command {
 			if err != nil {
 				return err
 			}
-			return cmp.Or(printAs(c, r, report.Comparison(r)),
-				judgeComparison(r, "too few samples (use -count 6 or more), or an attack was limited by its generator"))
+			return cmp.Or(printAs(c, r, report.Comparison(r)), judgeComparison(r, strings.Join(r.Doubts, "; ")))
 		},
 	}
 }

@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"golang.org/x/perf/benchunit"
@@ -16,8 +15,9 @@ import (
 
 // inUnit writes a value of a benchmark unit.
 func inUnit(v float64, unit string) string {
+	isTime := unit == benchdata.Seconds || strings.HasSuffix(strings.TrimSuffix(unit, "/op"), "-sec")
 	switch {
-	case unit == benchdata.Seconds || strings.HasSuffix(unit, "-sec"):
+	case isTime && v >= 0:
 		return table.Seconds(v)
 	case unit == "success":
 		return table.Share(v)
@@ -29,8 +29,11 @@ func inUnit(v float64, unit string) string {
 
 func signed(fraction float64) string { return fmt.Sprintf("%+.2f%%", 100*fraction) }
 
-func changeText(c *compare.Change) string {
+func changeText(row compare.Row) string {
+	c := row.Change
 	switch {
+	case c == nil && row.New < 0:
+		return "-∞"
 	case c == nil:
 		return "+∞"
 	case c.Low == nil || c.High == nil:
@@ -40,23 +43,40 @@ func changeText(c *compare.Change) string {
 }
 
 func shortCommit(commit string) string {
-	if name, dirty := strings.CutSuffix(commit, "-dirty"); len(name) == 40 || len(name) == 64 {
-		return name[:12] + map[bool]string{true: "-dirty"}[dirty]
+	const sha1Digits, sha256Digits, shown = 40, 64, 12
+	hash := strings.TrimSuffix(commit, "-dirty")
+	if len(hash) == sha1Digits || len(hash) == sha256Digits {
+		return hash[:shown] + commit[len(hash):]
 	}
 	return commit
 }
 
 // headline sums a comparison up in a sentence.
 func headline(r *compare.Report) string {
+	rows := map[compare.Verdict]int{}
+	for _, row := range r.Rows {
+		rows[row.Verdict]++
+	}
 	var counts []string
-	for _, verdict := range []compare.Verdict{compare.Slower, compare.Inconclusive, compare.Faster, compare.Same} {
-		if n := len(slices.DeleteFunc(slices.Clone(r.Rows), func(row compare.Row) bool { return row.Verdict != verdict })); n > 0 {
+	for _, verdict := range []compare.Verdict{
+		compare.Slower, compare.Inconclusive, compare.Faster, compare.Same, compare.Unjudged,
+	} {
+		if n := rows[verdict]; n > 0 {
 			counts = append(counts, fmt.Sprint(n, " ", verdict))
 		}
 	}
-	outcome := map[compare.Verdict]string{compare.Slower: "Failed", compare.Inconclusive: "No verdict"}[r.Verdict]
-	if outcome == "" {
-		outcome = "Passed"
+	if len(r.Added) > 0 {
+		counts = append(counts, fmt.Sprint(len(r.Added), " added"))
+	}
+	if len(r.Removed) > 0 {
+		counts = append(counts, fmt.Sprint(len(r.Removed), " removed"))
+	}
+	outcome := "Passed"
+	switch r.Verdict {
+	case compare.Slower:
+		outcome = "Failed"
+	case compare.Inconclusive:
+		outcome = "No verdict"
 	}
 	return fmt.Sprintf("%s: %s (threshold %.4g%%)", outcome, strings.Join(counts, ", "), 100*r.Threshold)
 }
@@ -74,7 +94,8 @@ func (d *Document) showRows(r *compare.Report, extraHeader string, extra func(co
 		if row.Method == "wall" {
 			verdict += " (wall time)"
 		}
-		tables[row.Package].Add(row.Name, row.Unit, inUnit(row.Old, row.Unit), inUnit(row.New, row.Unit), changeText(row.Change), extra(row), verdict)
+		old, cur := inUnit(row.Old, row.Unit), inUnit(row.New, row.Unit)
+		tables[row.Package].Add(row.Name, row.Unit, old, cur, changeText(row), extra(row), verdict)
 	}
 	for _, name := range packages {
 		d.show(tables[name])
@@ -86,6 +107,7 @@ func (d *Document) showRows(r *compare.Report, extraHeader string, extra func(co
 		d.say("Removed: " + strings.Join(r.Removed, ", "))
 	}
 	d.warn(r.Warnings)
+	d.warn(r.Doubts)
 }
 
 // Comparison describes two stored sets of results.
@@ -98,7 +120,27 @@ func Comparison(r *compare.Report) *Document {
 		}
 		return fmt.Sprintf("p=%.3f n=%d+%d", *row.P, row.OldSamples, row.NewSamples)
 	})
+	d.sayLimits(r.Rows)
 	return d
+}
+
+// sayLimits explains why a row with p < 0.05 can be the same.
+func (d *Document) sayLimits(rows []compare.Row) {
+	const alone = 1 - benchdata.Confidence
+	counts, others := alone, alone
+	for _, row := range rows {
+		switch {
+		case row.PLimit == 0:
+		case row.Unit == "allocs/op":
+			counts = min(counts, row.PLimit)
+		default:
+			others = min(others, row.PLimit)
+		}
+	}
+	if min(counts, others) < alone {
+		d.say(fmt.Sprintf("The p-values are benchstat's, for each row alone. Among this many rows "+
+			"a change needs p < %.2g, and one of allocs/op p < %.2g.", others, counts))
+	}
 }
 
 // Gate describes a gate run.

@@ -1,0 +1,224 @@
+package compare
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"golang.org/x/perf/benchmath"
+
+	"github.com/sigbench/sigbench/internal/benchdata"
+)
+
+// errorRate is the chance that noise makes any row of a family Slower or Faster.
+// Only Slower fails, so the two families together fail by chance no more often.
+const errorRate = 0.05
+
+const allocations = "allocs/op"
+
+// A pair is a row with what its verdict depends on. The verdict of a row that
+// needs no test is set from the start.
+type pair struct {
+	Row
+	better   int
+	exact    bool // the unit is declared free of noise
+	constant bool // all samples of both sides are equal
+	repeats  bool // another row holds the same measurement
+}
+
+func newPair(key benchdata.Key, old, cur []float64, assumption benchmath.Assumption, better int) pair {
+	a, b := benchdata.Sample(old), benchdata.Sample(cur)
+	all := slices.Concat(old, cur)
+	p := pair{
+		Row: Row{
+			Package:    key.Pkg,
+			Name:       key.Name,
+			Unit:       key.Unit,
+			Old:        assumption.Summary(a, benchdata.Confidence).Center,
+			New:        assumption.Summary(b, benchdata.Confidence).Center,
+			OldSamples: len(old),
+			NewSamples: len(cur),
+			P:          new(assumption.Compare(a, b).P),
+		},
+		better:   better,
+		exact:    assumption == benchmath.AssumeExact,
+		constant: slices.Min(all) == slices.Max(all),
+	}
+	if better == unknownDirection {
+		p.Verdict = Unjudged
+	}
+	return p
+}
+
+// A family is rows that share one errorRate. Counts of allocations are a family
+// of their own: few of them vary, so a rise shows in few samples however many
+// timings there are.
+type family struct {
+	chances int // rows in which noise could pass for a change
+	// Of the rows whose samples are too few, the number and the fewest on a side.
+	short, fewest int
+}
+
+func (f *family) limit() float64 { return errorRate / float64(max(f.chances, 1)) }
+
+// judge gives every row its verdict, and adds it to the report.
+func (c *comparison) judge() {
+	var counts, others family
+	familyOf := func(p *pair) *family {
+		if p.Unit == allocations {
+			return &counts
+		}
+		return &others
+	}
+	for _, p := range c.pairs {
+		if p.Verdict == "" && !p.exact && !p.constant && !p.repeats {
+			familyOf(&p).chances++
+		}
+	}
+	least := leastPs{}
+	for i := range c.pairs {
+		p := &c.pairs[i]
+		if p.Verdict == "" {
+			p.Verdict = familyOf(p).test(p, least, c.Threshold)
+		}
+		c.Add(p.Row)
+	}
+	c.explainTooFew(least, &others, &counts)
+	c.explainChance()
+	c.explainUnjudged()
+}
+
+func (f *family) test(p *pair, least leastPs, threshold float64) Verdict {
+	if p.exact {
+		return p.bySize(threshold)
+	}
+	p.PLimit = f.limit()
+	if p.constant {
+		p.PLimit = errorRate
+	}
+	switch {
+	case least.of(p.OldSamples, p.NewSamples) >= p.PLimit:
+		f.short++
+		f.fewest = min(cmp.Or(f.fewest, math.MaxInt), p.OldSamples, p.NewSamples)
+		return Inconclusive
+	case *p.P >= p.PLimit:
+		return Same
+	}
+	return p.bySize(threshold)
+}
+
+// bySize is the verdict if the difference is real.
+func (p *pair) bySize(threshold float64) Verdict {
+	if p.Unit == allocations {
+		threshold = 0
+	}
+	gain := float64(p.better) * (p.New - p.Old)
+	switch {
+	case math.Abs(gain) <= threshold*math.Abs(p.Old):
+		return Same
+	case gain > 0:
+		return Faster
+	}
+	return Slower
+}
+
+// leastPs remembers the U test's p-value for samples of two sizes that do not overlap.
+type leastPs map[[2]int]float64
+
+func (known leastPs) of(m, n int) float64 {
+	sizes := [2]int{m, n}
+	if _, ok := known[sizes]; !ok {
+		rising := make([]float64, m+n)
+		for i := range rising {
+			rising[i] = float64(i)
+		}
+		low, high := benchdata.Sample(rising[:m]), benchdata.Sample(rising[m:])
+		known[sizes] = benchmath.AssumeNothing.Compare(low, high).P
+	}
+	return known[sizes]
+}
+
+// enough returns the fewest samples a side that can give a p-value below limit.
+func (known leastPs) enough(limit float64) int {
+	n := 1
+	for known.of(n, n) >= limit {
+		n++
+	}
+	return n
+}
+
+func (c *comparison) explainTooFew(least leastPs, families ...*family) {
+	chances, fewest := 0, math.MaxInt
+	for _, f := range families {
+		if f.short > 0 {
+			chances, fewest = max(chances, f.chances, 1), min(fewest, f.fewest)
+		}
+	}
+	if chances == 0 {
+		return
+	}
+	rows := "a row takes"
+	if chances > 1 {
+		rows = fmt.Sprintf("%d rows that vary take", chances)
+	}
+	needed := least.enough(errorRate / float64(chances))
+	// At the bare minimum, one stray sample hides any change.
+	const spare, usual = 2, 10
+	cure := fmt.Sprintf("use -count %d, or compare fewer benchmarks", max(needed+spare, usual))
+	if c.quick {
+		cure = "use sigbench run without --quick"
+	}
+	c.doubt(fmt.Sprintf("too few samples: %s at least %d a side, not %d; %s", rows, needed, fewest, cure))
+}
+
+// explainChance names the rows that would be Slower if each stood alone.
+func (c *comparison) explainChance() {
+	var suspects []pair
+	for _, p := range c.pairs {
+		significantAlone := p.Verdict == Same && p.P != nil && *p.P < errorRate
+		if significantAlone && !p.repeats && p.bySize(c.Threshold) == Slower {
+			suspects = append(suspects, p)
+		}
+	}
+	if len(suspects) == 0 {
+		return
+	}
+	slices.SortStableFunc(suspects, func(a, b pair) int { return cmp.Compare(*a.P, *b.P) })
+	var names []string
+	for _, p := range suspects {
+		names = append(names, p.Name+" "+p.Unit)
+	}
+	c.warn(fmt.Sprintf("worse with p < %g, which among so many rows may be chance; "+
+		"measure these again on their own: %s", errorRate, firstFew(names)))
+}
+
+func firstFew(names []string) string {
+	const most = 10
+	if len(names) <= most {
+		return strings.Join(names, ", ")
+	}
+	return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+}
+
+func (c *comparison) explainUnjudged() {
+	var units []string
+	judged := false
+	for _, p := range c.pairs {
+		judged = judged || p.Verdict != Unjudged
+		if p.Verdict == Unjudged && p.P != nil && !slices.Contains(units, p.Unit) {
+			units = append(units, p.Unit)
+		}
+	}
+	if len(units) == 0 {
+		return
+	}
+	why := fmt.Sprintf(`it is not known whether more or less is better of %s; `+
+		`to have that judged, add a line such as "Unit %s better=lower"`, firstFew(units), units[0])
+	if judged {
+		c.warn(why)
+	} else {
+		c.doubt(why)
+	}
+}

@@ -30,26 +30,36 @@ type Labels struct {
 // Add stores a run folder, a gate result (its folder or its JSON) or a file in
 // Go benchmark format, and returns the path of the new entry. The repository of
 // the working directory, if there is one, supplies the order of commits.
+// [AddWithWarnings] also tells what of the input was not stored.
 func Add(ctx context.Context, store, input string, labels Labels) (string, error) {
+	path, _, err := AddWithWarnings(ctx, store, input, labels)
+	return path, err
+}
+
+// AddWithWarnings is [Add], with a warning for each result that it leaves out.
+func AddWithWarnings(
+	ctx context.Context, store, input string, labels Labels,
+) (path string, warnings []string, err error) {
 	e, err := read(input)
 	if err != nil {
-		return "", err
+		return "", nil, err
 	}
 	if len(e.Values) == 0 {
-		return "", fmt.Errorf("%s holds no results", input)
+		return "", e.warnings, fmt.Errorf("%s holds no results", input)
 	}
 	e.Version, e.Time, e.Commit = Version, e.Measured, cmp.Or(labels.Commit, e.Commit)
 	e.Machine = strings.TrimSpace(labels.Machine + " " + e.Machine)
 	if e.Machine == "" {
-		return "", fmt.Errorf("%s does not say which machine it is from; give --machine", input)
+		return "", nil, fmt.Errorf("%s does not say which machine it is from; give --machine", input)
 	}
 	if e.Commit == "unknown" { // a build without git's help; its time tells it from others
 		e.Commit += e.Measured.Format("-20060102T150405")
 	}
 	if err := e.place(ctx); err != nil {
-		return "", err
+		return "", nil, err
 	}
-	return e.save(store)
+	path, err = e.save(store)
+	return path, e.warnings, err
 }
 
 func (e *entry) place(ctx context.Context) error {
@@ -68,7 +78,8 @@ func (e *entry) place(ctx context.Context) error {
 		commit += "-dirty"
 	}
 	e.Commit = commit
-	if e.Time, e.Depth, err = repo.Position(ctx, strings.TrimSuffix(commit, "-dirty")); repo.Shallow(ctx) {
+	e.Time, e.Depth, err = repo.Position(ctx, strings.TrimSuffix(commit, "-dirty"))
+	if repo.Shallow(ctx) {
 		e.Depth = 0
 	}
 	return err
@@ -116,15 +127,21 @@ func (e *entry) readBenchmarks(text, name string) error {
 		}
 		parts = append(parts, f.Config[key]...)
 	}
-	e.Machine, e.Values = strings.Join(parts, ", "), medians(f)
+	e.Machine = strings.Join(parts, ", ")
+	e.addMedians(f)
 	return nil
 }
 
-func medians(f *benchdata.File) (values []value) {
+func (e *entry) addMedians(f *benchdata.File) {
+	e.warnings = append(e.warnings, f.Warnings...)
 	for _, key := range f.Keys {
-		values = append(values, value{Package: key.Pkg, Name: key.Name, Unit: key.Unit, Value: benchdata.Median(f.Values[key])})
+		median := benchdata.Median(f.Values[key])
+		e.Values = append(e.Values, value{Package: key.Pkg, Name: key.Name, Unit: key.Unit, Value: median})
 	}
-	return values
+}
+
+func (e *entry) leaveOut(what, why string) {
+	e.warnings = append(e.warnings, what+" is left out: "+why)
 }
 
 func readRun(dir string) (*entry, error) {
@@ -133,12 +150,26 @@ func readRun(dir string) (*entry, error) {
 		return nil, err
 	}
 	m := run.Manifest
-	e := &entry{Source: sourceRun, Machine: m.Name() + "; " + m.Backends.String(), Commit: m.Commit, Measured: m.Started, Values: medians(run.Bench)}
+	e := &entry{
+		Source:   sourceRun,
+		Machine:  m.Name() + "; " + m.Backends.String(),
+		Commit:   m.Commit,
+		Measured: m.Started,
+		warnings: runfolder.Differences(run),
+	}
+	e.addMedians(run.Bench)
 	for _, s := range run.Attacks {
-		if name := fmt.Sprintf("Attack/%s/rate=%d", s.Name, m.Settings.AttackRate); !s.Generator.Saturated {
-			e.Values = append(e.Values,
-				value{Name: name, Unit: "p50-sec", Value: s.Latency.P50 / 1000}, value{Name: name, Unit: "p99-sec", Value: s.Latency.P99 / 1000})
+		name := fmt.Sprintf("Attack/%s/rate=%d", s.Name, m.Settings.AttackRate)
+		if s.Generator.Saturated {
+			e.leaveOut(name, "its generator was the limit")
+			continue
 		}
+		e.Values = append(e.Values,
+			value{Name: name, Unit: "p50-sec", Value: s.Latency.P50 / 1000},
+			value{Name: name, Unit: "p99-sec", Value: s.Latency.P99 / 1000})
+	}
+	for _, variant := range run.Variants {
+		e.leaveOut(variant.Dir, "it is a run folder of its own")
 	}
 	return e, nil
 }
@@ -149,10 +180,20 @@ func fromGate(r *gate.Result) *entry {
 		e.Commit += "-dirty"
 	}
 	for _, row := range r.Rows {
-		if c := row.Change; c != nil && c.High != nil && row.Old > 0 && row.New > 0 {
-			const highEnd = 2 // standard errors
-			e.Values = append(e.Values, value{row.Package, row.Name, row.Unit, row.New, row.Old, (math.Log1p(*c.High) - math.Log1p(c.Estimate)) / highEnd})
+		v := value{Package: row.Package, Name: row.Name, Unit: row.Unit, Value: row.New, Base: row.Old}
+		switch c := row.Change; {
+		case row.Unit == allocations:
+			e.Values = append(e.Values, v)
+		case c != nil && c.High != nil && row.Old > 0 && row.New > 0:
+			v.Error = (math.Log1p(*c.High) - math.Log1p(c.Estimate)) / highEnd
+			v.Rounds = row.NewSamples
+			e.Values = append(e.Values, v)
+		default:
+			e.leaveOut(row.Name+" "+row.Unit, "the gate measured no ratio")
 		}
+	}
+	for _, name := range r.Added {
+		e.leaveOut(name, "it is new, so the gate measured no ratio")
 	}
 	return e
 }

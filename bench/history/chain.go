@@ -1,6 +1,10 @@
 package history
 
-import "math"
+import (
+	"math"
+
+	"github.com/aclements/go-moremath/stats"
+)
 
 // A link is a commit's level relative to the commit that it was measured against.
 // Absolute times move with the machine from day to day, and a gate's ratios do
@@ -25,14 +29,29 @@ func distance(from, to *link) (change, standardError float64) {
 	return to.level - from.level, math.Sqrt(from.variance + to.variance - 2*common.variance)
 }
 
-// clearly is how many standard errors make a change real.
-const clearly = 3
+// The chances that noise shows as a shift anywhere in a chain, and as its drift.
+const chainShiftRate, chainDriftRate = 0.02, 0.01
+
+// highEnd is how many standard errors the high end of a gate's 95 % interval
+// counts as, whatever the number of rounds.
+const highEnd = 2
+
+// margin returns the multiple of its standard error that noise in v exceeds at
+// the given rate. The error is estimated from a few rounds, so the tails are Student's.
+func margin(v value, rate float64) float64 {
+	const fewestRounds = 8 // of any gate; it stands in where an entry does not say
+	rounds := max(v.Rounds, fewestRounds)
+	kept := rounds - 2*(rounds/8) // by the gate's trimmed mean
+	t := stats.InvCDF(stats.TDist{V: float64(kept - 1)})
+	return highEnd * t(1-rate/2) / t(0.975)
+}
 
 func (s *Series) chain(commits [][]observation, threshold float64) {
 	first := commits[0][0]
 	root := &link{level: math.Log(first.value.Base)}
 	links, previous := map[string]*link{first.entry.Base: root}, root
 	s.Points = []Point{{first.entry.Base, first.Time, first.value.Base}}
+	shiftRate := chainShiftRate / float64(len(commits))
 	var shifted, shiftedVariance float64
 	for _, group := range commits {
 		o := group[len(group)-1] // the latest measurement of the commit
@@ -42,18 +61,44 @@ func (s *Series) chain(commits [][]observation, threshold float64) {
 		}
 		l := &link{parent, parent.level + math.Log(o.Value/o.value.Base), parent.variance + o.Error*o.Error}
 		s.Points = append(s.Points, Point{o.Commit, o.Time, math.Exp(l.level)})
-		if change, noise := distance(previous, l); matters(change, threshold) && math.Abs(change) > clearly*noise {
+		change, noise := distance(previous, l)
+		if matters(math.Expm1(change), threshold) && math.Abs(change) > margin(o.value, shiftRate)*noise {
 			s.Shifts = append(s.Shifts, Shift{Commit: o.Commit, From: math.Exp(previous.level), To: math.Exp(l.level)})
 			shifted, shiftedVariance = shifted+change, shiftedVariance+noise*noise
 		}
 		links[o.Commit], previous = l, l
 	}
 	change, noise := distance(root, previous)
-	if change -= shifted; matters(change, threshold) && math.Abs(change) > clearly*math.Sqrt(noise*noise+shiftedVariance) {
+	change -= shifted
+	noise = math.Sqrt(noise*noise + shiftedVariance)
+	if matters(math.Expm1(change), threshold) && math.Abs(change) > margin(value{}, chainDriftRate)*noise {
 		s.Drift = math.Expm1(change)
 	}
 }
 
-func matters(logChange, threshold float64) bool {
-	return math.Abs(math.Expm1(logChange)) > max(threshold, 1e-9)
+const allocations = "allocs/op"
+
+// counts is chain for allocations, which a gate reports only if they clearly changed.
+func (s *Series) counts(commits [][]observation) {
+	first := commits[0][0]
+	s.Points = []Point{{first.entry.Base, first.Time, first.value.Base}}
+	previousBase := first.entry.Base
+	for _, group := range commits {
+		o := group[len(group)-1]
+		from := o.value.Base
+		if o.entry.Base == previousBase { // what the commit before changed is not this one's doing
+			from = s.Points[len(s.Points)-1].Value
+		}
+		if from != o.Value {
+			s.Shifts = append(s.Shifts, Shift{Commit: o.Commit, From: from, To: o.Value})
+		}
+		s.Points = append(s.Points, Point{o.Commit, o.Time, o.Value})
+		previousBase = o.entry.Base
+	}
+}
+
+// matters reports whether a change, as a fraction, is past the threshold.
+func matters(change, threshold float64) bool {
+	const rounding = 1e-9
+	return math.Abs(change) > max(threshold, rounding)
 }

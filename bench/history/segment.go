@@ -14,20 +14,38 @@ type piece struct {
 	first, last float64 // the line's values at its ends
 }
 
-// segment finds shifts and drift. It cuts the series into the level or sloping
-// pieces that fit best, at a price for each that noise alone would not repay.
-func (s *Series) segment(threshold float64) {
-	// Changes are proportional, so logarithms suit all but series that touch zero.
-	scale, unscale := math.Log, math.Exp
-	if slices.ContainsFunc(s.Points, func(p Point) bool { return p.Value <= 0 }) {
-		scale, unscale = math.Asinh, math.Sinh
+// A scale is the one on which the noise of a series is about even.
+type scale struct {
+	to, back func(float64) float64
+	// change turns the difference between two levels on the scale into a fraction.
+	change func(difference float64) float64
+}
+
+// scaleOf is logarithmic, as changes are proportional, unless the series touches zero.
+func scaleOf(points []Point) scale {
+	if !slices.ContainsFunc(points, func(p Point) bool { return p.Value <= 0 }) {
+		return scale{to: math.Log, back: math.Exp, change: math.Expm1}
 	}
+	largest := math.SmallestNonzeroFloat64
+	for _, p := range points {
+		largest = max(largest, math.Abs(p.Value))
+	}
+	return scale{
+		to:     func(v float64) float64 { return v / largest },
+		back:   func(y float64) float64 { return y * largest },
+		change: func(difference float64) float64 { return difference },
+	}
+}
+
+// segment finds shifts and drift in a series that is more than noise. It cuts it
+// into the level or sloping pieces that fit best, at a price for each.
+func (s *Series) segment(threshold float64) {
+	scale := scaleOf(s.Points)
 	var y []float64
 	for _, p := range s.Points {
-		y = append(y, scale(p.Value))
+		y = append(y, scale.to(p.Value))
 	}
-	const fewest = 4 // points to tell noise by
-	if len(y) < fewest {
+	if !beyondNoise(y) {
 		return
 	}
 	sigma := noiseOf(y)
@@ -35,15 +53,22 @@ func (s *Series) segment(threshold float64) {
 	drift := pieces[len(pieces)-1].last - pieces[0].first
 	for i := 1; i < len(pieces); i++ {
 		from, to, start := pieces[i-1].last, pieces[i].first, pieces[i].start
-		if start == 1 && len(y) > 2*fewest {
-			drift -= to - from // one odd first point is no level
-		} else if matters(to-from, threshold) && math.Abs(to-from) > 2*sigma {
-			s.Shifts = append(s.Shifts, Shift{s.Points[start].Commit, tidy(unscale(from)), tidy(unscale(to)), start == len(y)-1})
+		const leastStep = 2 // deviations; a smaller step is a bend in a slope
+		switch {
+		case start == 1: // one odd first point is no level
 			drift -= to - from
+		case matters(scale.change(to-from), threshold) && math.Abs(to-from) > leastStep*sigma:
+			drift -= to - from
+			s.Shifts = append(s.Shifts, Shift{
+				Commit:      s.Points[start].Commit,
+				From:        tidy(scale.back(from)),
+				To:          tidy(scale.back(to)),
+				Unconfirmed: start == len(y)-1,
+			})
 		}
 	}
-	if matters(drift, threshold) {
-		s.Drift = math.Expm1(drift)
+	if matters(scale.change(drift), threshold) {
+		s.Drift = scale.change(drift)
 	}
 }
 
@@ -72,9 +97,10 @@ func noiseOf(y []float64) float64 {
 
 // withoutSpikes levels single points that leave both neighbours far behind.
 func withoutSpikes(y []float64, sigma float64) []float64 {
+	const far = 3 // deviations
 	clean := slices.Clone(y)
 	for i := 1; i < len(y)-1; i++ {
-		if middle := benchdata.Median(y[i-1 : i+2]); math.Abs(y[i]-middle) > clearly*sigma {
+		if middle := benchdata.Median(y[i-1 : i+2]); math.Abs(y[i]-middle) > far*sigma {
 			clean[i] = middle
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"golang.org/x/perf/benchunit"
+
 	"github.com/sigbench/sigbench/internal/benchdata"
 )
 
@@ -19,7 +21,8 @@ type Series struct {
 	// Shifts are where the level changed at once.
 	Shifts []Shift `json:"shifts"`
 	// Drift is the change over the series that its shifts do not explain, as a
-	// fraction. It is zero unless it is clear and past the threshold.
+	// fraction: of the first level or, if the series touches zero, of its largest.
+	// It is zero unless it is clear and past the threshold.
 	Drift float64 `json:"drift"`
 }
 
@@ -47,6 +50,13 @@ type Query struct {
 	Keep func(*Series) bool
 }
 
+// defaultLast is what a Query's Last of zero stands for.
+const defaultLast = 500
+
+// TooShort reports whether the series has too few commits for a change in it to
+// be told from noise.
+func (s *Series) TooShort() bool { return s.Source != sourceGate && len(s.Points) < fewestPoints }
+
 // An observation is a value with the entry that it is from.
 type observation struct {
 	*entry
@@ -63,32 +73,44 @@ func Show(store string, q Query) ([]Series, error) {
 		return cmp.Or(cmp.Compare(a.Machine, b.Machine), cmp.Compare(a.Source, b.Source),
 			a.Time.Compare(b.Time), cmp.Compare(a.Depth, b.Depth), a.Measured.Compare(b.Measured))
 	})
-	var keys [][5]string
-	observed := map[[5]string][]observation{}
+	type key struct{ machine, source, pkg, name, unit string }
+	var keys []key
+	observed := map[key][]observation{}
 	for i := range entries {
-		for _, v := range entries[i].Values {
-			key := [5]string{entries[i].Machine, entries[i].Source, v.Package, v.Name, v.Unit}
-			if observed[key] = append(observed[key], observation{&entries[i], v}); len(observed[key]) == 1 {
-				keys = append(keys, key)
+		e := &entries[i]
+		for _, v := range e.Values {
+			// A stored zero may be in the benchmark's own unit, such as wait-ns/op.
+			v.Value, v.Unit = benchunit.Tidy(v.Value, v.Unit)
+			k := key{e.Machine, e.Source, v.Package, v.Name, v.Unit}
+			if observed[k] == nil {
+				keys = append(keys, k)
 			}
+			observed[k] = append(observed[k], observation{e, v})
 		}
 	}
 	all := []Series{}
-	for _, key := range keys {
-		s := Series{Machine: key[0], Source: key[1], Package: key[2], Name: key[3], Unit: key[4], Shifts: []Shift{}}
-		if q.Keep != nil && !q.Keep(&s) {
-			continue
+	for _, k := range keys {
+		s := Series{Machine: k.machine, Source: k.source, Package: k.pkg, Name: k.name, Unit: k.unit}
+		s.Shifts = []Shift{}
+		if q.Keep == nil || q.Keep(&s) {
+			s.analyse(byCommit(observed[k]), q)
+			all = append(all, s)
 		}
-		commits := byCommit(observed[key])
-		if commits = commits[max(len(commits)-cmp.Or(q.Last, 500), 0):]; s.Source == sourceGate {
-			s.chain(commits, q.Threshold)
-		} else {
-			s.levels(commits)
-			s.segment(q.Threshold)
-		}
-		all = append(all, s)
 	}
 	return all, nil
+}
+
+func (s *Series) analyse(commits [][]observation, q Query) {
+	commits = commits[max(len(commits)-cmp.Or(q.Last, defaultLast), 0):]
+	switch {
+	case s.Source != sourceGate:
+		s.levels(commits)
+		s.segment(q.Threshold)
+	case s.Unit == allocations:
+		s.counts(commits)
+	default:
+		s.chain(commits, q.Threshold)
+	}
 }
 
 // byCommit groups repeated measurements of a commit, in order of the first.

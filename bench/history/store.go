@@ -45,6 +45,8 @@ type entry struct {
 	Depth    int       `json:"depth,omitempty"`
 	Measured time.Time `json:"measured"`
 	Values   []value   `json:"values"`
+
+	warnings []string // about what of the input is not in Values
 }
 
 type value struct {
@@ -52,10 +54,11 @@ type value struct {
 	Name    string  `json:"name"`
 	Unit    string  `json:"unit"`
 	Value   float64 `json:"value"`
-	// A gate also knows the value at its base, and the standard error of the
-	// logarithm of their ratio.
-	Base  float64 `json:"base,omitempty"`
-	Error float64 `json:"error,omitempty"`
+	// A gate also knows the value at its base, the standard error of the
+	// logarithm of their ratio, and from how many rounds that was estimated.
+	Base   float64 `json:"base,omitempty"`
+	Error  float64 `json:"error,omitempty"`
+	Rounds int     `json:"rounds,omitempty"`
 }
 
 var unsafeInName = regexp.MustCompile(`[^a-z0-9]+`)

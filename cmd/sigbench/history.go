@@ -46,8 +46,12 @@ func addHistory(ctx context.Context, c *cli.Command) error {
 	if !c.Args().Present() {
 		return errors.New("name a run folder, a gate result or a benchmark file")
 	}
+	labels := history.Labels{Commit: c.String("commit"), Machine: c.String("machine")}
 	for _, input := range c.Args().Slice() {
-		path, err := history.Add(ctx, c.String("store"), input, history.Labels{Commit: c.String("commit"), Machine: c.String("machine")})
+		path, warnings, err := history.AddWithWarnings(ctx, c.String("store"), input, labels)
+		for _, warning := range warnings {
+			warn(warning)
+		}
 		if err != nil {
 			return err
 		}

@@ -29,11 +29,16 @@ func sparkline(points []history.Point) string {
 func findings(s *history.Series) string {
 	var found []string
 	for _, shift := range s.Shifts {
-		text := fmt.Sprintf("%s → %s at %s", inUnit(shift.From, s.Unit), inUnit(shift.To, s.Unit), shortCommit(shift.Commit))
-		if shift.From > 1e-12 {
-			text = fmt.Sprintf("shift of %+.1f%% at %s", 100*(shift.To/shift.From-1), shortCommit(shift.Commit))
+		text := inUnit(shift.From, s.Unit) + " → " + inUnit(shift.To, s.Unit)
+		const aboutZero = 1e-12
+		if shift.From > aboutZero {
+			text = fmt.Sprintf("shift of %+.1f%%", 100*(shift.To/shift.From-1))
 		}
-		found = append(found, text+map[bool]string{true: " (unconfirmed)"}[shift.Unconfirmed])
+		text += " at " + shortCommit(shift.Commit)
+		if shift.Unconfirmed {
+			text += " (unconfirmed)"
+		}
+		found = append(found, text)
 	}
 	if s.Drift != 0 {
 		found = append(found, fmt.Sprintf("drift of %+.1f%%", 100*s.Drift))
@@ -49,10 +54,15 @@ func History(all []history.Series) *Document {
 	for _, s := range all {
 		title := strings.TrimSpace(fmt.Sprintf("%s (from %ss) %s", s.Machine, s.Source, s.Package))
 		if tables[title] == nil {
-			titles, tables[title] = append(titles, title), table.New("benchmark", "unit", "commits", "first", "last", "trend", "changes")
+			titles = append(titles, title)
+			tables[title] = table.New("benchmark", "unit", "commits", "first", "last", "trend", "changes")
 		}
-		tables[title].Add(s.Name, s.Unit, fmt.Sprint(len(s.Points)),
-			inUnit(s.Points[0].Value, s.Unit), inUnit(s.Points[len(s.Points)-1].Value, s.Unit), sparkline(s.Points), findings(&s))
+		first, last := inUnit(s.Points[0].Value, s.Unit), inUnit(s.Points[len(s.Points)-1].Value, s.Unit)
+		changes := findings(&s)
+		if s.TooShort() {
+			changes = "too few commits to tell"
+		}
+		tables[title].Add(s.Name, s.Unit, fmt.Sprint(len(s.Points)), first, last, sparkline(s.Points), changes)
 	}
 	for _, title := range titles {
 		d.heading(title)
@@ -80,7 +90,8 @@ func (d *Document) historySection(all []history.Series) {
 		values, shifts := chart.Series{Name: s.Machine, Style: chart.Line}, chart.Series{Name: "change point", Style: chart.Markers}
 		for i, p := range s.Points {
 			point := chart.Point{X: float64(i), Y: p.Value * scale}
-			if values.Points = append(values.Points, point); slices.ContainsFunc(s.Shifts, func(shift history.Shift) bool { return shift.Commit == p.Commit }) {
+			values.Points = append(values.Points, point)
+			if slices.ContainsFunc(s.Shifts, func(shift history.Shift) bool { return shift.Commit == p.Commit }) {
 				shifts.Points = append(shifts.Points, point)
 			}
 		}

@@ -5,6 +5,16 @@ import (
 	"slices"
 )
 
+func isDigit(c byte) bool  { return c-'0' < 10 }
+func isLetter(c byte) bool { return lower(c)-'a' < 26 }
+
+func upper(c byte) byte {
+	if c-'a' < 26 {
+		return c - 'a' + 'A'
+	}
+	return c
+}
+
 func lower(c byte) byte {
 	if c-'A' < 26 {
 		return c + 'a' - 'A'
@@ -25,6 +35,10 @@ func equalFold[T string | []byte](a []byte, b T) bool {
 	return true
 }
 
+func hasPrefixFold(text []byte, prefix string) bool {
+	return len(text) >= len(prefix) && equalFold(text[:len(prefix)], prefix)
+}
+
 func appendLower(dst, src []byte) []byte {
 	for _, c := range src {
 		dst = append(dst, lower(c))
@@ -34,10 +48,7 @@ func appendLower(dst, src []byte) []byte {
 
 func appendUpper(dst, src []byte) []byte {
 	for _, c := range src {
-		if c-'a' < 26 {
-			c -= 'a' - 'A'
-		}
-		dst = append(dst, c)
+		dst = append(dst, upper(c))
 	}
 	return dst
 }
@@ -63,6 +74,9 @@ func parseSeconds(b []byte) (n int64, ok bool) {
 	}
 	return n, len(b) > 0 && len(b) <= 18
 }
+
+// wordSize is the number of bytes in a uint64.
+const wordSize = 8
 
 // eachByte, times a byte, repeats that byte across a word.
 const eachByte = 0x0101010101010101

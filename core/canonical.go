@@ -16,7 +16,7 @@ var canonical = rules{
 	resembles: resemblesCanonical,
 	read:      readCanonical,
 	message:   wireReading,
-	retry:     retryDocumentReading,
+	retry:     retryCanonical,
 	stamp:     stampCanonical,
 	seal:      sealCanonical,
 	mistakes:  canonicalMistakes,
@@ -76,6 +76,12 @@ func readCanonical(j *job) *fault {
 	if j.headers[hContentType].count > 1 || j.headers[hContentLength].count > 1 {
 		return twoContents
 	}
+	if hasControlOr(j.headers[hContentLength].value, del) {
+		return badValue // a line end would let it stand in for the content type
+	}
+	if hasLowerCase(j.method) {
+		return lowerMethod
+	}
 	return j.readDate()
 }
 
@@ -101,6 +107,9 @@ func wireReading(j *job) *fault {
 // documentReading is what the vendor's document describes. It reports whether
 // there is such a reading and it differs from the wire's.
 func (j *job) documentReading() bool {
+	if hasSemicolon(j.query) {
+		return false // it would pass with the signature of %3B, which servers read otherwise
+	}
 	j.parseQuery()
 	j.form.sort()
 	msg := j.appendCanonicalStart(j.msg[:0])
@@ -111,10 +120,30 @@ func (j *job) documentReading() bool {
 	return ok && differs
 }
 
-func retryDocumentReading(j *job) bool { return j.documentReading() && j.messageMatches() }
+// chunkedReading is what a client signed that sent its body in chunks, before
+// HTTP/2 or a proxy gave the body a length. It reports whether that can be so:
+// the length is then true, and the body's hash protects it.
+func (j *job) chunkedReading() bool {
+	var digits [20]byte
+	length := strconv.AppendInt(digits[:0], int64(len(j.body)), 10)
+	if len(j.body) == 0 || !bytes.Equal(j.headers[hContentLength].value, length) {
+		return false
+	}
+	content := j.wireContent()
+	content.length = false
+	j.msg = j.appendCanonicalEnd(append(j.appendCanonicalStart(j.msg[:0]), j.query...), content)
+	return true
+}
+
+func retryCanonical(j *job) bool {
+	if j.documentReading() && j.messageMatches() {
+		return true
+	}
+	return j.chunkedReading() && j.messageMatches()
+}
 
 func (j *job) appendCanonicalStart(dst []byte) []byte {
-	dst = append(appendUpper(dst, j.method), '\n')
+	dst = append(append(dst, j.method...), '\n')
 	return append(append(dst, j.path...), '\n')
 }
 
@@ -156,6 +185,7 @@ func stampCanonical(j *job, dst *Signed) error {
 	case contentType.count > 1:
 		return twoContents
 	}
+	j.sendMethodAsSigned(dst)
 	j.parseQuery()
 	j.form.sort()
 	buf := append(dst.buf, j.path...)
@@ -197,6 +227,9 @@ func sealCanonical(j *job, dst *Signed) {
 func canonicalMistakes(j *job, q *inquiry) {
 	if j.documentReading() {
 		q.tried(j.msg)
+	}
+	if j.chunkedReading() {
+		q.try(j.msg, "")
 	}
 	j.parseQuery()
 	if msg, ok := j.appendDocumentQuery(j.appendCanonicalStart(nil)); ok {

@@ -55,7 +55,6 @@ const decodeSlack = 64
 // appendFormDecoded appends src with its %XX and + decoded. It fails on a
 // broken escape.
 func appendFormDecoded(dst, src []byte) (_ []byte, ok bool) {
-	const wordSize = 8
 	n, i := len(dst), 0
 	out := slices.Grow(dst, len(src)+decodeSlack)[:n+len(src)+decodeSlack]
 	if len(src) > wordSize {
@@ -108,6 +107,89 @@ func nextFormByte(src []byte) (c byte, rest []byte) {
 	return src[0], src[1:]
 }
 
+// cutDecoded removes a spelling of text from the start of encoded.
+func cutDecoded[T string | []byte](encoded []byte, text T) (rest []byte, found bool) {
+	if len(encoded) < len(text) {
+		return nil, false
+	}
+	for i := range len(text) {
+		if len(encoded) == 0 {
+			return nil, false
+		}
+		c := encoded[0]
+		if c == '%' || c == '+' {
+			c, encoded = nextFormByte(encoded)
+		} else {
+			encoded = encoded[1:]
+		}
+		if c != text[i] {
+			return nil, false
+		}
+	}
+	return encoded, true
+}
+
+// decodesTo reports whether encoded is a spelling of text.
+func decodesTo[T string | []byte](encoded []byte, text T) bool {
+	rest, found := cutDecoded(encoded, text)
+	return found && len(rest) == 0
+}
+
+// cutName returns the value of an encoded pair if it has the given name.
+func cutName(pair, name []byte) (value []byte, named bool) {
+	rest, found := cutDecoded(pair, name)
+	if !found || len(rest) == 0 {
+		return nil, found
+	}
+	return rest[1:], rest[0] == '='
+}
+
+// appendDecodedPrefix appends the first size bytes that src decodes to, or all
+// if there are fewer, and says how much of src that took. A broken escape reads
+// as itself.
+func appendDecodedPrefix(dst, src []byte, size int) (_ []byte, read int) {
+	end := len(dst) + size
+	// Text decodes to its own length at most, so a piece cannot overshoot.
+	for end-len(dst) > wordSize && len(src)-read > wordSize {
+		piece := wholeEscapes(src[read:], end-len(dst))
+		longer, ok := appendFormDecoded(dst, src[read:read+piece])
+		if !ok {
+			break
+		}
+		dst = longer
+		read += piece
+	}
+	rest := src[read:]
+	for len(dst) < end && len(rest) > 0 {
+		var c byte
+		c, rest = nextFormByte(rest)
+		dst = append(dst, c)
+	}
+	return dst, len(src) - len(rest)
+}
+
+// escapeSemicolons rewrites each ; in text[start:] as %3B.
+func escapeSemicolons(text []byte, start int) []byte {
+	const escaped = "%3B"
+	if !hasSemicolon(text[start:]) {
+		return text
+	}
+	growth := bytes.Count(text[start:], []byte(";")) * (len(escaped) - 1)
+	from, to := len(text), len(text)+growth
+	text = slices.Grow(text, growth)[:to]
+	for from < to { // backwards, so that nothing is overwritten before it has moved
+		from--
+		if text[from] == ';' {
+			to -= len(escaped)
+			copy(text[to:], escaped)
+		} else {
+			to--
+			text[to] = text[from]
+		}
+	}
+	return text
+}
+
 // wholeEscapes returns a length near n at which src can be cut without
 // splitting an escape.
 func wholeEscapes(src []byte, n int) int {
@@ -122,15 +204,7 @@ func wholeEscapes(src []byte, n int) int {
 	return n
 }
 
-var unreserved = func() (t [256]bool) {
-	for c := range t {
-		t[c] = lower(byte(c))-'a' < 26 || byte(c)-'0' < 10
-	}
-	for _, c := range []byte("-_.!~*'()") {
-		t[c] = true
-	}
-	return t
-}()
+var unreserved = alphanumericAnd("-_.!~*'()")
 
 // appendEscaped escapes all but letters, digits and -_.!~*'() in upper-case hex.
 func appendEscaped(dst, src []byte) []byte {

@@ -13,7 +13,8 @@ import (
 
 // FromHTTP returns a view of an incoming or outgoing request. It reads the body
 // and puts it back for the next reader. A body past the limit is an error that
-// wraps [Oversized], and is not read beyond the limit.
+// wraps [Oversized], and is not read beyond the limit. A body that has already
+// been read is one that wraps [MalformedRequest].
 func FromHTTP(r *http.Request, limits Limits) (*Request, error) {
 	body, err := readBody(r, limits.OrDefault().Body)
 	if err != nil {
@@ -43,6 +44,9 @@ func FromHTTP(r *http.Request, limits Limits) (*Request, error) {
 
 func readBody(r *http.Request, limit int) ([]byte, error) {
 	if r.Body == nil || r.Body == http.NoBody {
+		if hadForm(r) {
+			return nil, bodyConsumed
+		}
 		return nil, nil
 	}
 	if r.ContentLength > int64(limit) {
@@ -57,9 +61,19 @@ func readBody(r *http.Request, limit int) ([]byte, error) {
 		return nil, fmt.Errorf("reading the request body: %w", err)
 	case body.Len() > limit:
 		return nil, bodyTooLarge
+	case body.Len() == 0 && hadBody(r):
+		return nil, bodyConsumed
 	}
 	return body.Bytes(), nil
 }
+
+// bodyConsumed keeps a body that something else has read, such as a form that a
+// logger has parsed, from passing with the signature of an empty one.
+var bodyConsumed = refusal(MalformedRequest, "the body was read before it could be signed or verified")
+
+func hadBody(r *http.Request) bool { return r.ContentLength > 0 || hadForm(r) }
+
+func hadForm(r *http.Request) bool { return len(r.PostForm) > 0 || r.MultipartForm != nil }
 
 type replayedBody struct {
 	io.Reader
@@ -85,6 +99,7 @@ func (s *Signer) SignHTTP(r *http.Request, key *Key) (*http.Request, error) {
 	url := *r.URL
 	_, url.RawQuery, url.ForceQuery = strings.Cut(string(signed.URI), "?")
 	out.URL = &url
+	out.Method = string(signed.Method)
 	out.Header = make(http.Header, len(signed.Headers))
 	for _, h := range signed.Headers {
 		// net/http writes these two itself.
@@ -99,6 +114,9 @@ func (s *Signer) SignHTTP(r *http.Request, key *Key) (*http.Request, error) {
 	}
 	if slices.ContainsFunc(signed.Headers, func(h Header) bool { return identify(h.Name) == hTransferEncoding }) {
 		out.TransferEncoding = []string{"chunked"}
+		if out.Body != nil {
+			out.ContentLength = -1 // or HTTP/2 would send a length that is not signed
+		}
 	}
 	return out, nil
 }

@@ -25,7 +25,13 @@ func echoVerdict(w http.ResponseWriter, r *http.Request) {
 
 func fetch(t *testing.T, scheme core.Scheme, r *http.Request) string {
 	t.Helper()
-	client := http.Client{Transport: &core.Transport{Signer: core.Signer{Scheme: scheme, Now: at(testNow)}, Key: testKey}}
+	return fetchWith(t, nil, scheme, r)
+}
+
+func fetchWith(t *testing.T, base http.RoundTripper, scheme core.Scheme, r *http.Request) string {
+	t.Helper()
+	signer := core.Signer{Scheme: scheme, Now: at(testNow)}
+	client := http.Client{Transport: &core.Transport{Signer: signer, Key: testKey, Base: base}}
 	r.RequestURI = ""
 	resp, err := client.Do(r)
 	if err != nil {
@@ -40,7 +46,7 @@ func TestTransportAndAdapterAgree(t *testing.T) {
 	server := httptest.NewServer(http.HandlerFunc(echoVerdict))
 	defer server.Close()
 	for _, scheme := range core.Schemes() {
-		for _, body := range []string{"", "b=2&a=1"} {
+		for _, body := range []string{"", "c=2&b=1"} {
 			for _, encoding := range [][]string{nil, {"chunked"}} {
 				r := httptest.NewRequest(http.MethodPost, server.URL+"/a%2Fb/../é?z=x+y&a", io.NopCloser(strings.NewReader(body)))
 				r.Header["content-type"] = []string{"application/x-www-form-urlencoded"}
@@ -53,6 +59,30 @@ func TestTransportAndAdapterAgree(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+// A body that is signed as chunks arrives over HTTP/2 with no length, and
+// through a buffering proxy with one.
+func TestAChunkedRequestSurvivesTheWay(t *testing.T) {
+	for _, buffered := range []bool{false, true} {
+		server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			if r.ProtoMajor != 2 || r.Header.Get("Content-Length") != "" {
+				t.Errorf("got %s with the unsigned length %q", r.Proto, r.Header.Get("Content-Length"))
+			}
+			if buffered {
+				r.Header.Set("Content-Length", "2")
+			}
+			echoVerdict(w, r)
+		}))
+		server.EnableHTTP2 = true
+		server.StartTLS()
+		r := httptest.NewRequest(http.MethodPost, server.URL, strings.NewReader("{}"))
+		r.TransferEncoding = []string{"chunked"}
+		if got := fetchWith(t, server.Client().Transport, core.Canonical, r); got != "ok {}" {
+			t.Errorf("buffered %v: got %q", buffered, got)
+		}
+		server.Close()
 	}
 }
 

@@ -110,7 +110,7 @@ func (j *job) reset() {
 }
 
 func (j *job) footprint() int {
-	return cap(j.msg) + cap(j.decoded) + 8*cap(j.form.keys) +
+	return cap(j.msg) + cap(j.decoded) + 8*cap(j.form.keys) + j.form.tied.footprint() +
 		(cap(j.form.params)+cap(j.form.spare))*int(unsafe.Sizeof(param{}))
 }
 
@@ -134,7 +134,13 @@ func (j *job) load(r *Request, limits Limits) *fault {
 	case len(r.Body) > j.limits.Body:
 		return bodyTooLarge
 	}
-	target, absolute := originForm(r.URI)
+	if !tokenChars.hasAll(r.Method) {
+		return badMethod
+	}
+	target, absolute, f := originForm(r.URI)
+	if f != nil {
+		return f
+	}
 	j.method, j.path, j.body, j.sent = r.Method, target, r.Body, r.Headers
 	if i := bytes.IndexByte(target, '?'); i >= 0 {
 		j.path, j.query, j.hasQuery = target[:i], target[i+1:], true

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"bytes"
 	"fmt"
 	"strconv"
 	"sync"
@@ -25,7 +26,7 @@ func masheryRules(name string, mac algorithm, badSig *fault) rules {
 		read:      func(j *job) *fault { return readMashery(j, badSig) },
 		message:   masheryMessage,
 		retry:     searchWindow,
-		admit:     checkArea,
+		admit:     admitMashery,
 		stamp:     stampMashery,
 		seal:      sealQuery,
 		mistakes:  masheryMistakes,
@@ -38,6 +39,7 @@ var (
 
 	masheryKey = newCredential("the apikey parameter", MissingKey, MalformedKey)
 	wrongArea  = refusal(WrongArea, "mashery_area must name the area of this API key, once")
+	otherKey   = refusal(MalformedKey, "the form in the body names another apikey or mashery_area")
 )
 
 const masheryInitials = 1<<('a'%64) | 1<<('s'%64) | 1<<('m'%64)
@@ -57,8 +59,12 @@ func resemblesMashery(j *job, mac algorithm) likeness {
 
 func readMashery(j *job, badSig *fault) (f *fault) {
 	j.form.skim(j.query, masheryInitials)
-	if j.keyID, f = j.readParam(j.form.find(pMasheryKey), masheryKey); f != nil {
+	key := j.form.find(pMasheryKey)
+	if j.keyID, f = j.readParam(key, masheryKey); f != nil {
 		return f
+	}
+	if hasSemicolon(j.form.value(key.param)) {
+		return bareSemicolon
 	}
 	if j.sigText, f = j.readParam(j.form.find(pSig), sigParam); f != nil {
 		return f
@@ -110,14 +116,46 @@ func (j *job) findSecond(reach int64) (second int64, found bool) {
 	return h.Search(j.masherySeries(), j.sig[:j.rules.mac.size()], j.now, reach)
 }
 
-// checkArea runs after the signature is proved, so that nobody without the
+// admitMashery runs after the signature is proved, so that nobody without the
 // secret can guess at area names.
+func admitMashery(j *job) *fault {
+	if f := checkArea(j); f != nil {
+		return f
+	}
+	if len(j.body) > 0 && j.bodyNamesAnotherKey() {
+		return otherKey
+	}
+	return nil
+}
+
+// bodyNamesAnotherKey guards a handler that asks net/http for the apikey
+// parameter, and would be given the body's in place of the query's.
+func (j *job) bodyNamesAnotherKey() bool {
+	if kind := classifyBody(j.headers[hContentType]); kind != formBody && kind != doubtfulBody {
+		return false
+	}
+	for pair := range bytes.SplitSeq(j.body, []byte("&")) {
+		if len(pair) < len(pMasheryKey.text) {
+			continue
+		}
+		if value, named := cutName(pair, pMasheryKey.text); named && !decodesTo(value, j.key.id()) {
+			return true
+		}
+		if value, named := cutName(pair, pArea.text); named && j.key.area != "" && !decodesTo(value, j.key.area) {
+			return true
+		}
+	}
+	return false
+}
+
 func checkArea(j *job) *fault {
 	if j.key.area == "" {
 		return nil
 	}
 	area := j.form.find(pArea)
-	if name, ok := j.decode(j.form.value(area.param)); !ok || area.count != 1 || string(name) != j.key.area {
+	sent := j.form.value(area.param)
+	name, ok := j.decode(sent)
+	if !ok || area.count != 1 || string(name) != j.key.area || hasSemicolon(sent) {
 		return wrongArea
 	}
 	return nil

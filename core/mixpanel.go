@@ -15,6 +15,7 @@ var mixpanel = rules{
 	read:      readMixpanel,
 	message:   mixpanelMessage,
 	retry:     retryWithoutCallback,
+	admit:     checkNamesAreInOnePlace,
 	stamp:     stampMixpanel,
 	seal:      sealQuery,
 	mistakes:  mixpanelMistakes,
@@ -31,6 +32,12 @@ var (
 	sigParam       = newCredential("the sig parameter", MissingSignature, MalformedSignature)
 	badMD5Sig      = refusal(MalformedSignature, "the sig parameter is not 32 hex digits")
 	badExpire      = refusal(MalformedTimestamp, "the expire parameter is not a whole number of Unix seconds")
+
+	bareSemicolon  = refusal(MalformedRequest, "a parameter has a semicolon, which must be sent as %3B")
+	doubtfulType   = refusal(MalformedRequest, "servers would disagree on whether this content type is a form")
+	unsignedFields = refusal(MalformedRequest, "the fields of a multipart body cannot be signed")
+	ignoredForm    = refusal(MalformedRequest, "a form body needs the method POST, PUT or PATCH")
+	nameInBoth     = refusal(MalformedRequest, "a parameter is in both the query and the body")
 )
 
 // parseMixpanelForm lists the parameters of the query, and of the body when it
@@ -41,7 +48,7 @@ func (j *job) parseMixpanelForm() *fault {
 		return twoContents
 	}
 	var body []byte
-	if len(j.body) > 0 && isForm(contentType.value) {
+	if len(j.body) > 0 && classifyBody(contentType) == formBody {
 		body = j.body
 	}
 	if !j.form.parse(j.query, body, j.limits.Params) {
@@ -50,13 +57,24 @@ func (j *job) parseMixpanelForm() *fault {
 	return nil
 }
 
-func isForm(contentType []byte) bool {
-	const form = "application/x-www-form-urlencoded"
-	if string(contentType) == form {
-		return true
+// checkMixpanelForm refuses a request from which a server might take other
+// parameters than those that are signed.
+func (j *job) checkMixpanelForm() *fault {
+	if j.form.hasSemicolon() {
+		return bareSemicolon
 	}
-	mediaType, _, _ := bytes.Cut(contentType, []byte(";"))
-	return equalFold(trim(mediaType), form)
+	if len(j.body) == 0 {
+		return nil
+	}
+	switch kind := classifyBody(j.headers[hContentType]); {
+	case kind == doubtfulBody:
+		return doubtfulType
+	case kind == multipartBody && j.allow&UnsignedMultipart == 0:
+		return unsignedFields
+	case kind == formBody && !readsForm(j.method):
+		return ignoredForm
+	}
+	return nil
 }
 
 func resemblesMixpanel(j *job) likeness {
@@ -96,6 +114,14 @@ func readMixpanel(j *job) (f *fault) {
 		return badExpire
 	}
 	j.timing = expiresAt
+	return j.checkMixpanelForm()
+}
+
+// checkNamesAreInOnePlace comes last because it needs the parameters sorted.
+func checkNamesAreInOnePlace(j *job) *fault {
+	if j.form.repeatsQueryInBody() {
+		return nameInBoth
+	}
 	return nil
 }
 
@@ -156,10 +182,10 @@ func stampMixpanel(j *job, dst *Signed) error {
 	j.form.take(pExpire)
 	j.form.take(pSig)
 	body := j.form.body
-	if j.form.countInBody() == inBody {
+	if j.form.countInBody() == inBody && !hasSemicolon(body) {
 		j.copyHeaders(dst, 0)
 	} else {
-		// The old credentials were in the body; the new ones go in the query.
+		// The body loses any old credentials, as the new ones go in the query.
 		body = bytes.TrimSuffix(dst.keep(j.form.appendPairs(dst.buf, true)), []byte("&"))
 		dst.Body = body
 		j.copyHeaders(dst, 1<<hContentLength)

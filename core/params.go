@@ -1,10 +1,9 @@
 package core
 
 import (
-	"cmp"
+	"bytes"
 	"encoding/binary"
 	"math/bits"
-	"slices"
 )
 
 // A param locates one name=value pair. Its offsets count through the query and
@@ -31,6 +30,7 @@ type form struct {
 	marks [32]marks
 	keys  []uint64
 	spare []param
+	tied  tieBreaker
 }
 
 // parse lists the parameters of query and then body, skipping empty ones. It
@@ -138,7 +138,7 @@ func newParamName(s string) *paramName { return &paramName{decodedLead([]byte(s)
 // spells finishes a comparison of names whose leads are equal.
 func (f *form) spells(p param, name *paramName) bool {
 	size := int(p.nameSize())
-	return size <= 8 && size == len(name.text) || compareDecoded(f.name(p), name.text) == 0
+	return size <= 8 && size == len(name.text) || decodesTo(f.name(p), name.text)
 }
 
 // A match is a parameter of some name, and how many have that name.
@@ -158,12 +158,14 @@ func (f *form) find(name *paramName) (m match) {
 
 // take is find that also removes the parameter from the list.
 func (f *form) take(name *paramName) (m match) {
-	for i := len(f.params) - 1; i >= 0; i-- {
-		if p := f.params[i]; p.lead == name.lead && f.spells(p, name) {
+	for i, p := range f.params {
+		if p.lead == name.lead && f.spells(p, name) {
 			m = match{p, m.count + 1}
-			f.params = append(f.params[:i], f.params[i+1:]...)
+		} else if m.count > 0 {
+			f.params[i-m.count] = p
 		}
 	}
+	f.params = f.params[:len(f.params)-m.count]
 	return m
 }
 
@@ -176,72 +178,54 @@ func (f *form) countInBody() (n int) {
 	return n
 }
 
+// hasSemicolon reports whether the form has a semicolon that is not escaped.
+// To fasthttp that is text, to older servers a separator, and net/http drops
+// the parameter that holds it.
+func (f *form) hasSemicolon() bool { return hasSemicolon(f.query) || hasSemicolon(f.body) }
+
+func hasSemicolon(text []byte) bool { return bytes.IndexByte(text, ';') >= 0 }
+
+// repeatsQueryInBody reports whether a name of a sorted form is in both the
+// query and the body. net/http then prefers the body, and fasthttp the query.
+func (f *form) repeatsQueryInBody() bool {
+	if len(f.body) == 0 {
+		return false
+	}
+	for i := 1; i < len(f.params); i++ {
+		p, q := f.params[i-1], f.params[i]
+		if f.inBody(p) != f.inBody(q) && f.sameName(p, q) {
+			return true
+		}
+	}
+	return false
+}
+
 // appendPairs appends the listed parameters of the query or of the body as
-// they were sent, each followed by '&'.
+// they were sent but with semicolons escaped, each followed by '&'.
 func (f *form) appendPairs(dst []byte, inBody bool) []byte {
+	start := len(dst)
 	for _, p := range f.params {
 		if f.inBody(p) == inBody {
-			dst = append(append(dst, f.pair(p)...), '&')
+			dst = append(dst, f.pair(p)...)
+			dst = append(dst, '&')
 		}
 	}
-	return dst
+	return escapeSemicolons(dst, start)
 }
 
-// sort orders by decoded name. Repeated names keep their order.
-//
-// Integers sort several times faster than structs, so it sorts leads whose low
-// bits are replaced by the index, and compares names only where those tie.
-func (f *form) sort() {
-	n := len(f.params)
-	f.keys, f.spare = slices.Grow(f.keys[:0], n)[:n], slices.Grow(f.spare[:0], n)[:n]
-	index := uint64(1)<<bits.Len(uint(n)) - 1
-	for i, p := range f.params {
-		f.keys[i] = p.lead&^index | uint64(i)
+// sameName reports whether two names are equal once decoded.
+func (f *form) sameName(p, q param) bool {
+	if p.lead != q.lead {
+		return false
 	}
-	if countingWins := 64; n <= countingWins {
-		for i, key := range f.keys {
-			f.spare[rank(f.keys, key)] = f.params[i]
-		}
-	} else {
-		slices.Sort(f.keys)
-		for i, key := range f.keys {
-			f.spare[i] = f.params[key&index]
-		}
-	}
-	f.params, f.spare = f.spare, f.params
-	for from, to := 0, 1; to < n; from, to = to, to+1 {
-		for to < n && f.params[to].lead^f.params[from].lead <= index {
-			to++
-		}
-		if to-from > 1 {
-			slices.SortFunc(f.params[from:to], f.compare)
-		}
-	}
-}
-
-// rank counts the keys below key. It has no branch to mispredict, which for a
-// short list outweighs looking at every pair.
-func rank(keys []uint64, key uint64) (below uint64) {
-	for _, other := range keys {
-		_, less := bits.Sub64(other, key, 0)
-		below += less
-	}
-	return below
-}
-
-// compare orders by decoded name and then by position.
-func (f *form) compare(a, b param) int {
-	return cmp.Or(compareDecoded(f.name(a), f.name(b)), cmp.Compare(a.start, b.start))
-}
-
-func compareDecoded(a, b []byte) int {
+	a, b := f.name(p), f.name(q)
 	for len(a) > 0 && len(b) > 0 {
 		var x, y byte
 		x, a = nextFormByte(a)
 		y, b = nextFormByte(b)
 		if x != y {
-			return cmp.Compare(x, y)
+			return false
 		}
 	}
-	return cmp.Compare(len(a), len(b))
+	return len(a) == len(b)
 }

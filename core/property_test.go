@@ -37,7 +37,13 @@ var (
 		headers := rapid.SampledFrom([][]string{
 			{}, {formType}, {"content-type:  Text/Plain\t", "Accept: */*"}, {"date: old", "AUTHORIZATION: old"}, {"Transfer-Encoding: chunked"},
 		}).Draw(t, "headers")
-		return request(rapid.SampledFrom([]string{"GET", "POST", "patch"}).Draw(t, "method"), uri, body, headers...)
+		methods := []string{"GET", "POST", "patch"}
+		if slices.Contains(headers, formType) {
+			// Mixpanel refuses a form that servers would read in different ways.
+			methods = []string{"POST", "PATCH"}
+			body = "body" + strings.ReplaceAll(body, "&", "&body")
+		}
+		return request(rapid.SampledFrom(methods).Draw(t, "method"), uri, body, headers...)
 	})
 )
 
@@ -57,7 +63,7 @@ func drawTrial(t *rapid.T) trial {
 	}
 	fast := core.NewKey(key.ID, key.Secret).WithArea(key.Area)
 	scheme := rapid.SampledFrom(core.Schemes()).Draw(t, "scheme")
-	allow := core.Switch(rapid.IntRange(0, 7).Draw(t, "switches"))
+	allow := core.Switch(rapid.IntRange(0, 15).Draw(t, "switches"))
 	now := rapid.SampledFrom([]int64{testNow, 1e9, 1e10 - 100, 400}).Draw(t, "now")
 	tr := trial{
 		signer:   core.Signer{Scheme: scheme, Allow: allow, Now: at(now + rapid.Int64Range(-300, 300).Draw(t, "skew"))},
@@ -190,14 +196,14 @@ func FuzzVerify(f *testing.F) {
 	for scheme, cases := range ruleCases() {
 		for _, c := range cases {
 			r := c.request
-			f.Add(uint8(scheme-1), uint8(c.allow), string(r.URI), string(r.Body), header(r, "Content-Type"), header(r, "Date"), header(r, "Authorization"))
+			f.Add(uint8(scheme-1), uint8(c.allow), string(r.Method), string(r.URI), string(r.Body), header(r, "Content-Type"), header(r, "Date"), header(r, "Authorization"))
 		}
 	}
-	f.Fuzz(func(t *testing.T, scheme, allow uint8, uri, body, contentType, date, authorization string) {
+	f.Fuzz(func(t *testing.T, scheme, allow uint8, method, uri, body, contentType, date, authorization string) {
 		if strings.ContainsFunc(contentType+authorization, func(r rune) bool { return r > 127 }) {
 			t.Skip("plain folds letter case by the rules of Unicode")
 		}
-		r := request("GET", uri, body, "X-Api-Key: "+testID, "Date: "+date, "Authorization: "+authorization)
+		r := request(method, uri, body, "X-Api-Key: "+testID, "Date: "+date, "Authorization: "+authorization)
 		if contentType != "" {
 			r.Headers = append(r.Headers, core.Header{Name: []byte("Content-Type"), Value: []byte(contentType)})
 		}
@@ -205,9 +211,16 @@ func FuzzVerify(f *testing.F) {
 		v.Allow = core.Switch(allow)
 		verifyBoth(t, v, plainKey, r)
 		var signed core.Signed
-		if (&core.Signer{Scheme: v.Scheme, Allow: v.Allow, Now: v.Now}).Sign(&signed, r, testKey) == nil &&
-			strings.HasPrefix(uri, "/") && !verifyBoth(t, v, plainKey, &signed.Request).Valid() {
-			t.Errorf("signed and then refused: %q", signed.Request)
+		signer := core.Signer{Scheme: v.Scheme, Allow: v.Allow, Now: v.Now}
+		if signer.Sign(&signed, r, testKey) != nil || !strings.HasPrefix(uri, "/") {
+			return
+		}
+		// A signer lets a body be that other gateways take, and ours finds ambiguous.
+		got := verifyBoth(t, v, plainKey, &signed.Request).Reason()
+		inQuery := v.Scheme != core.Canonical && v.Scheme != core.SuprSend
+		ambiguous := inQuery && body != "" && (got == core.MalformedRequest || got == core.MalformedKey)
+		if got != 0 && !ambiguous {
+			t.Errorf("signed and then refused as %v: %q", got, signed.Request)
 		}
 	})
 }

@@ -1,9 +1,6 @@
 package core
 
-import (
-	"bytes"
-	"cmp"
-)
+import "cmp"
 
 // A Request is a view of an HTTP request as it is on the wire. The package
 // reads its bytes during a call, never changes them and keeps none afterwards.
@@ -84,20 +81,4 @@ func identify(name []byte) headerID {
 		return id
 	}
 	return hOther
-}
-
-// originForm drops the scheme and authority of an absolute URL. The result may
-// lack its leading slash.
-func originForm(uri []byte) (target []byte, absolute bool) {
-	if len(uri) == 0 || uri[0] == '/' {
-		return uri, false
-	}
-	_, rest, absolute := bytes.Cut(uri, []byte("://"))
-	if !absolute {
-		return uri, false
-	}
-	if i := bytes.IndexAny(rest, "/?"); i >= 0 {
-		return rest[i:], true
-	}
-	return nil, true
 }

@@ -73,15 +73,44 @@ func ruleCases() map[core.Scheme][]ruleCase {
 	zeros, rootSig := strings.Repeat("0", 32), macHex(canonicalString("/", "", testDate))
 	docSig := b64(macHex(strings.ReplaceAll(suprSendString("/a"), "\n", "\r\n")))
 	get := func(uri string) *core.Request { return request("GET", uri, "") }
+	const malformed, multipart = core.MalformedRequest, "Content-Type: multipart/form-data; boundary=b"
+	posted := func(method, body, signed, contentType string) *core.Request {
+		return request(method, string(mixpanelRequest("y=1", creds+signed).URI), body, contentType)
+	}
+	masheryForm := func(body string) *core.Request {
+		return request("POST", string(masheryRequest(0).URI), body, formType)
+	}
+	rootAt := func(uri string) *core.Request { return canonicalRequest(uri, testDate, "signature "+rootSig) }
+	// unchunked was signed without a length, and has been given this one.
+	unchunked := func(length string) *core.Request {
+		signed := "GET\n/\n\ndate:" + testDate + "\nx-api-key:test-key\n" + shaHex("{}")
+		r := canonicalRequest("/", testDate, "signature "+macHex(signed), "Content-Length: "+length)
+		r.Body = []byte("{}")
+		return r
+	}
+	withMethod := func(method string, r *core.Request) *core.Request {
+		r.Method = []byte(method)
+		return r
+	}
 	return map[core.Scheme][]ruleCase{
 		core.Mixpanel: {
 			{name: "sorted by name, not by pair", request: mixpanelRequest("z-1=2&z=1", creds+"z=1z-1=2")},
 			{name: "sorted when decoded", request: mixpanelRequest("z=1&%7Ba=b+c", creds+"z=1{a=b c")},
 			{name: "long common prefix", request: mixpanelRequest("properties2=b&properties1=a", creds+"properties1=aproperties2=b")},
 			{name: "repeats keep order", request: mixpanelRequest("z=2&z=1&y", creds+"y=z=2z=1")},
-			{name: "semicolon is text", request: mixpanelRequest("z=1;y=2", creds+"z=1;y=2")},
+			{name: "escaped semicolon", request: mixpanelRequest("z=1%3By=2", creds+"z=1;y=2")},
+			{name: "bare semicolon", request: mixpanelRequest("z=1;y=2", creds+"z=1;y=2"), want: malformed},
+			{name: "fragment", request: mixpanelRequest("z=1#2", creds+"z=1#2"), want: malformed},
+			{name: "name in query and body", request: posted("POST", "y=2", "y=1y=2", formType), want: malformed},
+			{name: "form on a GET", request: posted("GET", "z=2", "y=1z=2", formType), want: malformed},
+			{name: "type with a no-break space", request: posted("POST", "z=2", "y=1", formType+"\u00a0"), want: malformed},
+			{name: "type with a suffix", request: posted("POST", "z=2", "y=1", formType+"x"), want: malformed},
+			{name: "type with two charsets", request: posted("POST", "z=2", "y=1", formType+";a=1;a=2"), want: malformed},
+			{name: "JSON body", request: posted("POST", "{}", "y=1", "Content-Type: application/json")},
+			{name: "multipart, switch off", request: posted("POST", "--", "y=1", multipart), want: malformed},
+			{name: "multipart, switch on", request: posted("POST", "--", "y=1", multipart), allow: core.UnsignedMultipart},
 			{name: "NUL is not the end of a name", request: mixpanelRequest("sig%00=1", creds+"sig\x00=1")},
-			{name: "form body", request: request("POST", "/e?z=1&sig="+md5Hex(creds+"z=1z=2"+testSecret), "z=2&expire=1800000000&api_key=test-key", formType+"; charset=UTF-8")},
+			{name: "form body", request: request("POST", "/e?y=1&sig="+md5Hex(creds+"y=1z=2"+testSecret), "z=2&expire=1800000000&api_key=test-key", formType+"; charset=UTF-8")},
 			{name: "callback, switch off", request: mixpanelRequest("callback=f", creds), want: core.Mismatch},
 			{name: "callback, switch on", request: mixpanelRequest("callback=f", creds), allow: core.UnsignedCallback},
 			{name: "broken escape", request: mixpanelRequest("z=%4", creds+"z=%4"), want: core.MalformedRequest},
@@ -102,6 +131,8 @@ func ruleCases() map[core.Scheme][]ruleCase {
 			{name: "301 s ahead", request: masheryRequest(301), want: core.Mismatch},
 			{name: "upper-case hex", request: get("/?x=%&apikey=test-key&sig=" + strings.ToUpper(md5Hex(fmt.Sprint(testID, testSecret, testNow))))},
 			{name: "second signature, escaped", request: get(string(masheryRequest(0).URI) + "&%73ig=1&z"), want: core.MalformedSignature},
+			{name: "same key in the body", request: masheryForm("a=1&apikey=test%2Dkey")},
+			{name: "other key in the body", request: masheryForm("a=1&%61pikey=victim"), want: core.MalformedKey},
 			{name: "short signature", request: get("/?apikey=test-key&sig=abc"), want: core.MalformedSignature},
 		},
 		core.MasherySHA256: {
@@ -112,6 +143,15 @@ func ruleCases() map[core.Scheme][]ruleCase {
 			{name: "document reading", request: canonicalRequest("/?b=x+%2a%2c&a", testDate, "signature "+macHex(canonicalString("/", "a=&b=x%20*%2C", testDate)))},
 			{name: "type without body", request: canonicalRequest("/", testDate, "signature "+rootSig, "Content-Type: a/b", "Content-Length: 0")},
 			{name: "absolute URL", request: canonicalRequest("http://example.com", testDate, "signature "+rootSig)},
+			{name: "URL in a query", request: rootAt("http:/admin?id=7&z=://h/"), want: malformed},
+			{name: "URL without a host", request: rootAt("http:///"), want: malformed},
+			{name: "fragment after the host", request: rootAt("http://h#/"), want: malformed},
+			{name: "lower-case method", request: withMethod("get", rootAt("/")), want: malformed},
+			{name: "method with a line end", request: withMethod("GET\n", rootAt("/")), want: malformed},
+			{name: "semicolon as signed", request: canonicalRequest("/?a=;", testDate, "signature "+macHex(canonicalString("/", "a=;", testDate)))},
+			{name: "semicolon signed escaped", request: canonicalRequest("/?a=;", testDate, "signature "+macHex(canonicalString("/", "a=%3B", testDate))), want: core.Mismatch},
+			{name: "chunks given their length", request: unchunked("2")},
+			{name: "chunks given another length", request: unchunked("1"), want: core.Mismatch},
 			{name: "other algorithm", request: canonicalRequest("/", testDate, "signature sha1 "+rootSig), want: core.MalformedSignature},
 			{name: "two dates", request: canonicalRequest("/", testDate, "signature "+rootSig, "Date: "+testDate), want: core.MalformedTimestamp},
 			{name: "two types", request: canonicalRequest("/", testDate, "signature "+rootSig, "Content-Type: a", "content-type: b"), want: core.MalformedRequest},
@@ -135,6 +175,7 @@ func ruleCases() map[core.Scheme][]ruleCase {
 			{name: "example form, switch off", request: suprSendRequest("/a", docSig), want: core.MalformedSignature},
 			{name: "example form, switch on", request: suprSendRequest("/a", docSig), allow: core.DocExample},
 			{name: "SDK form, switch on", request: suprSendSigning("/a", "/a"), allow: core.DocExample},
+			{name: "lower-case method", request: withMethod("get", suprSendSigning("/a", "/a")), want: malformed},
 			{name: "no signature", request: suprSendRequest("/a", ""), want: core.MissingSignature},
 		},
 	}
@@ -243,6 +284,28 @@ func TestSignerRefusesWhatItCannotSign(t *testing.T) {
 	} {
 		if err == nil {
 			t.Errorf("%s: no error", name)
+		}
+	}
+}
+
+func TestSignersRefuseWhatCannotBeSent(t *testing.T) {
+	for name, r := range map[string]*core.Request{
+		"line end in the method": request("GET\n/admin", "/", ""),
+		"space in the method":    request("GET /admin", "/", ""),
+		"line end in the path":   request("GET", "/a\r\nb: c", ""),
+		"NUL in a long query":    request("GET", "/?aaaaaaaaaaaa=\x00&bbbbbbbbbbbb", ""),
+		"fragment":               request("GET", "/a#b", ""),
+		"URL without a host":     request("GET", "http:/a", ""),
+		"line end in a value":    request("GET", "/", "", "Accept: text/plain\nX-Admin: 1"),
+		"space in a name":        request("GET", "/", "", "X Admin: 1"),
+		"no name":                request("GET", "/", "", ": 1"),
+	} {
+		for _, scheme := range core.Schemes() {
+			fastErr := (&core.Signer{Scheme: scheme}).Sign(new(core.Signed), r, testKey)
+			_, plainErr := (&plain.Signer{Scheme: scheme}).Sign(plain.FromView(r), plainKey)
+			if !errors.Is(fastErr, core.MalformedRequest) || !errors.Is(plainErr, core.MalformedRequest) {
+				t.Errorf("%v, %s: fast code says %v, and plain code %v", scheme, name, fastErr, plainErr)
+			}
 		}
 	}
 }

@@ -152,9 +152,12 @@ const (
 	// DocExample signs, and also accepts, the form of SuprSend's worked
 	// example: lines joined by CR LF, and base64 of the hex digest.
 	DocExample
+	// UnsignedMultipart lets a Mixpanel request have a multipart body. Its
+	// fields are not signed, though a handler finds them among the parameters.
+	UnsignedMultipart
 )
 
-var switchNames = [...]string{"unsigned-callback", "decoded-slash", "doc-example"}
+var switchNames = [...]string{"unsigned-callback", "decoded-slash", "doc-example", "unsigned-multipart"}
 
 // ParseSwitches combines the switches with the given names.
 func ParseSwitches(names ...string) (Switch, error) {

@@ -68,6 +68,9 @@ func (s *Signer) begin(j *job, dst *Signed, r *Request, key *Key, now int64) err
 	if f := j.load(r, s.Limits); f != nil {
 		return f
 	}
+	if f := checkHeaders(r.Headers); f != nil {
+		return f
+	}
 	dst.Method, dst.URI, dst.Body = r.Method, r.URI, r.Body
 	dst.Headers, dst.buf = dst.Headers[:0], dst.buf[:0]
 	return j.rules.stamp(j, dst)
@@ -119,13 +122,16 @@ func (j *job) setHeader(dst *Signed, id headerID, value []byte) {
 	j.headers[id] = field{value, 1}
 }
 
-func fitsHeader(id []byte) bool {
-	for _, c := range id {
-		if c < ' ' || c == 0x7f {
-			return false
-		}
+// sendMethodAsSigned is for the schemes that sign the method in upper case.
+func (j *job) sendMethodAsSigned(dst *Signed) {
+	if hasLowerCase(j.method) {
+		j.method = dst.keep(appendUpper(dst.buf, j.method))
+		dst.Method = j.method
 	}
-	return len(trim(id)) == len(id)
+}
+
+func fitsHeader(id []byte) bool {
+	return !hasControlOr(id, del) && len(trim(id)) == len(id)
 }
 
 var jsonType = []byte("application/json")

@@ -40,13 +40,14 @@ const (
 // strictBase64 gives each signature one spelling.
 var strictBase64 = base64.StdEncoding.Strict()
 
-// lastColon searches forwards, as only that is vectorised.
+// lastColon first looks where the colon of a well-formed value is, since only a
+// search forwards is vectorised.
 func lastColon(value []byte) int {
-	last := -1
-	for i := next(value, 0, ':'); i < len(value); i = next(value, i+1, ':') {
-		last = i
+	usual := len(value) - base64SigLen - 1
+	if usual >= 0 && value[usual] == ':' && bytes.IndexByte(value[usual+1:], ':') < 0 {
+		return usual
 	}
-	return last
+	return bytes.LastIndexByte(value, ':')
 }
 
 func resemblesSuprSend(j *job) likeness {
@@ -82,6 +83,9 @@ func readSuprSend(j *job) *fault {
 	if j.headers[hContentType].count > 1 {
 		return twoContents
 	}
+	if hasLowerCase(j.method) {
+		return lowerMethod
+	}
 	return j.readDate()
 }
 
@@ -105,7 +109,7 @@ func suprSendMessage(j *job) *fault {
 }
 
 func (j *job) appendFirstFourLines(dst []byte) []byte {
-	dst = j.appendNewline(appendUpper(dst, j.method))
+	dst = j.appendNewline(append(dst, j.method...))
 	if len(j.body) > 0 {
 		dst = appendHex(dst, j.bodySum[:md5.Size])
 	}
@@ -168,6 +172,7 @@ func stampSuprSend(j *job, dst *Signed) error {
 		return twoContents
 	}
 	j.docForm = j.allow&DocExample != 0
+	j.sendMethodAsSigned(dst)
 	j.copyHeaders(dst, 1<<hAuthorization|1<<hDate|1<<hContentType)
 	if len(contentType.value) > 0 {
 		j.setHeader(dst, hContentType, dst.keep(appendLower(dst.buf, contentType.value)))

@@ -11,13 +11,16 @@ import (
 type contextKey struct{}
 
 // Middleware passes to next only the requests that v accepts, with their bodies
-// still to be read. Put it outside anything that rewrites the request.
+// still to be read. Put it outside anything that reads the body or rewrites
+// the request.
 func Middleware(v *core.Verifier, next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		var a answer
 		switch view, err := core.FromHTTP(r, v.Limits); {
 		case errors.Is(err, core.Oversized):
 			a.refuseLargeBody()
+		case errors.Is(err, core.MalformedRequest):
+			a.refuse(http.StatusBadRequest, core.MalformedRequest, err.Error())
 		case err != nil:
 			a.refuse(http.StatusBadRequest, core.MalformedRequest, "the body could not be read")
 		default:

@@ -114,11 +114,14 @@ func TestRawBytesAreVerified(t *testing.T) {
 	const multipart = "--b\r\nContent-Disposition: form-data; name=a\r\n\r\n1\r\n--b--\r\n"
 	eachServer(t, func(t *testing.T, addr string) {
 		for _, scheme := range core.Schemes() {
-			for _, text := range []string{
+			texts := []string{
 				wire(t, scheme, "/a/../b//c%2Fd/%7e?z=1;2&a=x+y", "", ""),
 				wire(t, scheme, "//x", "application/x-www-form-urlencoded", "b=1&a=2"),
-				wire(t, scheme, "/", "multipart/form-data; boundary=b", multipart),
-			} {
+			}
+			if scheme != core.Mixpanel { // which cannot sign the fields
+				texts = append(texts, wire(t, scheme, "/", "multipart/form-data; boundary=b", multipart))
+			}
+			for _, text := range texts {
 				if got := outcome(t, dial(t, addr, text)); got != "200" {
 					t.Errorf("got %s for\n%s", got, text)
 				}

@@ -22,7 +22,7 @@ func documentQuery(query string) (string, error) {
 
 func canonicalString(r *Request, query, bodyHash string, withLength, withType bool) string {
 	path, _ := r.pathAndQuery()
-	lines := []string{strings.ToUpper(r.Method), path, query}
+	lines := []string{r.Method, path, query}
 	if withLength && r.Header["Content-Length"] != nil {
 		lines = append(lines, "content-length:"+r.header("Content-Length"))
 	}
@@ -70,6 +70,12 @@ func verifyCanonical(v *Verifier, r *Request) error {
 	if len(r.Header["Content-Type"]) > 1 || len(r.Header["Content-Length"]) > 1 {
 		return errTwoContents
 	}
+	if strings.ContainsFunc(r.header("Content-Length"), isControl) {
+		return errHeaderValue
+	}
+	if r.Method != strings.ToUpper(r.Method) {
+		return errLowerMethod
+	}
 	key, err := v.keyInTime(r, id)
 	if err != nil {
 		return err
@@ -80,9 +86,15 @@ func verifyCanonical(v *Verifier, r *Request) error {
 	if hmac.Equal(sig, hmacSHA256(key.Secret, wire)) {
 		return nil
 	}
-	if query, err = documentQuery(query); err == nil {
-		document := canonicalString(r, query, bodyHash, len(r.Body) > 0, len(r.Body) > 0)
+	if sorted, err := documentQuery(query); err == nil && !strings.Contains(query, ";") {
+		document := canonicalString(r, sorted, bodyHash, len(r.Body) > 0, len(r.Body) > 0)
 		if document != wire && hmac.Equal(sig, hmacSHA256(key.Secret, document)) {
+			return nil
+		}
+	}
+	// A body that was signed and sent in chunks may have been given a length since.
+	if len(r.Body) > 0 && r.header("Content-Length") == strconv.Itoa(len(r.Body)) {
+		if hmac.Equal(sig, hmacSHA256(key.Secret, canonicalString(r, query, bodyHash, false, true))) {
 			return nil
 		}
 	}
@@ -95,7 +107,9 @@ func signCanonical(s *Signer, r *Request, key Key) error {
 	if err != nil {
 		return err
 	}
-	if r.URI = path; query != "" {
+	r.Method = strings.ToUpper(r.Method)
+	r.URI = path
+	if query != "" {
 		r.URI += "?" + query
 	}
 	contentType := cmp.Or(r.header("Content-Type"), "application/json")

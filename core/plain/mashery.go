@@ -14,22 +14,25 @@ import (
 
 type masheryHash struct {
 	size int
-	sum  func(message []byte) []byte
+	// sum returns an array, of which size bytes count, so that it need not allocate.
+	sum func(message []byte) [sha256.Size]byte
 }
 
 var (
-	masheryMD5 = masheryHash{md5.Size, func(message []byte) []byte {
+	masheryMD5 = masheryHash{md5.Size, func(message []byte) (padded [sha256.Size]byte) {
 		sum := md5.Sum(message)
-		return sum[:]
+		copy(padded[:], sum[:])
+		return padded
 	}}
-	masherySHA256 = masheryHash{sha256.Size, func(message []byte) []byte {
-		sum := sha256.Sum256(message)
-		return sum[:]
-	}}
+	masherySHA256 = masheryHash{sha256.Size, sha256.Sum256}
 )
 
-func (h masheryHash) digest(key Key, second int64) []byte {
-	return h.sum([]byte(key.ID + key.Secret + strconv.FormatInt(second, 10)))
+// masheryPrefix returns what precedes the time, with room for its digits.
+func masheryPrefix(key Key) []byte {
+	const mostDigits = 20
+	prefix := make([]byte, 0, len(key.ID)+len(key.Secret)+mostDigits)
+	prefix = append(prefix, key.ID...)
+	return append(prefix, key.Secret...)
 }
 
 // masheryParams picks out the three parameters that matter. The others are not
@@ -41,6 +44,12 @@ func masheryParams(query string) (url.Values, error) {
 		name, _ = url.QueryUnescape(name)
 		if name != "apikey" && name != "sig" && name != "mashery_area" {
 			continue
+		}
+		if name == "apikey" && strings.Contains(value, ";") {
+			return nil, errSemicolon
+		}
+		if name == "mashery_area" && strings.Contains(value, ";") {
+			value = "" // names no area, as net/http would drop it
 		}
 		value, err := url.QueryUnescape(value)
 		if err != nil && name != "mashery_area" {
@@ -75,16 +84,46 @@ func (h masheryHash) verify(v *Verifier, r *Request) error {
 	if areas := params["mashery_area"]; key.Area != "" && (len(areas) != 1 || areas[0] != key.Area) {
 		return refuse(core.WrongArea, "mashery_area must name the area of this API key, once")
 	}
+	if bodyNamesAnotherKey(r, key) {
+		return refuse(core.MalformedKey, "the form in the body names another apikey or mashery_area")
+	}
 	return nil
 }
 
-// signedWithin tries the nearest seconds first, as most clocks are right.
+func bodyNamesAnotherKey(r *Request, key Key) bool {
+	if len(r.Body) == 0 {
+		return false
+	}
+	if mediaType, certain := r.mediaType(); certain && mediaType != formType {
+		return false
+	}
+	for pair := range strings.SplitSeq(string(r.Body), "&") {
+		name, value, _ := strings.Cut(pair, "=")
+		name, _ = url.QueryUnescape(name)
+		if name != "apikey" && name != "mashery_area" {
+			continue
+		}
+		value, _ = url.QueryUnescape(value)
+		if name == "apikey" && value != key.ID || name == "mashery_area" && key.Area != "" && value != key.Area {
+			return true
+		}
+	}
+	return false
+}
+
+// signedWithin tries the nearest seconds first, as most clocks are right. One
+// buffer serves them all.
 func (h masheryHash) signedWithin(sig []byte, key Key, now, window int64) bool {
-	if hmac.Equal(sig, h.digest(key, now)) {
+	prefix := masheryPrefix(key)
+	signedAt := func(second int64) bool {
+		sum := h.sum(strconv.AppendInt(prefix, second, 10))
+		return hmac.Equal(sig, sum[:h.size])
+	}
+	if signedAt(now) {
 		return true
 	}
 	for d := int64(1); d <= window; d++ {
-		if now >= d && hmac.Equal(sig, h.digest(key, now-d)) || hmac.Equal(sig, h.digest(key, now+d)) {
+		if now >= d && signedAt(now-d) || signedAt(now+d) {
 			return true
 		}
 	}
@@ -98,7 +137,8 @@ func (h masheryHash) sign(s *Signer, r *Request, key Key) error {
 		return err
 	}
 	params.Set("apikey", key.ID)
-	params.Set("sig", hex.EncodeToString(h.digest(key, now(s.Now).Unix())))
+	sum := h.sum(strconv.AppendInt(masheryPrefix(key), now(s.Now).Unix(), 10))
+	params.Set("sig", hex.EncodeToString(sum[:h.size]))
 	if key.Area != "" {
 		params.Set("mashery_area", key.Area)
 	}

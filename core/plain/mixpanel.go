@@ -7,6 +7,7 @@ import (
 	"crypto/md5"
 	"encoding/hex"
 	"net/url"
+	"slices"
 	"sort"
 	"strconv"
 	"strings"
@@ -38,11 +39,43 @@ func formBody(r *Request) (string, error) {
 	if len(r.Header["Content-Type"]) > 1 {
 		return "", errTwoContents
 	}
-	mediaType, _, _ := strings.Cut(r.header("Content-Type"), ";")
-	if strings.EqualFold(strings.Trim(mediaType, " \t"), "application/x-www-form-urlencoded") {
+	if len(r.Body) == 0 {
+		return "", nil
+	}
+	if mediaType, _ := r.mediaType(); mediaType == formType {
 		return string(r.Body), nil
 	}
 	return "", nil
+}
+
+// checkMixpanelBody refuses a body that a server might read otherwise than it is signed.
+func checkMixpanelBody(r *Request, allow core.Switch) error {
+	if len(r.Body) == 0 {
+		return nil
+	}
+	switch mediaType, certain := r.mediaType(); {
+	case !certain:
+		return malformed("servers would disagree on whether this content type is a form")
+	case strings.HasPrefix(mediaType, "multipart/") && allow&core.UnsignedMultipart == 0:
+		return malformed("the fields of a multipart body cannot be signed")
+	case mediaType == formType && !slices.Contains([]string{"POST", "PUT", "PATCH", ""}, r.Method):
+		return malformed("a form body needs the method POST, PUT or PATCH")
+	}
+	return nil
+}
+
+// checkNamesAreInOnePlace looks for a name that has values beyond the query's.
+func checkNamesAreInOnePlace(all url.Values, query, body string) error {
+	if body == "" {
+		return nil
+	}
+	inQuery, err := parseForm(query)
+	for name, values := range inQuery {
+		if len(all[name]) > len(values) {
+			return malformed("a parameter is in both the query and the body")
+		}
+	}
+	return err
 }
 
 func joinForms(query, body string) string {
@@ -94,6 +127,12 @@ func verifyMixpanel(v *Verifier, r *Request) error {
 	if err != nil || len(text) > 18 {
 		return refuse(core.MalformedTimestamp, "the expire parameter is not a whole number of Unix seconds")
 	}
+	if strings.Contains(form, ";") {
+		return errSemicolon
+	}
+	if err := checkMixpanelBody(r, v.Allow); err != nil {
+		return err
+	}
 	key, err := v.key(id)
 	if err != nil {
 		return err
@@ -103,12 +142,12 @@ func verifyMixpanel(v *Verifier, r *Request) error {
 	}
 	params.Del("sig")
 	if hmac.Equal(sig, mixpanelDigest(params, key.Secret)) {
-		return nil
+		return checkNamesAreInOnePlace(params, query, body)
 	}
 	if v.Allow&core.UnsignedCallback != 0 && params.Has("callback") {
 		params.Del("callback")
 		if hmac.Equal(sig, mixpanelDigest(params, key.Secret)) {
-			return nil
+			return checkNamesAreInOnePlace(params, query, body)
 		}
 	}
 	return errMismatch
@@ -137,13 +176,13 @@ func signMixpanel(s *Signer, r *Request, key Key) error {
 	return nil
 }
 
-// addBodyParams also takes old credentials out of the body.
+// addBodyParams also takes old credentials and bare semicolons out of the body.
 func addBodyParams(params url.Values, r *Request, body string) error {
 	fields, err := parseForm(body)
 	if err != nil {
 		return err
 	}
-	if fields.Has("api_key") || fields.Has("expire") || fields.Has("sig") {
+	if fields.Has("api_key") || fields.Has("expire") || fields.Has("sig") || strings.Contains(body, ";") {
 		fields.Del("api_key")
 		fields.Del("expire")
 		fields.Del("sig")

@@ -114,6 +114,9 @@ func (s *Signer) Sign(r *Request, key Key) (*Request, error) {
 	if !ok {
 		return nil, errors.New("a signer needs a scheme other than auto")
 	}
+	if err := cmp.Or(checkRequestLine(r), checkHeaders(r)); err != nil {
+		return nil, err
+	}
 	signed := *r
 	if signed.Header = r.Header.Clone(); signed.Header == nil {
 		signed.Header = http.Header{}

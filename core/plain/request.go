@@ -13,14 +13,11 @@ func (r *Request) target() string {
 	if strings.HasPrefix(r.URI, "/") {
 		return r.URI
 	}
-	_, rest, absolute := strings.Cut(r.URI, "://")
-	if !absolute {
+	origin := absoluteURL.FindStringSubmatch(r.URI)
+	if origin == nil {
 		return r.URI
 	}
-	if i := strings.IndexAny(rest, "/?"); i >= 0 {
-		return "/" + strings.TrimPrefix(rest[i:], "/")
-	}
-	return "/"
+	return "/" + strings.TrimPrefix(r.URI[len(origin[1]):], "/")
 }
 
 func (r *Request) pathAndQuery() (path, query string) {
@@ -28,7 +25,8 @@ func (r *Request) pathAndQuery() (path, query string) {
 	return path, query
 }
 
-// parseForm is url.ParseQuery with a semicolon as an ordinary character.
+// parseForm is url.ParseQuery with a semicolon as an ordinary character. A
+// verifier refuses one wherever that reading would matter.
 func parseForm(form string) (url.Values, error) {
 	values, err := url.ParseQuery(strings.ReplaceAll(form, ";", "%3B"))
 	if err != nil {
@@ -51,12 +49,16 @@ func checkLimits(r *Request, limits core.Limits) error {
 			head += len(name) + len(value)
 		}
 	}
-	switch _, query := r.pathAndQuery(); {
+	switch {
 	case head > limits.Head:
 		return &Refusal{core.Oversized, http.StatusRequestHeaderFieldsTooLarge, "the URI and headers are larger than the limit"}
 	case len(r.Body) > limits.Body:
 		return &Refusal{core.Oversized, http.StatusRequestEntityTooLarge, "the body is larger than the limit"}
-	case countParams(query) > limits.Params:
+	}
+	if err := checkRequestLine(r); err != nil {
+		return err
+	}
+	if _, query := r.pathAndQuery(); countParams(query) > limits.Params {
 		return errTooManyParams
 	}
 	return nil

@@ -25,7 +25,7 @@ func suprSendStart(r *Request, docForm bool) string {
 	if docForm {
 		newline = "\r\n"
 	}
-	return strings.Join([]string{strings.ToUpper(r.Method), bodyHash, r.header("Content-Type"), r.header("Date"), ""}, newline)
+	return strings.Join([]string{r.Method, bodyHash, r.header("Content-Type"), r.header("Date"), ""}, newline)
 }
 
 var (
@@ -77,6 +77,9 @@ func verifySuprSend(v *Verifier, r *Request) error {
 	if len(r.Header["Content-Type"]) > 1 {
 		return errTwoContents
 	}
+	if r.Method != strings.ToUpper(r.Method) {
+		return errLowerMethod
+	}
 	key, err := v.keyInTime(r, id)
 	if err != nil {
 		return err
@@ -99,6 +102,7 @@ func signSuprSend(s *Signer, r *Request, key Key) error {
 	case len(r.Body) > 0:
 		r.Header.Set("Content-Type", "application/json")
 	}
+	r.Method = strings.ToUpper(r.Method)
 	r.Header.Set("Date", now(s.Now).UTC().Format(http.TimeFormat))
 	docForm := s.Allow&core.DocExample != 0
 	mac := hmacSHA256(key.Secret, suprSendStart(r, docForm)+r.target())

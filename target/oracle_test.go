@@ -1,0 +1,299 @@
+package target
+
+import (
+	"bufio"
+	"cmp"
+	"crypto/hmac"
+	"crypto/md5"
+	"crypto/sha256"
+	"encoding/base64"
+	"fmt"
+	"io"
+	"maps"
+	"net/http"
+	"net/http/httptest"
+	"net/url"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/valyala/fasthttp"
+	"pgregory.net/rapid"
+
+	"github.com/sigbench/sigbench/core"
+	"github.com/sigbench/sigbench/internal/credential"
+	"github.com/sigbench/sigbench/internal/seeded"
+)
+
+// The oracle of this file is the servers themselves. A request is signed by
+// hand and then disguised; if any of our verifiers accepts it, net/http and
+// fasthttp must each show a handler what was signed.
+
+const (
+	oracleNow  = 1800000000
+	oracleDate = "Fri, 15 Jan 2027 08:00:00 GMT"
+	formType   = "application/x-www-form-urlencoded"
+)
+
+// A meaning is what a client means by a request, or what a handler sees of it.
+type meaning struct {
+	method, path, body string
+	params             url.Values
+}
+
+// signedPart keeps what the scheme promises to protect.
+func (m meaning) signedPart(scheme core.Scheme) meaning {
+	switch scheme {
+	case core.Mashery:
+		return meaning{params: url.Values{"apikey": slices.Compact(m.params["apikey"])}}
+	case core.Mixpanel:
+		return meaning{body: joinPairs(m.params)} // the scheme cannot tell where a value ends
+	}
+	return m
+}
+
+func joinPairs(params url.Values) string {
+	var joined strings.Builder
+	for _, name := range slices.Sorted(maps.Keys(params)) {
+		for _, value := range params[name] {
+			if name != "sig" {
+				joined.WriteString(name + "=" + value)
+			}
+		}
+	}
+	return joined.String()
+}
+
+// A message is a request on the wire.
+type message struct {
+	method, target, contentType, body string
+	credentials                       string // header lines
+	chunked                           bool
+}
+
+func (m message) String() string {
+	head := m.method + " " + m.target + " HTTP/1.1\r\nHost: h\r\n" + m.credentials
+	if m.contentType != "" {
+		head += "Content-Type: " + m.contentType + "\r\n"
+	}
+	if m.chunked && m.body != "" {
+		return fmt.Sprintf("%sTransfer-Encoding: chunked\r\n\r\n%x\r\n%s\r\n0\r\n\r\n", head, len(m.body), m.body)
+	}
+	return fmt.Sprintf("%sContent-Length: %d\r\n\r\n%s", head, len(m.body), m.body)
+}
+
+func demoMAC(lines ...string) []byte {
+	mac := hmac.New(sha256.New, []byte(credential.Demo.Secret))
+	mac.Write([]byte(strings.Join(lines, "\n")))
+	return mac.Sum(nil)
+}
+
+// signByHand adds the scheme's parameters to m.params.
+func signByHand(scheme core.Scheme, m meaning) message {
+	id, secret := credential.Demo.ID, credential.Demo.Secret
+	switch scheme {
+	case core.Mixpanel:
+		m.params.Set("api_key", id)
+		m.params.Set("expire", fmt.Sprint(oracleNow))
+		m.params.Set("sig", fmt.Sprintf("%x", md5.Sum([]byte(joinPairs(m.params)+secret))))
+	case core.Mashery:
+		m.params.Set("apikey", id)
+		m.params.Set("sig", fmt.Sprintf("%x", md5.Sum(fmt.Append(nil, id, secret, oracleNow))))
+	}
+	path := (&url.URL{Path: m.path}).EscapedPath()
+	query := strings.ReplaceAll(m.params.Encode(), "+", "%20")
+	out := message{method: m.method, target: strings.TrimSuffix(path+"?"+query, "?"), body: m.body}
+	var bodyMD5 string
+	lines := []string{m.method, path, query}
+	if m.body != "" {
+		out.contentType = "text/plain"
+		bodyMD5 = fmt.Sprintf("%x", md5.Sum([]byte(m.body)))
+		lines = append(lines, "content-type:text/plain")
+	}
+	switch scheme {
+	case core.Canonical:
+		bodySHA := fmt.Sprintf("%x", sha256.Sum256([]byte(m.body)))
+		mac := demoMAC(append(lines, "date:"+oracleDate, "x-api-key:"+id, bodySHA)...)
+		out.credentials = fmt.Sprintf("Date: %s\r\nX-Api-Key: %s\r\nAuthorization: signature %x\r\n", oracleDate, id, mac)
+	case core.SuprSend:
+		mac := base64.StdEncoding.EncodeToString(demoMAC(m.method, bodyMD5, out.contentType, oracleDate, out.target))
+		out.credentials = fmt.Sprintf("Date: %s\r\nAuthorization: %s:%s\r\n", oracleDate, id, mac)
+	}
+	return out
+}
+
+func oneOf(t *rapid.T, choices ...string) string { return rapid.SampledFrom(choices).Draw(t, "choice") }
+
+func drawMeaning(t *rapid.T) meaning {
+	m := meaning{
+		method: oneOf(t, "GET", "POST", "DELETE"),
+		path:   oneOf(t, "/", "/public", "/a/b", "/a b", "/a;b", "/a#b", "/a?b", "/a%41", "/a/../b"),
+		body:   oneOf(t, "", "", "text"),
+		params: url.Values{},
+	}
+	for range rapid.IntRange(0, 3).Draw(t, "parameters") {
+		m.params.Add(oneOf(t, "a", "t;u", "z"), oneOf(t, "1", "2", "x;y", "x#y", "x y", "x+y", "x&y"))
+	}
+	return m
+}
+
+func drawContentType(t *rapid.T) string {
+	base := oneOf(t, formType, formType, strings.ToUpper(formType), "appl\u0130cation/x-www-form-urlencoded")
+	return oneOf(t, "", "", "\u00a0") + base + oneOf(t, "", "", "\u00a0", "\u0085", "x", ", a/b", "; a=1", "; a=1; a=2", ";;")
+}
+
+// disguises are what someone without the secret can do to a request.
+var disguises = []func(*rapid.T, *message){
+	func(t *rapid.T, m *message) {
+		m.target = oneOf(t, "http://h", "HTTPS://u@h:1", "http://", "http:", "http://h#", "http://h\\", "//h",
+			"http:/admin?id=7&z=://h", "x:admin?://h", "http://h?id=7#") + m.target
+	},
+	func(t *rapid.T, m *message) { m.target += oneOf(t, "?", "&", "#", "&id=7", ";id=7", "#&id=7", "/") },
+	func(t *rapid.T, m *message) { m.method = oneOf(t, strings.ToLower(m.method), "GET", "POST", "PUT") },
+	func(t *rapid.T, m *message) { m.contentType = drawContentType(t) },
+	func(_ *rapid.T, m *message) { m.chunked = true },
+	func(t *rapid.T, m *message) {
+		escape := oneOf(t, "%3B", "%23", "%20", "%2B", "%26", "%3F", "%25")
+		text, _ := url.PathUnescape(escape)
+		m.target = strings.Replace(m.target, escape, strings.ReplaceAll(text, " ", "+"), 1)
+	},
+	func(t *rapid.T, m *message) {
+		at := rapid.IntRange(0, len(m.target)-1).Draw(t, "escaped byte")
+		m.target = fmt.Sprintf("%s%%%02X%s", m.target[:at], m.target[at], m.target[at+1:])
+	},
+	func(t *rapid.T, m *message) {
+		m.contentType, m.body = drawContentType(t), oneOf(t, "id=7", "apikey=victim", "%61pikey=victim")
+	},
+	func(_ *rapid.T, m *message) {
+		m.contentType = "multipart/form-data; boundary=b"
+		m.body = "--b\r\nContent-Disposition: form-data; name=id\r\n\r\n7\r\n--b--\r\n"
+	},
+	moveParameter,
+	moveParameter, // twice as likely, as most moves change nothing
+}
+
+// moveParameter moves one to the end of the query, or into the body.
+func moveParameter(t *rapid.T, m *message) {
+	path, query, _ := strings.Cut(m.target, "?")
+	pairs := strings.Split(query, "&")
+	i := rapid.IntRange(0, len(pairs)-1).Draw(t, "moved pair")
+	moved := pairs[i]
+	pairs = slices.Delete(pairs, i, i+1)
+	if rapid.Bool().Draw(t, "to the body") {
+		m.contentType, m.body = oneOf(t, formType, drawContentType(t)), moved
+	} else {
+		pairs = append(pairs, moved)
+	}
+	m.target = path + "?" + strings.Join(pairs, "&")
+}
+
+func readWithNetHTTP(text string) *http.Request {
+	r, err := http.ReadRequest(bufio.NewReader(strings.NewReader(text)))
+	if err != nil {
+		return nil
+	}
+	return r
+}
+
+func readWithFastHTTP(text string) *fasthttp.RequestCtx {
+	ctx := new(fasthttp.RequestCtx)
+	head := &ctx.Request.Header
+	r := bufio.NewReader(strings.NewReader(text))
+	if head.Read(r) != nil || ctx.Request.ContinueReadBody(r, 0, false) != nil {
+		return nil
+	}
+	if new(fasthttp.URI).Parse(head.Host(), head.RequestURI()) != nil {
+		return nil
+	}
+	return ctx
+}
+
+func seenByNetHTTP(r *http.Request) meaning {
+	body, _ := io.ReadAll(r.Body)
+	r.Body = io.NopCloser(strings.NewReader(string(body)))
+	r.FormValue("") // parses all, and hides errors as it does from a handler
+	return meaning{method: r.Method, path: cmp.Or(r.URL.Path, "/"), body: string(body), params: r.Form}
+}
+
+func seenByFastHTTP(ctx *fasthttp.RequestCtx) meaning {
+	path, _ := url.PathUnescape(string(ctx.URI().PathOriginal()))
+	m := meaning{method: string(ctx.Method()), path: cmp.Or(path, "/"), body: string(ctx.PostBody()), params: url.Values{}}
+	for _, args := range []*fasthttp.Args{ctx.QueryArgs(), ctx.PostArgs()} {
+		for name, value := range args.All() {
+			m.params.Add(string(name), string(value))
+		}
+	}
+	if form, err := ctx.MultipartForm(); err == nil {
+		maps.Copy(m.params, form.Value)
+	}
+	return m
+}
+
+// acceptedBy lists those of our verifiers that accept a request.
+func acceptedBy(guards map[string]*Server, v *core.Verifier, text string) (names []string) {
+	if r := readWithNetHTTP(text); r != nil {
+		handler := func(http.ResponseWriter, *http.Request) { names = append(names, "the middleware") }
+		Middleware(v, http.HandlerFunc(handler)).ServeHTTP(httptest.NewRecorder(), r)
+	}
+	for name, s := range guards {
+		if ctx := readWithFastHTTP(text); ctx != nil {
+			s.handle(ctx)
+			if ctx.Response.StatusCode() == http.StatusOK {
+				names = append(names, name)
+			}
+		}
+	}
+	return names
+}
+
+// seenByHandlers has an entry for each server that would call its handler.
+func seenByHandlers(text string) map[string]meaning {
+	seen := map[string]meaning{}
+	if r := readWithNetHTTP(text); r != nil {
+		seen["net/http"] = seenByNetHTTP(r)
+	}
+	if ctx := readWithFastHTTP(text); ctx != nil {
+		seen["fasthttp"] = seenByFastHTTP(ctx)
+	}
+	return seen
+}
+
+func TestAHandlerSeesWhatWasSigned(t *testing.T) {
+	for _, scheme := range []core.Scheme{core.Mixpanel, core.Mashery, core.Canonical, core.SuprSend} {
+		t.Run(scheme.String(), func(t *testing.T) {
+			v := &core.Verifier{Scheme: scheme, Keys: core.Keys(key), Now: func() time.Time { return time.Unix(oracleNow, 0) }}
+			guards := map[string]*Server{
+				"fast code":  New(Config{Verifier: v}),
+				"plain code": New(Config{Verifier: v, PlainKeys: keys.Lookup()}),
+			}
+			trials, harmless := 0, 0
+			seeded.Check(t, 6000, func(t *rapid.T) {
+				trials++
+				meant := drawMeaning(t)
+				honest := signByHand(scheme, meant)
+				if by := acceptedBy(guards, v, honest.String()); len(by) != len(guards)+1 {
+					t.Fatalf("only %q accept the honest request\n%s", by, honest)
+				}
+				disguised := honest
+				for _, disguise := range rapid.SliceOfN(rapid.SampledFrom(disguises), 1, 3).Draw(t, "disguises") {
+					disguise(t, &disguised)
+				}
+				by := acceptedBy(guards, v, disguised.String())
+				if len(by) == 0 || disguised == honest {
+					return
+				}
+				harmless++
+				for server, seen := range seenByHandlers(disguised.String()) {
+					if !reflect.DeepEqual(seen.signedPart(scheme), meant.signedPart(scheme)) {
+						t.Fatalf("%q accept\n%s\nwhich was signed as %q, but %s sees %q", by, disguised, meant, server, seen)
+					}
+				}
+			})
+			if harmless < trials/50 {
+				t.Errorf("only %d disguised requests passed, too few to prove anything", harmless)
+			}
+		})
+	}
+}

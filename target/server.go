@@ -75,19 +75,18 @@ func New(c Config) *Server {
 func (s *Server) Serve(ctx context.Context, l net.Listener) error {
 	timeout := cmp.Or(s.config.ReadTimeout, 10*time.Second)
 	server := &fasthttp.Server{
-		Handler:                       s.handle,
-		ErrorHandler:                  s.handleUnreadable,
-		ReadBufferSize:                s.limits.Head + headSyntax,
-		MaxRequestBodySize:            s.limits.Body,
-		ReadTimeout:                   timeout,
-		WriteTimeout:                  timeout,
-		IdleTimeout:                   idleTimeout,
-		DisableHeaderNamesNormalizing: true,
-		DisablePreParseMultipartForm:  true, // it would rewrite the signed body
-		NoDefaultServerHeader:         true,
-		NoDefaultContentType:          true,
-		CloseOnShutdown:               true,
-		Logger:                        log.New(io.Discard, "", 0), // its lines quote requests, signatures and all
+		Handler:                      s.handle,
+		ErrorHandler:                 s.handleUnreadable,
+		ReadBufferSize:               s.limits.Head + headSyntax,
+		MaxRequestBodySize:           s.limits.Body,
+		ReadTimeout:                  timeout,
+		WriteTimeout:                 timeout,
+		IdleTimeout:                  idleTimeout,
+		DisablePreParseMultipartForm: true, // it would rewrite the signed body
+		NoDefaultServerHeader:        true,
+		NoDefaultContentType:         true,
+		CloseOnShutdown:              true,
+		Logger:                       log.New(io.Discard, "", 0), // its lines quote requests, signatures and all
 	}
 	l = lingeringListener{l}
 	if s.config.TLS != nil {

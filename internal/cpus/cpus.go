@@ -89,6 +89,10 @@ func Compare(runs []*runfolder.Run, baseline string, prices map[string]float64) 
 			c.Warnings = append(c.Warnings, fmt.Sprintf("%s ran under the emulator %s, so it is not ranked", names[i], m.Emulator))
 			continue
 		}
+		if part := m.Confinement(); part != "" {
+			const meaning = "so its figures for all cores and per dollar are not the machine's"
+			c.Warnings = append(c.Warnings, fmt.Sprintf("%s had %s, %s", names[i], part, meaning))
+		}
 		c.Baseline = cmp.Or(c.Baseline, names[i])
 		c.addRows(names[i], run.Bench)
 	}

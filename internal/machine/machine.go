@@ -30,6 +30,8 @@ type Machine struct {
 	Governor   string   `json:"governor,omitempty"`
 	Emulator   string   `json:"emulator,omitempty"`
 	Backends   Backends `json:"backends"`
+	// OnlineCores counts the machine's, where Cores counts those that the process may run on.
+	OnlineCores int `json:"online_cores,omitempty"`
 }
 
 // Backends name the hashing code in use.
@@ -57,8 +59,16 @@ func (b Backends) String() string {
 func Describe() Machine {
 	h, cpu := host{os.DirFS("/")}, &cpuid.CPU
 	m := Machine{
-		OS: runtime.GOOS, Arch: runtime.GOARCH, CPU: strings.TrimSpace(cpu.BrandName), Features: cpu.FeatureSet(),
-		Cores: runtime.NumCPU(), CPUQuota: h.quota(), Governor: h.governor(), Hypervisor: h.hypervisor(), Backends: CurrentBackends(),
+		OS:          runtime.GOOS,
+		Arch:        runtime.GOARCH,
+		CPU:         strings.TrimSpace(cpu.BrandName),
+		Features:    cpu.FeatureSet(),
+		Cores:       runtime.NumCPU(),
+		OnlineCores: h.onlineCores(),
+		CPUQuota:    h.quota(),
+		Governor:    h.governor(),
+		Hypervisor:  h.hypervisor(),
+		Backends:    CurrentBackends(),
 	}
 	slices.Sort(m.Features)
 	if name, model := h.armCPU(); runtime.GOARCH == "amd64" {

@@ -21,15 +21,3 @@ func CPUWait() (total time.Duration) {
 	}
 	return total
 }
-
-// SplitCores divides the cores between a server and the generator that loads
-// it. Both are nil if there is only one, or processes cannot be pinned.
-func SplitCores() (server, generator []int) {
-	cores := Cores()
-	if len(cores) < 2 {
-		return nil, nil
-	}
-	// One core for the server gives a figure that multiplies, and leaves the
-	// generator all the others to outrun it with.
-	return cores[:1], cores[1:]
-}

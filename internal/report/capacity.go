@@ -39,8 +39,15 @@ func capacityAnswer(r *sizing.Result) string {
 		return fmt.Sprintf("No rate holds %s, so there is no figure: %s.", r.SLO.Terms, r.Why)
 	}
 	subject := "The target"
-	if r.BuiltIn {
-		subject = "The built-in target" + map[bool]string{true: " on one core", false: ", sharing its cores with the generator,"}[r.TargetCores == 1]
+	switch {
+	case r.BuiltIn && r.TargetCores == 1:
+		subject = "The built-in target on one core"
+	case r.BuiltIn:
+		subject = "The built-in target, sharing its cores with the generator,"
+	}
+	scheme := r.Scheme
+	if scheme == "none" {
+		scheme = "unsigned"
 	}
 	rate, why := table.Figure(*r.Capacity), "Above that it "+r.Why
 	switch r.LimitedBy {
@@ -49,7 +56,7 @@ func capacityAnswer(r *sizing.Result) string {
 	case capacity.MaxRate:
 		rate, why = "at least "+rate, "The search stopped at --max-rate"
 	}
-	return fmt.Sprintf("%s takes %s %s requests/s at %s. %s.", subject, rate, map[bool]string{true: "unsigned", false: r.Scheme}[r.Scheme == "none"], r.SLO.Terms, why)
+	return fmt.Sprintf("%s takes %s %s requests/s at %s. %s.", subject, rate, scheme, r.SLO.Terms, why)
 }
 
 func costsTable(r *sizing.Result) *table.Table {
@@ -77,9 +84,14 @@ func planAnswer(r *sizing.Result) []string {
 	if p == nil {
 		return nil
 	}
-	need := fmt.Sprintf("%d times this target (give --target-cores for a count of cores)", p.Instances)
-	if p.Cores > 0 {
+	var need string
+	switch {
+	case p.Cores > 0:
 		need = fmt.Sprintf("%d cores", p.Cores)
+	case r.BuiltIn:
+		need = fmt.Sprintf("%d times this target, which had no core of its own", p.Instances)
+	default:
+		need = fmt.Sprintf("%d times this target (give --target-cores for a count of cores)", p.Instances)
 	}
 	text := fmt.Sprintf("%s requests/s with %.4g%% headroom needs %s. That assumes: %s.",
 		table.Figure(p.Rate), 100*p.Headroom, need, strings.Join(p.Assumptions, "; "))

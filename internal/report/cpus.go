@@ -127,8 +127,9 @@ func exact(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
 func CPUsCSV(c *cpus.Comparison) string {
 	t := table.New("run", "cpu", "cores", "backends", "emulator", "scheme", "case", "mode", "verifications_per_second", "ratio", "low", "high", "verifications_per_dollar")
 	for _, m := range c.Machines {
+		cores := strconv.FormatFloat(m.UsableCores(), 'g', 6, 64)
 		add := func(scheme, kind, mode string, figures ...float64) {
-			row := []string{m.Name, m.CPU, strconv.Itoa(m.Cores), m.Backends.String(), m.Emulator, scheme, kind, mode}
+			row := []string{m.Name, m.CPU, cores, m.Backends.String(), m.Emulator, scheme, kind, mode}
 			for _, v := range figures {
 				row = append(row, map[bool]string{true: strconv.FormatFloat(v, 'g', 6, 64)}[v != 0])
 			}

@@ -114,6 +114,9 @@ func runDoubts(run *runfolder.Run) (doubts []string) {
 	if m.Emulator != "" {
 		doubts = append(doubts, "this run was under the emulator "+m.Emulator+", so its times say nothing about any real CPU")
 	}
+	if part := m.Confinement(); part != "" {
+		doubts = append(doubts, "this run had "+part+", so its figures for all cores are not the machine's")
+	}
 	if !m.Complete {
 		doubts = append(doubts, "the run was cut short, and this is what it had measured")
 	}

@@ -20,7 +20,9 @@ var headlineCases = []string{"small", "16KiB", "forged", "forged-warm"}
 // RunText returns the results of a run on one screen.
 func RunText(run *runfolder.Run) string {
 	m := run.Manifest
-	text := table.Printable(fmt.Sprintf("%s, %d cores, %s/%s, %s; %v", m.CPU, m.Cores, m.OS, m.Arch, m.GoVersion, m.Backends)) + "\n"
+	heading := fmt.Sprintf("%s, %.4g cores, %s/%s, %s; %v",
+		m.CPU, m.UsableCores(), m.OS, m.Arch, m.GoVersion, m.Backends)
+	text := table.Printable(heading) + "\n"
 	if t := verifyTable(run.Bench); len(t.Rows) > 0 {
 		text += "\n" + t.Text()
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sigbench/sigbench/core"
 	"github.com/sigbench/sigbench/internal/child"
+	"github.com/sigbench/sigbench/internal/machine"
 	"github.com/sigbench/sigbench/internal/process"
 	"github.com/sigbench/sigbench/internal/sample"
 	"github.com/sigbench/sigbench/loadgen"
@@ -49,6 +50,7 @@ const builtInWorkers = 256
 // filled in.
 func BuiltIn(ctx context.Context, a loadgen.Attack, search capacity.Search, costs CostOptions) (r *Result, err error) {
 	serverCores, ownCores := process.SplitCores()
+	serverCores, ownCores = fitQuota(serverCores, ownCores, machine.Quota())
 	defer process.MoveTo(ownCores)()
 	r = &Result{BuiltIn: true, TargetCores: len(serverCores)}
 	if r.Costs, err = measureCosts(ctx, serverCores, costs); err != nil {
@@ -76,6 +78,19 @@ func BuiltIn(ctx context.Context, a loadgen.Attack, search capacity.Search, cost
 		r.Result = *found
 	}
 	return r, err
+}
+
+// fitQuota leaves the server a whole core of the CPU quota that it shares with the
+// generator. If that leaves the generator none, neither has cores of its own.
+func fitQuota(server, generator []int, quota float64) (_, _ []int) {
+	if quota == 0 {
+		return server, generator
+	}
+	spare := int(quota) - len(server)
+	if spare < 1 {
+		return nil, nil
+	}
+	return server, generator[:min(spare, len(generator))]
 }
 
 func (r *Result) costOf(scheme string) *Cost {
@@ -118,6 +133,9 @@ func (r *Result) AddPlan(rate, headroom float64) {
 	}
 	if r.BuiltIn {
 		p.Assumptions = append(p.Assumptions, "cores like this machine's, small requests, kept-alive connections, no TLS, and no work but verifying")
+	}
+	if r.BuiltIn && r.TargetCores > 0 {
+		p.Assumptions = append(p.Assumptions, "a core is a whole one, where a cloud's vCPU is often half")
 	}
 	if r.LimitedBy != capacity.Target {
 		p.Assumptions = append(p.Assumptions, "the capacity is only a lower bound, so fewer may do")

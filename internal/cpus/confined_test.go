@@ -1,0 +1,25 @@
+package cpus
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/sigbench/sigbench/internal/runfolder"
+)
+
+func TestARunOnPartOfAMachineIsNamed(t *testing.T) {
+	times := map[string]float64{"Scale/scheme=s/case=a/cores=2": 100}
+	whole, quota, bound := run(t, "whole", times), run(t, "quota", times), run(t, "bound", times)
+	whole.Manifest.Cores, whole.Manifest.OnlineCores = 2, 2
+	quota.Manifest.Cores, quota.Manifest.CPUQuota = 2, 1.5
+	bound.Manifest.Cores, bound.Manifest.OnlineCores = 2, 64
+	c, err := Compare([]*runfolder.Run{whole, quota, bound}, "", nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if len(c.Warnings) != 2 ||
+		!strings.HasPrefix(c.Warnings[0], "quota had a CPU quota of 1.5 of") ||
+		!strings.HasPrefix(c.Warnings[1], "bound had 2 of the machine's 64 cores") {
+		t.Errorf("got %q", c.Warnings)
+	}
+}

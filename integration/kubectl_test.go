@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -38,53 +39,133 @@ func decode[T any](data []byte) (object T, err error) {
 	return object, errors.Join(append(problems, err)...)
 }
 
+// rights are those that kubectl 1.32 asks the API server for, by its first two words.
+var rights = map[string][]string{
+	"patch secret":  {"get secrets", "patch secrets"},
+	"get pods":      {"list pods"},
+	"get events":    {"list events"},
+	"logs --follow": {"get pods", "get pods/log"},
+}
+
+// authorize refuses a command that needs the right named in the file "denied".
+func authorize(args []string) error {
+	denied, _ := os.ReadFile("denied")
+	kind, _, _ := strings.Cut(args[1], "/")
+	if slices.Contains(rights[args[0]+" "+kind], string(denied)) {
+		const words = `Error from server (Forbidden): User "tester" cannot `
+		return errors.New(words + string(denied))
+	}
+	return nil
+}
+
 func kubectl(args []string) error {
+	if err := authorize(args); err != nil {
+		return err
+	}
 	switch args[0] {
 	case "create":
 		data, _ := io.ReadAll(os.Stdin)
 		if bytes.Contains(data, []byte(`"kind":"Secret"`)) {
-			return os.WriteFile("secret.json", data, 0o600)
+			return createSecret(data)
 		}
 		return createJob(data)
 	case "patch":
 		_, err := decode[core.Secret]([]byte(strings.TrimPrefix(args[3], "--patch=")))
 		return err
 	case "get":
+		if args[1] == "events" {
+			return listEvents()
+		}
 		return listPods()
 	case "logs":
 		return follow(args[2])
 	case "delete":
-		for _, pod := range pods() {
-			if pid := running(pod); pid != 0 {
-				_ = syscall.Kill(pid, syscall.SIGTERM)
-			}
-		}
-		return os.Remove("secret.json")
+		return remove(args[1:])
 	}
 	return fmt.Errorf("unexpected: %q", args)
 }
 
+func secretFile(name string) string { return "secret-" + name + ".json" }
+
+func createSecret(data []byte) error {
+	secret, err := decode[core.Secret](data)
+	if err != nil {
+		return err
+	}
+	size := 0
+	for _, value := range secret.StringData {
+		size += len(value)
+	}
+	if size > core.MaxSecretSize {
+		return errors.New("the Secret is too long")
+	}
+	return os.WriteFile(secretFile(secret.Name), data, 0o600)
+}
+
+func remove(objects []string) (err error) {
+	for _, pod := range pods() {
+		if pid := running(pod); pid != 0 {
+			_ = syscall.Kill(pid, syscall.SIGTERM)
+		}
+	}
+	for _, object := range objects {
+		if name, ok := strings.CutPrefix(object, "secret/"); ok {
+			err = errors.Join(err, os.Remove(secretFile(name)))
+		}
+	}
+	return err
+}
+
+func environment(variables []core.EnvVar) (env []string, _ error) {
+	for _, v := range variables {
+		if v.ValueFrom != nil && v.ValueFrom.SecretKeyRef != nil {
+			stored, _ := os.ReadFile(secretFile(v.ValueFrom.SecretKeyRef.Name))
+			secret, err := decode[core.Secret](stored)
+			if err != nil {
+				return nil, err
+			}
+			v.Value = secret.StringData[v.ValueFrom.SecretKeyRef.Key]
+		}
+		env = append(env, v.Name+"="+v.Value)
+	}
+	return env, nil
+}
+
+// podRefusal is why admission lets no pod in: the text of the file "refusal", if any.
+func podRefusal() string {
+	text, _ := os.ReadFile("refusal")
+	return string(text)
+}
+
+func listEvents() error {
+	list := core.EventList{Items: []core.Event{{Message: podRefusal()}}}
+	if err := json.NewEncoder(os.Stdout).Encode(list); err != nil {
+		return err
+	}
+	return os.WriteFile("events-read", nil, 0o600)
+}
+
 func createJob(data []byte) error {
-	job, errJob := decode[batch.Job](data)
-	stored, _ := os.ReadFile("secret.json")
-	secret, errSecret := decode[core.Secret](stored)
-	if err := errors.Join(errJob, errSecret); err != nil {
+	job, err := decode[batch.Job](data)
+	if err != nil || podRefusal() != "" {
 		return err
 	}
 	c := job.Spec.Template.Spec.Containers[0]
+	env, err := environment(c.Env)
+	if err != nil {
+		return err
+	}
 	for i := range *job.Spec.Completions {
 		pod := fmt.Sprint("pod-", i)
-		cmd := exec.Command(os.Getenv("SIGBENCH"), append(c.Command[1:], c.Args...)...)
-		cmd.Env = []string{fmt.Sprint("JOB_COMPLETION_INDEX=", i)}
-		for _, v := range c.Env {
-			if v.ValueFrom != nil && v.ValueFrom.SecretKeyRef != nil && v.ValueFrom.SecretKeyRef.Name == secret.Name {
-				v.Value = secret.StringData[v.ValueFrom.SecretKeyRef.Key]
-			}
-			cmd.Env = append(cmd.Env, v.Name+"="+v.Value)
-		}
 		log, err := os.Create(pod + ".log")
-		if cmd.Stdout, cmd.Stderr = log, log; err != nil || cmd.Start() != nil {
-			return errors.New("the pod did not start")
+		if err != nil {
+			return err
+		}
+		cmd := exec.Command(os.Getenv("SIGBENCH"), append(c.Command[1:], c.Args...)...)
+		cmd.Env = append([]string{fmt.Sprint("JOB_COMPLETION_INDEX=", i)}, env...)
+		cmd.Stdout, cmd.Stderr = log, log
+		if err := cmd.Start(); err != nil {
+			return err
 		}
 		if err := os.WriteFile(pod+".pid", fmt.Append(nil, cmd.Process.Pid), 0o600); err != nil {
 			return err

@@ -57,7 +57,7 @@ func TestTheJobsCommandAsLocalProcesses(t *testing.T) {
 	s.start(t, onKubernetes+"attack"+signed+"-rate 500 -duration 2s").ends(t, "0", "shards    3, clocks within")
 	s.requireCounts(t, 1000)
 	s.start(t, "report pod-0.log pod-1.log pod-2.log").ends(t, "0", "requests  1,000 ")
-	if out := shell(t, s.dir, "ls secret.json 2>/dev/null || grep -l '"+secret+"' pod-*.log || true"); out != "" {
+	if out := shell(t, s.dir, "ls secret-*.json 2>/dev/null || grep -l '"+secret+"' pod-*.log || true"); out != "" {
 		t.Errorf("left behind, or holding the secret: %s", out)
 	}
 }

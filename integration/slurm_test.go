@@ -2,9 +2,11 @@ package integration
 
 import (
 	"bytes"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
 	"syscall"
@@ -38,13 +40,17 @@ func TestSlurm(t *testing.T) {
 	t.Run("attack", slurmAttack)
 	t.Run("killed worker", slurmKilledWorker)
 	t.Run("lost coordinator", slurmLostCoordinator)
-	t.Run("capacity and run", slurmCapacityAndRun)
+	t.Run("slow prolog", func(t *testing.T) { slurmSlowProlog(t, cluster) })
+	t.Run("capacity", slurmCapacity)
+	t.Run("run on whole nodes", slurmRunOnWholeNodes)
+	t.Run("srun's exclusive", slurmExclusive)
 	if out := shell(t, cluster, "grep -rlD skip '"+secret+"' . || true"); out != "" {
 		t.Errorf("Slurm has stored the secret in %s", out)
 	}
 }
 
-const onSlurm = "fleet --on slurm -n 3 --scheduler-arg=--partition=load "
+// The nodes are all this machine, so with one core each the workers would have the same one.
+var onSlurm = fmt.Sprintf("fleet --on slurm -n 3 --cpus %d --scheduler-arg=--partition=load ", runtime.NumCPU())
 
 // workers returns the process of each running worker, by index.
 func workers(t *testing.T) map[string]int {
@@ -106,9 +112,37 @@ func slurmLostCoordinator(t *testing.T) {
 	}
 }
 
-func slurmCapacityAndRun(t *testing.T) {
+func slurmCapacity(t *testing.T) {
 	s := newSite(t)
 	s.start(t, onSlurm+"--start-delay 500ms capacity"+signed+"--slo p99<10s --step 500ms --max-rate 100").ends(t, "0", "at least 100 mashery")
-	s.start(t, "fleet --on slurm -n 2 run --quick --out nodes").ends(t, "0", "The run folders are in nodes")
+}
+
+func slurmSlowProlog(t *testing.T, cluster string) {
+	shell(t, cluster, "echo 17 >slow-n2")
+	defer shell(t, cluster, "rm slow-n2")
+	s := newSite(t)
+	s.start(t, onSlurm+"attack"+signed+"-rate 30 -duration 1s").ends(t, "0", "shards    3")
+	s.requireCounts(t, 30)
+}
+
+// slurmRunOnWholeNodes is the example of docs/fleet.md.
+func slurmRunOnWholeNodes(t *testing.T) {
+	s := newSite(t)
+	shell(t, s.dir, `salloc --nodes=2 --exclusive "$SIGBENCH" fleet --on slurm -n 2 run --quick --out nodes`)
 	s.start(t, "cpus nodes/n1 nodes/n2").ends(t, "0", "Speed against n1")
+	for _, node := range []string{"n1", "n2"} {
+		manifest := shell(t, s.dir, "cat nodes/"+node+"/manifest.json")
+		if !strings.Contains(manifest, fmt.Sprintf(`"cores": %d,`, runtime.NumCPU())) {
+			t.Errorf("%s was not measured on %d cores:\n%s", node, runtime.NumCPU(), manifest)
+		}
+	}
+}
+
+func slurmExclusive(t *testing.T) {
+	s := newSite(t)
+	if cores := shell(t, s.dir, "srun --quiet --ntasks=1 --exclusive nproc"); cores != "1\n" {
+		t.Errorf("srun --exclusive gives a task %q cores, so the warning is not true", cores)
+	}
+	const exclusive = "fleet --on slurm -n 1 --scheduler-arg=--exclusive attack"
+	s.start(t, exclusive+signed+"-rate 10 -duration 1s").ends(t, "0", "run under salloc --exclusive")
 }

@@ -21,7 +21,10 @@ func workerCommand() *cli.Command {
 			ctx, stop := interruptible(ctx)
 			defer stop()
 			// A coordinator may itself be running under the other scheduler.
-			own := map[bool]string{true: "JOB_COMPLETION_INDEX", false: "SLURM_PROCID"}[c.IsSet("order")]
+			own := "SLURM_PROCID"
+			if c.IsSet("order") {
+				own = "JOB_COMPLETION_INDEX"
+			}
 			index, err := strconv.Atoi(os.Getenv(own))
 			if err != nil {
 				return errors.New("a worker is started by sigbench fleet, and needs " + own)

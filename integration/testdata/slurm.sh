@@ -11,6 +11,13 @@ mkdir state spool-n{1,2,3}
 munged --force --socket="$PWD/munge.socket" --key-file="$PWD/munge.key" --pid-file="$PWD/munge.pid" \
 	--log-file="$PWD/munge.log" --seed-file="$PWD/munge.seed"
 
+# A node is slow to start for as long as a file of its name holds a number of seconds.
+cat >prolog <<END
+#!/bin/sh
+[ ! -e $PWD/slow-\$SLURMD_NODENAME ] || /bin/sleep \$(/bin/cat $PWD/slow-\$SLURMD_NODENAME)
+END
+chmod +x prolog
+
 cat >slurm.conf <<END
 ClusterName=sigbench
 SlurmctldHost=localhost(127.0.0.1)
@@ -24,11 +31,14 @@ SlurmdPidFile=$PWD/slurmd-%n.pid
 SlurmdLogFile=$PWD/slurmd-%n.log
 SlurmdParameters=config_overrides
 ProctrackType=proctrack/linuxproc
-TaskPlugin=task/none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_Core
+TaskPlugin=task/affinity
+Prolog=$PWD/prolog
 JobAcctGatherType=jobacct_gather/none
 MpiDefault=none
 ReturnToService=2
-NodeName=n[1-3] NodeHostname=localhost NodeAddr=127.0.0.1 Port=[17001-17003] CPUs=1
+NodeName=n[1-3] NodeHostname=localhost NodeAddr=127.0.0.1 Port=[17001-17003] Sockets=1 CoresPerSocket=$(nproc) ThreadsPerCore=1
 PartitionName=load Nodes=ALL Default=YES State=UP
 END
 echo CgroupPlugin=cgroup/v1 >cgroup.conf # so that slurmd does not look for systemd

@@ -18,7 +18,7 @@ import (
 	"github.com/sigbench/sigbench/internal/process"
 )
 
-// kubernetes makes a Secret and an Indexed Job for each order, and reads the
+// kubernetes makes Secrets and an Indexed Job for each order, and reads the
 // results from the pods' logs.
 type kubernetes struct {
 	Options
@@ -47,66 +47,103 @@ func (k *kubernetes) command(ctx context.Context, args ...string) *exec.Cmd {
 	return cmd
 }
 
+// errForbidden is the cause when the cluster refuses for lack of a right or of quota.
+// Trying again does not help.
+var errForbidden = errors.New("docs/fleet.md lists the rights that a fleet needs")
+
+// kubectlError describes a kubectl that failed, by what it wrote to its standard error.
+func kubectlError(verb string, exit error, stderr string) error {
+	message := strings.TrimSpace(stderr)
+	if strings.Contains(message, "Error from server (Forbidden)") {
+		return fmt.Errorf("kubectl %s: %s; %w", verb, message, errForbidden)
+	}
+	return fmt.Errorf("kubectl %s: %w: %s", verb, exit, message)
+}
+
 // kubectl goes on after an interrupt: half a creation could not be cleaned up.
 func (k *kubernetes) kubectl(ctx context.Context, input *object, args ...string) ([]byte, error) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Minute)
 	defer cancel()
 	cmd := k.command(ctx, args...)
-	var stdin, stderr bytes.Buffer
-	if cmd.Stderr = &stderr; input != nil {
-		if cmd.Stdin = &stdin; json.NewEncoder(&stdin).Encode(input) != nil {
+	var stderr strings.Builder
+	cmd.Stderr = &stderr
+	if input != nil {
+		manifest, err := json.Marshal(input)
+		if err != nil {
 			return nil, errors.New("the manifest cannot be written")
 		}
+		cmd.Stdin = bytes.NewReader(manifest)
 	}
 	out, err := cmd.Output()
 	if err != nil {
-		message := strings.TrimSpace(stderr.String())
+		message := stderr.String()
 		for _, part := range cmp.Or(input, new(object)).StringData { // an error may quote what was sent
 			message = strings.ReplaceAll(message, part, "…")
 		}
-		return nil, fmt.Errorf("kubectl %s: %w: %s", args[0], err, message)
+		return nil, kubectlError(args[0], err, message)
 	}
 	return out, nil
 }
 
-func (k *kubernetes) execute(ctx context.Context, o Order) (results []*result, err error) {
-	name, delay := "sigbench-"+strings.ToLower(rand.Text()[:10]), cmp.Or(k.StartDelay, 30*time.Second)
+// defaultStartDelay leaves time to schedule the pods and pull their image.
+const defaultStartDelay = 30 * time.Second
+
+func (k *kubernetes) execute(ctx context.Context, o Order) ([]*result, error) {
+	name := "sigbench-" + strings.ToLower(rand.Text()[:10])
+	delay := cmp.Or(k.StartDelay, defaultStartDelay)
 	if !o.Run {
 		o.StartAt = time.Now().Add(delay).UTC()
 	}
 	deadline := delay + o.length(k.Brief)
-	secret, errSecret := k.secret(name)
-	job, errJob := k.job(secret, o, deadline)
-	if err := cmp.Or(errSecret, errJob); err != nil {
+	secrets, errSecrets := k.secrets(name)
+	job, errJob := k.job(name, secrets, o, deadline)
+	if err := cmp.Or(errSecrets, errJob); err != nil {
 		return nil, err
-	} else if k.dryRun != nil {
+	}
+	if k.dryRun != nil {
 		enc := json.NewEncoder(k.dryRun)
 		enc.SetIndent("", "  ")
 		return nil, cmp.Or(enc.Encode(job), ErrDryRun)
 	}
-	if _, err := k.kubectl(ctx, &secret, "create", "--filename=-"); err != nil {
-		return nil, err
-	}
-	cleanUp := sync.OnceValue(func() error {
-		_, err := k.kubectl(ctx, nil, "delete", "job/"+name, "secret/"+name, "--ignore-not-found", "--wait=false")
-		return err
-	})
-	defer func() {
-		if err := cleanUp(); err != nil {
-			k.Say(fmt.Sprintf("could not delete the Job and Secret %s: %v", name, err))
+	var made []string
+	cleanUp := sync.OnceFunc(func() { k.remove(ctx, made) })
+	defer cleanUp()
+	for _, secret := range secrets {
+		if _, err := k.kubectl(ctx, &secret, "create", "--filename=-"); err != nil {
+			return nil, err
 		}
-	}()
+		made = append(made, "secret/"+secret.Metadata.Name)
+	}
+	made = slices.Insert(made, 0, "job/"+name) // it may exist even if kubectl fails
 	uid, err := k.kubectl(ctx, &job, "create", "--filename=-", "--output=jsonpath={.metadata.uid}")
 	if err != nil {
 		return nil, err
 	}
-	// Owned by the Job, the Secret goes with it even if we are lost.
-	owner := fmt.Sprintf(`{"metadata":{"ownerReferences":[{"apiVersion":"batch/v1","kind":"Job","name":%q,"uid":%q}]}}`, name, bytes.TrimSpace(uid))
-	if _, err := k.kubectl(ctx, nil, "patch", "secret/"+name, "--type=merge", "--patch="+owner); err != nil {
-		k.Say(err.Error())
-	}
+	k.adopt(ctx, secrets, name, string(bytes.TrimSpace(uid)))
 	w := &podWatch{kubernetes: k, name: name, roster: newRoster(o.Workers), pods: map[string]*podLog{}}
 	w.expect(o.Step)
-	w.watch(ctx, deadline, cleanUp)
-	return w.results(), nil
+	err = w.watch(ctx, deadline, cleanUp)
+	return w.results(), err
+}
+
+// adopt makes a Job the owner of the Secrets, so that they go with it even if we are lost.
+func (k *kubernetes) adopt(ctx context.Context, secrets []object, job, uid string) {
+	const owner = `{"metadata":{"ownerReferences":[{"apiVersion":"batch/v1","kind":"Job","name":%q,"uid":%q}]}}`
+	patch := "--patch=" + fmt.Sprintf(owner, job, uid)
+	for _, secret := range secrets {
+		name := "secret/" + secret.Metadata.Name
+		if _, err := k.kubectl(ctx, nil, "patch", name, "--type=merge", patch); err != nil {
+			k.Say(fmt.Sprintf("%s will be left behind if this command is killed: %v", name, err))
+		}
+	}
+}
+
+func (k *kubernetes) remove(ctx context.Context, objects []string) {
+	if len(objects) == 0 {
+		return
+	}
+	args := slices.Concat([]string{"delete"}, objects, []string{"--ignore-not-found", "--wait=false"})
+	if _, err := k.kubectl(ctx, nil, args...); err != nil {
+		k.Say(fmt.Sprintf("could not delete %s: %v", strings.Join(objects, " and "), err))
+	}
 }

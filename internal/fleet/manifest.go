@@ -3,8 +3,8 @@ package fleet
 import (
 	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"time"
@@ -70,18 +70,57 @@ func (k *kubernetes) metadata(name string) metadata {
 	return metadata{name, k.Namespace, map[string]string{"app.kubernetes.io/name": "sigbench", instanceLabel: name}}
 }
 
-// secret holds the brief in pieces, as Linux takes no variable over 128 KiB.
-func (k *kubernetes) secret(name string) (object, error) {
-	const piece, most = 100 << 10, 900 << 10
+const (
+	// largestBrief is in compressed bytes. In base64 it leaves room within the 2 MiB
+	// that Linux commonly allows a process's environment.
+	largestBrief = 900 << 10
+	// pieceSize is under the 128 KiB that Linux allows one variable.
+	pieceSize = 100 << 10
+	// piecesPerSecret keeps a Secret under Kubernetes' limit of 1 MiB.
+	piecesPerSecret = 10
+)
+
+// secrets hold the brief in pieces. The first has the Job's name, and is most often the only one.
+func (k *kubernetes) secrets(name string) ([]object, error) {
 	word, err := pack(k.Brief)
-	if len(word) > most {
-		err = errors.New("the targets, bodies and keys come to more than 900 KiB compressed, which is too much for a Kubernetes Secret")
+	if err != nil {
+		return nil, err
 	}
-	data := map[string]string{}
-	for part := range slices.Chunk([]byte(word), piece) {
-		data[fmt.Sprint(briefVariable, len(data))] = string(part)
+	if compressedSize(word) > largestBrief {
+		return nil, errTooLarge(word, "Kubernetes", largestBrief)
 	}
-	return object{APIVersion: "v1", Kind: "Secret", Metadata: k.metadata(name), StringData: data}, err
+	var secrets []object
+	for i, piece := range slices.Collect(slices.Chunk([]byte(word), pieceSize)) {
+		if i%piecesPerSecret == 0 {
+			meta := k.metadata(name)
+			if i > 0 {
+				meta.Name += fmt.Sprint("-", len(secrets)+1)
+			}
+			secrets = append(secrets, object{
+				APIVersion: "v1",
+				Kind:       "Secret",
+				Metadata:   meta,
+				StringData: map[string]string{},
+			})
+		}
+		secrets[len(secrets)-1].StringData[fmt.Sprint(briefVariable, i)] = string(piece)
+	}
+	return secrets, nil
+}
+
+// environment tells a worker the number of shards, its node and the brief.
+func environment(secrets []object, workers int) []json.RawMessage {
+	env := []json.RawMessage{
+		fmt.Appendf(nil, `{"name":%q,"value":"%d"}`, ShardsVariable, workers),
+		fmt.Appendf(nil, `{"name":%q,"valueFrom":{"fieldRef":{"fieldPath":"spec.nodeName"}}}`, nodeVariable),
+	}
+	const fromSecret = `{"name":%[1]q,"valueFrom":{"secretKeyRef":{"name":%[2]q,"key":%[1]q}}}`
+	for _, secret := range secrets {
+		for _, key := range slices.Sorted(maps.Keys(secret.StringData)) {
+			env = append(env, fmt.Appendf(nil, fromSecret, key, secret.Metadata.Name))
+		}
+	}
+	return env
 }
 
 // affinity spreads pods over nodes. Benchmarks insist on it.
@@ -95,33 +134,38 @@ func affinity(name string, required bool) json.RawMessage {
 
 // job runs each shard once. A plain backoffLimit of 0 would also end the other
 // shards when one fails, and lose their results.
-func (k *kubernetes) job(secret object, o Order, deadline time.Duration) (object, error) {
-	name := secret.Metadata.Name
+func (k *kubernetes) job(name string, secrets []object, o Order, deadline time.Duration) (object, error) {
+	const keptSeconds = 600 // after its end, if the coordinator is not there to delete it
 	order, err := json.Marshal(o)
-	env := []json.RawMessage{
-		fmt.Appendf(nil, `{"name":%q,"value":"%d"}`, ShardsVariable, o.Workers),
-		fmt.Appendf(nil, `{"name":%q,"valueFrom":{"fieldRef":{"fieldPath":"spec.nodeName"}}}`, nodeVariable),
-	}
-	for i := range len(secret.StringData) {
-		env = append(env, fmt.Appendf(nil, `{"name":"%[1]s%[2]d","valueFrom":{"secretKeyRef":{"name":%[3]q,"key":"%[1]s%[2]d"}}}`, briefVariable, i, name))
-	}
 	// Equal requests and limits make the pod Guaranteed, which can give it cores of its own.
 	resources := map[string]string{"cpu": strconv.Itoa(cmp.Or(k.CPUs, 2)), "memory": cmp.Or(k.Memory, "1Gi")}
+	meta := k.metadata(name)
 	spec := &jobSpec{
-		CompletionMode: "Indexed", Completions: o.Workers, Parallelism: o.Workers,
-		ActiveDeadlineSeconds: int(deadline.Seconds()) + 1, TTLSecondsAfterFinished: 600,
+		CompletionMode:          "Indexed",
+		Completions:             o.Workers,
+		Parallelism:             o.Workers,
+		ActiveDeadlineSeconds:   int(deadline.Seconds()) + 1,
+		TTLSecondsAfterFinished: keptSeconds,
 	}
-	spec.Template.Metadata.Labels = secret.Metadata.Labels
+	spec.Template.Metadata.Labels = meta.Labels
 	spec.Template.Spec = podSpec{
-		RestartPolicy: "Never", NodeSelector: k.NodeSelector, Affinity: affinity(name, o.Run),
-		Volumes: []byte(`[{"name":"tmp","emptyDir":{}}]`),
+		RestartPolicy: "Never",
+		NodeSelector:  k.NodeSelector,
+		Affinity:      affinity(name, o.Run),
+		Volumes:       []byte(`[{"name":"tmp","emptyDir":{}}]`),
 		Containers: []container{{
-			Name: "sigbench", Image: k.Image, Command: []string{cmp.Or(k.Binary, "sigbench"), "worker", "--order", string(order)},
-			Env: env, Resources: map[string]map[string]string{"requests": resources, "limits": resources},
-			VolumeMounts: []byte(`[{"name":"tmp","mountPath":"/tmp"}]`),
-			SecurityContext: []byte(`{"runAsNonRoot":true,"runAsUser":65532,"allowPrivilegeEscalation":false,"readOnlyRootFilesystem":true,` +
-				`"capabilities":{"drop":["ALL"]},"seccompProfile":{"type":"RuntimeDefault"}}`),
+			Name:            "sigbench",
+			Image:           k.Image,
+			Command:         []string{cmp.Or(k.Binary, "sigbench"), "worker", "--order", string(order)},
+			Env:             environment(secrets, o.Workers),
+			Resources:       map[string]map[string]string{"requests": resources, "limits": resources},
+			VolumeMounts:    []byte(`[{"name":"tmp","mountPath":"/tmp"}]`),
+			SecurityContext: []byte(restricted),
 		}},
 	}
-	return object{APIVersion: "batch/v1", Kind: "Job", Metadata: secret.Metadata, Spec: spec}, err
+	return object{APIVersion: "batch/v1", Kind: "Job", Metadata: meta, Spec: spec}, err
 }
+
+// restricted is a security context that asks for no privilege.
+const restricted = `{"runAsNonRoot":true,"runAsUser":65532,"allowPrivilegeEscalation":false,` +
+	`"readOnlyRootFilesystem":true,"capabilities":{"drop":["ALL"]},"seccompProfile":{"type":"RuntimeDefault"}}`

@@ -9,6 +9,7 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"strings"
 	"time"
@@ -101,6 +102,18 @@ func pack[T any](value T) (string, error) {
 	w := gzip.NewWriter(&packed)
 	err := errors.Join(json.NewEncoder(w).Encode(value), w.Close())
 	return base64.StdEncoding.EncodeToString(packed.Bytes()), err
+}
+
+// compressedSize is the size of a packed word before base64.
+func compressedSize(word string) int {
+	return base64.RawStdEncoding.DecodedLen(len(strings.TrimRight(word, "=")))
+}
+
+// errTooLarge refuses a packed brief that is over a scheduler's limit, in compressed bytes.
+func errTooLarge(word, scheduler string, limit int) error {
+	const kib = 1 << 10
+	return fmt.Errorf("the targets, bodies and keys come to %d KiB compressed, and the limit on %s is %d KiB",
+		(compressedSize(word)+kib-1)/kib, scheduler, limit/kib)
 }
 
 const largestUnpacked = 1 << 30

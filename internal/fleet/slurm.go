@@ -3,16 +3,20 @@ package fleet
 import (
 	"cmp"
 	"context"
+	"encoding/base64"
 	"encoding/json"
 	"fmt"
 	"io"
 	"os"
 	"os/exec"
+	"slices"
+	"strings"
 	"sync"
 	"syscall"
 	"time"
 
 	"github.com/sigbench/sigbench/internal/process"
+	"github.com/sigbench/sigbench/internal/textfile"
 )
 
 // slurm keeps one srun for all orders, so that a search waits in the queue once.
@@ -34,6 +38,13 @@ func OnSlurm(ctx context.Context, o Options, limit time.Duration) (*Fleet, error
 	if err != nil {
 		return nil, err
 	}
+	if len(sayBrief+word) >= textfile.MaxLine {
+		return nil, errTooLarge(word, "Slurm", base64.StdEncoding.DecodedLen(textfile.MaxLine))
+	}
+	if o.CPUs == 0 && wantsNodesButOneCore(o.Args) {
+		o.Say("with srun's --exclusive, Slurm holds whole nodes but may bind each worker to one core; " +
+			"give --cpus, or leave it out and run under salloc --exclusive")
+	}
 	s := &slurm{Options: o, roster: newRoster(o.Workers), exited: make(chan struct{})}
 	if err := s.start(limit); err != nil {
 		return nil, err
@@ -46,10 +57,19 @@ func OnSlurm(ctx context.Context, o Options, limit time.Duration) (*Fleet, error
 	return &Fleet{scheduler: s, options: o}, nil
 }
 
+// wantsNodesButOneCore reports whether args have --exclusive and no count of cores. For
+// srun that option implies --exact, which gives a task only the cores that it asks for.
+func wantsNodesButOneCore(args []string) bool {
+	countsCores := func(arg string) bool {
+		return strings.HasPrefix(arg, "-c") || strings.HasPrefix(arg, "--cpus-per-task")
+	}
+	return slices.Contains(args, "--exclusive") && !slices.ContainsFunc(args, countsCores)
+}
+
 func (s *slurm) start(limit time.Duration) (err error) {
 	args := []string{
 		"--job-name=sigbench", fmt.Sprint("--ntasks=", s.Workers), "--ntasks-per-node=1", "--input=all", "--chdir=/tmp",
-		fmt.Sprint("--time=", int(limit.Minutes())+2),
+		fmt.Sprint("--time=", int((longestStart+limit).Minutes())+2),
 		"--kill-on-bad-exit=0", "--wait=0", "--no-kill", // one worker's death must not end the others
 	}
 	if s.CPUs > 0 {
@@ -106,20 +126,25 @@ func (s *slurm) tell(line string) {
 	_, _ = io.WriteString(s.input, line+"\n") // if srun is gone, exited says so
 }
 
-// assemble waits in the queue for as long as it takes, and then briefly for stragglers.
+// started counts the workers that have been heard from.
+func (s *slurm) started() int {
+	return s.count(func(m *member) bool { return !m.heard.IsZero() })
+}
+
+// assemble waits in the queue for as long as it takes, and then for stragglers.
 func (s *slurm) assemble(ctx context.Context) error {
-	heard := func() int { return s.count(func(m *member) bool { return !m.heard.IsZero() }) }
-	waitFor(ctx, func() bool { return heard() > 0 || s.hasExited() })
-	stragglers, cancel := context.WithTimeout(ctx, time.Minute)
+	waitFor(ctx, func() bool { return s.started() > 0 || s.hasExited() })
+	stragglers, cancel := context.WithTimeout(ctx, longestStart)
 	defer cancel()
-	waitFor(stragglers, func() bool { return heard() == s.Workers || s.hasExited() })
+	waitFor(stragglers, func() bool { return s.started() == s.Workers || s.hasExited() })
 	switch {
 	case ctx.Err() != nil:
 		return ctx.Err()
-	case heard() == 0:
-		return fmt.Errorf("srun ended before any worker started (%v); is sigbench at %s on the nodes? See --binary", s.cmd.ProcessState, s.Binary)
-	case heard() < s.Workers:
-		return fmt.Errorf("%w: only %d of %d workers started", ErrIncomplete, heard(), s.Workers)
+	case s.started() == 0:
+		const advice = "srun ended before any worker started (%v); is sigbench at %s on the nodes? See --binary"
+		return fmt.Errorf(advice, s.cmd.ProcessState, s.Binary)
+	case s.started() < s.Workers:
+		return fmt.Errorf("%w: only %d of %d workers started", ErrIncomplete, s.started(), s.Workers)
 	}
 	return nil
 }
@@ -151,7 +176,10 @@ func (s *slurm) execute(ctx context.Context, o Order) ([]*result, error) {
 // when it is still in the queue, it is made to cancel the job.
 func (s *slurm) Close() error {
 	s.input.Close()
-	patience := map[bool]time.Duration{true: 5 * time.Second}[s.count(func(m *member) bool { return !m.heard.IsZero() }) > 0]
+	var patience time.Duration
+	if s.started() > 0 {
+		patience = 5 * time.Second
+	}
 	for _, signal := range []os.Signal{syscall.SIGTERM, os.Kill} {
 		select {
 		case <-s.exited:

@@ -37,6 +37,9 @@ const (
 	heartbeat = time.Second
 	// silence is how long either side waits for a sign of life from the other.
 	silence = 15 * time.Second
+	// longestStart is how long the first worker may be ahead of the last, whose node
+	// may still be in its prolog. Until then srun passes no input to any of them.
+	longestStart = 5 * time.Minute
 )
 
 type worker struct {
@@ -76,45 +79,65 @@ func WorkOnce(ctx context.Context, out io.Writer, index int, order string) error
 	return w.obey(ctx, order)
 }
 
+// A watchedReader puts a watchdog back whenever something arrives, so that a long
+// line on a slow link is no silence.
+type watchedReader struct {
+	io.Reader
+	watchdog *time.Timer
+}
+
+func (r watchedReader) Read(p []byte) (int, error) {
+	n, err := r.Reader.Read(p)
+	r.watchdog.Reset(silence)
+	return n, err
+}
+
 // Work carries out the orders that arrive on in. When in ends or falls silent
 // the coordinator is lost, and any load stops at once.
 func Work(ctx context.Context, in io.Reader, out io.Writer, index int) error {
 	ctx, lost := context.WithCancelCause(ctx)
 	defer lost(nil)
 	w := startWorker(ctx, out, index)
-	watchdog := time.AfterFunc(silence, func() { lost(errors.New("the coordinator has fallen silent")) })
+	watchdog := time.AfterFunc(longestStart+silence, func() { lost(errSilent) })
 	defer watchdog.Stop()
 	work, stop := context.WithCancel(ctx)
 	defer stop()
 	lines := make(chan string, 2)
 	go func() {
-		scan(in, func(line string) {
-			if watchdog.Reset(silence); line == sayStop {
+		scan(watchedReader{in, watchdog}, func(line string) {
+			switch line {
+			case sayAlive:
+			case sayStop:
 				stop()
-			} else if line != sayAlive {
+			default:
 				lines <- line
 			}
 		})
 		lost(io.EOF)
 	}()
 	for {
-		var err error
 		select {
 		case <-ctx.Done():
-			if err = context.Cause(ctx); errors.Is(err, io.EOF) {
-				return nil
+			if err := context.Cause(ctx); !errors.Is(err, io.EOF) {
+				return err
 			}
+			return nil
 		case line := <-lines:
-			if word, ok := strings.CutPrefix(line, sayBrief); ok {
-				err = unpack(word, &w.brief)
-			} else {
-				err = w.obey(work, strings.TrimPrefix(line, sayOrder))
+			if err := w.follow(work, line); err != nil {
+				return err
 			}
-		}
-		if err != nil {
-			return err
 		}
 	}
+}
+
+var errSilent = errors.New("the coordinator has fallen silent")
+
+// follow acts on a brief or an order.
+func (w *worker) follow(ctx context.Context, line string) error {
+	if word, ok := strings.CutPrefix(line, sayBrief); ok {
+		return unpack(word, &w.brief)
+	}
+	return w.obey(ctx, strings.TrimPrefix(line, sayOrder))
 }
 
 // obey reports a failure of the work in its result, and returns only its own.

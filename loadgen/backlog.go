@@ -188,7 +188,14 @@ func (s *Summary) HeldByWorkers(light *Summary) bool {
 		// held is the wait for a worker, as a share of the service time, that matters.
 		held = 0.05
 	)
-	service := s.Histograms.Service.hdr.Mean()
-	waited := s.Histograms.Latency.hdr.Mean() - s.Histograms.Lag.hdr.Mean() - service
-	return waited > held*service && service < queued*light.Histograms.Service.hdr.Mean()
+	service := meanOf(s.Histograms.Service)
+	waited := meanOf(s.Histograms.Latency) - meanOf(s.Histograms.Lag) - service
+	return waited > held*service && service < queued*meanOf(light.Histograms.Service)
+}
+
+func meanOf(h *Histogram) float64 {
+	if h == nil {
+		return 0
+	}
+	return h.hdr.Mean()
 }

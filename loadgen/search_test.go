@@ -207,6 +207,7 @@ func TestAHiccupIsNoLimit(t *testing.T) {
 	for name, machine := range map[string]simulation{
 		"short and often": {Stall: 10 * ms, StallEvery: 1700 * ms},
 		"long and seldom": {Stall: 300 * ms, StallEvery: 11 * time.Second},
+		"a busy machine":  {Stall: 40 * ms, StallEvery: 2300 * ms, Jitter: 30 * ms},
 		"beyond the SLO":  {Stall: 1500 * ms, StallEvery: 29 * time.Second},
 	} {
 		c := scenario{traffic: byRoute, dear: oneSlot, percent: 50, simulation: machine, slo: "p99<1s"}

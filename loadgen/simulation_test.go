@@ -48,6 +48,7 @@ type Simulation struct {
 	Rand    *rand.Rand
 	Visit   func(seq int) Visit
 	Network time.Duration // added to every answer
+	Jitter  time.Duration // the mean of a random delay on top of that
 	Timeout time.Duration // zero means none
 	Workers int           // zero means no limit
 	Shards  int           // zero means one
@@ -67,7 +68,7 @@ func (s *Simulation) afterStall(at time.Duration) time.Duration {
 
 // send returns the outcome of a request for which a worker is free at ready.
 func (s *Simulation) send(seq int, due, ready time.Duration) *outcome {
-	const jitter = 200 * time.Microsecond
+	jitter := cmp.Or(s.Jitter, 200*time.Microsecond)
 	visit := s.Visit(seq)
 	o := &outcome{success: true}
 	o.due, o.ready = due, ready

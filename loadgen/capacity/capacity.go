@@ -168,10 +168,10 @@ func (s *search) confirm(ctx context.Context, rate float64) (float64, error) {
 		if err != nil {
 			return 0, err
 		}
-		if step.Passed && s.over.Blame == Generator {
-			return rate, nil // a lower bound need not be precise
-		}
 		rate = b.next(rate, step.Passed)
+		if b.passed > 0 && b.failed > 0 && s.over.Blame == Generator {
+			break // a lower bound need not be precise
+		}
 	}
 	if b.failed == 0 {
 		s.over = Step{}

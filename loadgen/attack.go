@@ -54,12 +54,12 @@ type Attack struct {
 	Keys   []*core.Key // used in rotation
 	Allow  core.Switch
 	// Invalid is the share of requests, 0 to 1, that are forged or stale. They
-	// count as a success only if they are refused.
+	// count as a success only if the first status that they get is a refusal.
 	Invalid float64
 
 	Engine     Engine
 	Workers    int           // at the start; more are added as needed
-	MaxWorkers int           // zero means DefaultMaxWorkers
+	MaxWorkers int           // zero means DefaultMaxWorkers, or Workers if that is more
 	Timeout    time.Duration // zero means 30 s, and a negative value none
 	Client     Client
 
@@ -68,6 +68,9 @@ type Attack struct {
 	Results vegeta.Encoder
 	// Progress, if set, gets the counts so far a few times a second.
 	Progress func(elapsed time.Duration, counts Counts, p99 time.Duration)
+	// Warn, if set, is told what of the targets is not sent as it was written,
+	// such as a header that signing replaces. Check and Run say each thing once.
+	Warn func(message string)
 }
 
 // Check returns the error, if any, with which Run would refuse to start.
@@ -76,12 +79,15 @@ func (a *Attack) Check() error {
 	return err
 }
 
-func (a *Attack) prepare() (*mix, error) {
+func (a *Attack) prepare() (*run, error) {
 	if err := a.checkSettings(); err != nil {
 		return nil, err
 	}
-	return newMix(a)
+	r := &run{Attack: a, mix: newMix(a), warner: warner{a.Warn, map[string]bool{}}}
+	return r, r.newReviewer().reviewAll(&r.warner)
 }
+
+func (r *run) newReviewer() *reviewer { return &reviewer{Attack: r.Attack, mix: r.mix} }
 
 func (a *Attack) checkSettings() error {
 	rate, constant := a.Pacer.(vegeta.Rate)
@@ -117,37 +123,45 @@ func (a *Attack) unpaced() bool {
 
 func (a *Attack) timeout() time.Duration { return max(cmp.Or(a.Timeout, vegeta.DefaultTimeout), 0) }
 
-// A run is an attack under way. An engine takes tickets from next and hands
-// each back to finish.
+// A run is an attack under way. An engine takes tickets from next, hands each
+// back to record, and then releases its worker.
 type run struct {
 	*Attack
 	began time.Time
 	late  time.Duration // by which StartAt was missed
 	*dispatcher
-	mix   *mix
-	abort context.CancelCauseFunc
+	mix    *mix
+	feed   *feed // nil unless the targets are lazy
+	warner warner
+	abort  context.CancelCauseFunc
 
-	mu    sync.Mutex // guards the rest
-	tally *tally
-	err   error
+	mu          sync.Mutex // guards the rest
+	tally       *tally
+	outputStall time.Duration // spent in calls of Results that blocked
+	err         error
 }
 
 // Run sends the load and waits for the last answer. When ctx is done it stops
 // sending, waits likewise, and summarises what there is. If the attack breaks
 // off, it returns a summary as well as the error.
 func (a *Attack) Run(ctx context.Context) (*Summary, error) {
-	mix, err := a.prepare()
+	r, err := a.prepare()
 	if err != nil {
 		return nil, err
 	}
-	ctx, abort := context.WithCancelCause(ctx)
-	defer abort(nil)
-	r := &run{Attack: a, mix: mix, abort: abort, tally: newTally(time.Time{}, a.Duration)}
-	if r.began, r.late, err = a.awaitStart(ctx); err != nil {
+	ctx, r.abort = context.WithCancelCause(ctx)
+	defer r.abort(nil)
+	r.tally = newTally(a.StartAt, a.Duration)
+	if a.Targets.lazy() {
+		r.feed = startFeed(ctx, r.newReviewer().reviewLazily)
+		r.awaitFirstTarget(ctx)
+	}
+	r.began, r.late, err = a.awaitStart(ctx)
+	if err != nil {
 		return nil, err
 	}
 	watch := startWatch()
-	if r.tally.start = a.StartAt; a.StartAt.IsZero() {
+	if a.StartAt.IsZero() {
 		r.began = time.Now()
 		r.tally.start = r.began
 	}
@@ -186,11 +200,18 @@ func (r *run) reportProgress() (stop func()) {
 
 // maxWorkers is the most requests in flight.
 func (a *Attack) maxWorkers() int {
-	most := cmp.Or(a.MaxWorkers, DefaultMaxWorkers)
-	if a.Engine == Fast && a.Client.MaxConnections > 0 { // a connection each, all to one host
-		return min(most, a.Client.MaxConnections)
+	if a.connectionsCapWorkers() {
+		return a.Client.MaxConnections
 	}
-	return most
+	return a.workerLimit()
+}
+
+func (a *Attack) workerLimit() int { return cmp.Or(a.MaxWorkers, max(a.Workers, DefaultMaxWorkers)) }
+
+// connectionsCapWorkers can hold in the fast engine, where each request in
+// flight has a connection of its own and all go to one host.
+func (a *Attack) connectionsCapWorkers() bool {
+	return a.Engine == Fast && a.Client.MaxConnections > 0 && a.Client.MaxConnections <= a.workerLimit()
 }
 
 func (r *run) elapsed() time.Duration { return time.Since(r.began) }
@@ -203,11 +224,8 @@ func (r *run) fail(err error) {
 	r.abort(err)
 }
 
-// finish records a request that was sent, and frees its worker.
-func (r *run) finish(o *outcome) {
-	r.release()
-	r.record(o)
-}
+// blockedWrite is far longer than it takes to encode a result into a buffer.
+const blockedWrite = 2 * time.Millisecond
 
 func (r *run) record(o *outcome) {
 	o.judge()
@@ -217,7 +235,12 @@ func (r *run) record(o *outcome) {
 	if r.Results == nil || r.err != nil {
 		return
 	}
-	if err := r.Results(o.asResult(r.began, r.Name)); err != nil {
+	before := r.elapsed()
+	err := r.Results(o.asResult(r.began, r.Name))
+	if took := r.elapsed() - before; took > blockedWrite {
+		r.outputStall += took
+	}
+	if err != nil {
 		r.err = fmt.Errorf("writing results: %w", err)
 		r.abort(r.err)
 	}
@@ -229,9 +252,16 @@ func (r *run) summarize(used usage, interrupted bool) *Summary {
 	if r.Scheme != core.Auto {
 		s.Scheme = r.Scheme.String()
 	}
+	used.input, used.output = r.inputStall, r.outputStall
 	s.Generator = r.judgeGenerator(used, s)
 	if r.Shard.valid() || r.late > 0 {
-		s.Shards = []ShardReport{{cmp.Or(r.Shard, Shard{0, 1}), s.Start, r.late.Seconds(), interrupted, s.Generator.Saturated, nil}}
+		s.Shards = []ShardReport{{
+			Shard:       cmp.Or(r.Shard, Shard{0, 1}),
+			Start:       s.Start,
+			LateSeconds: r.late.Seconds(),
+			Interrupted: interrupted,
+			Saturated:   s.Generator.Saturated,
+		}}
 		s.Problems = shardProblems(s.Shards, false)
 	}
 	return s

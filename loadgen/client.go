@@ -1,6 +1,8 @@
 package loadgen
 
 import (
+	"cmp"
+	"context"
 	"crypto/tls"
 	"net"
 	"net/http"
@@ -20,7 +22,7 @@ type Client struct {
 	// zero makes it an error.
 	Redirects int
 	// MaxBody is how many bytes of each response body go into its result: -1
-	// for all, zero for none.
+	// for all, zero for none. BytesIn counts the whole body in any case.
 	MaxBody        int64
 	Connections    int // idle ones kept for each host; zero means 10,000
 	MaxConnections int // for each host; zero means no limit
@@ -32,6 +34,10 @@ type Client struct {
 	ProxyHeader    http.Header
 }
 
+func (c *Client) bindsAddress() bool {
+	return c.LocalAddr.IP != nil && !c.LocalAddr.IP.IsUnspecified() && c.UnixSocket == ""
+}
+
 func (c *Client) tlsConfig() *tls.Config {
 	config := &tls.Config{MinVersion: tls.VersionTLS12}
 	if c.TLS != nil {
@@ -41,4 +47,17 @@ func (c *Client) tlsConfig() *tls.Config {
 		config.ClientSessionCache = tls.NewLRUClientSessionCache(0)
 	}
 	return config
+}
+
+// shakeHands starts TLS on a connection to addr, or else closes it.
+func shakeHands(ctx context.Context, raw net.Conn, addr string, config *tls.Config) (*tls.Conn, error) {
+	config = config.Clone()
+	host, _, _ := net.SplitHostPort(addr) // it has just been dialled
+	config.ServerName = cmp.Or(config.ServerName, host)
+	secure := tls.Client(raw, config)
+	if err := secure.HandshakeContext(ctx); err != nil {
+		raw.Close()
+		return nil, err
+	}
+	return secure, nil
 }

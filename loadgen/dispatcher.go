@@ -3,10 +3,11 @@ package loadgen
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"sync"
 	"time"
+
+	vegeta "github.com/tsenart/vegeta/v12/lib"
 )
 
 // A ticket is a request that is to be sent now. Times count from the start.
@@ -45,22 +46,27 @@ type dispatcher struct {
 	freed   time.Duration // when a wait for a worker last ended
 	lastDue time.Duration
 	stopped time.Duration // when the end of ctx was noticed
-	ended   bool
+	// inputStall is the time spent waiting for lazy targets. A request cannot be
+	// due before it exists, so the schedule stands still meanwhile.
+	inputStall time.Duration
+	ended      bool
+	ranDry     bool // it ended with the last of the lazy targets
 }
 
 func newDispatcher(ctx context.Context, r *run) *dispatcher {
 	d := &dispatcher{
-		run: r, ctx: ctx, sleeper: newSleeper(), freed: r.late, deadline: forever,
-		slots: make(chan struct{}, r.maxWorkers()),
+		run:     r,
+		ctx:     ctx,
+		slots:   make(chan struct{}, r.maxWorkers()),
+		sleeper: newSleeper(),
+		freed:   r.late,
 	}
+	d.deadline = d.end()
 	if !r.unpaced() {
-		if d.schedule = newSchedule(r.Pacer, r.Duration); r.Shard.valid() {
+		d.schedule = newSchedule(r.Pacer, r.Duration)
+		d.deadline += backlogGrace
+		if r.Shard.valid() {
 			d.schedule = r.Shard.take(d.schedule)
-		}
-	}
-	if r.Duration > 0 {
-		if d.deadline = r.Duration; d.schedule != nil {
-			d.deadline += backlogGrace
 		}
 	}
 	d.closing = time.NewTimer(d.deadline - r.elapsed())
@@ -79,44 +85,48 @@ func (d *dispatcher) next() (ticket, bool) {
 	defer d.mu.Unlock()
 	for !d.ended {
 		t, ok := d.nextDue()
-		if d.ended = !ok; d.ended {
+		sendable := ok && d.acquire(&t)
+		d.ended = !ok || !sendable && d.schedule == nil // without a schedule there is no backlog
+		if d.ended {
 			break
 		}
-		sendable := d.acquire(&t)
 		if d.schedule == nil {
-			if d.ended = !sendable; d.ended {
-				break
-			}
 			t.due, t.ready = d.now, d.now
 		}
 		d.seq, d.lastDue = d.seq+1, t.due
 		if sendable {
 			return t, true
 		}
-		d.run.record(&outcome{ticket: t, unsent: true, done: max(t.ready, d.givenUp())})
+		d.giveUp(t)
 	}
 	return ticket{}, false
 }
 
-func (d *dispatcher) nextDue() (t ticket, ok bool) {
-	if t.seq, ok = d.seq, true; d.schedule != nil {
-		t.due, ok = d.schedule()
+func (d *dispatcher) nextDue() (ticket, bool) {
+	t := ticket{seq: d.seq}
+	if d.schedule != nil {
+		due, ok := d.schedule()
+		t.due = due + d.inputStall
+		if !ok || d.inputStall > 0 && t.due >= d.end() {
+			return t, false
+		}
 	}
-	if !ok || !d.waitUntil(t.due) {
+	if !d.waitUntil(t.due) {
 		return t, false
 	}
-	var err error
-	if t.target, err = d.run.Targets.at(d.ctx, t.seq); err != nil && !errors.Is(err, errNoMoreTargets) {
-		d.run.fail(err)
+	if d.run.feed != nil {
+		ok := d.takeLazy(&t)
+		return t, ok
 	}
-	if d.run.Targets.read != nil { // that may have waited
-		d.now = d.run.elapsed()
-	}
-	return t, err == nil
+	all := d.run.Targets.all
+	t.target = all[t.seq%uint64(len(all))]
+	return t, true
 }
 
-// waitUntil reports false if the attack was stopped before due. What fell due
-// while the stop went unnoticed is no backlog, and does not count.
+// end is when the last request can fall due.
+func (d *dispatcher) end() time.Duration { return min(cmp.Or(d.run.Duration, forever), forever) }
+
+// waitUntil reports false if the attack was stopped before due.
 func (d *dispatcher) waitUntil(due time.Duration) bool {
 	for d.stopped == 0 {
 		d.now = d.run.elapsed()
@@ -130,8 +140,11 @@ func (d *dispatcher) waitUntil(due time.Duration) bool {
 			d.sleeper.sleep(min(wait, longestSleep))
 		}
 	}
-	return due < d.stopped-longestSleep && d.schedule != nil
+	return d.dueBeforeStop(due) && d.schedule != nil
 }
+
+// dueBeforeStop leaves out what fell due while the stop went unnoticed, which is no backlog.
+func (d *dispatcher) dueBeforeStop(due time.Duration) bool { return due < d.stopped-longestSleep }
 
 // acquire takes a worker for t, unless t is or becomes too late to send.
 func (d *dispatcher) acquire(t *ticket) bool {
@@ -161,21 +174,33 @@ func (d *dispatcher) acquire(t *ticket) bool {
 }
 
 func (d *dispatcher) tooLate(t *ticket, now time.Duration) bool {
-	timeout := d.run.timeout()
 	// What fell due before a late start would otherwise hit the target in one burst.
-	return now >= d.deadline || d.schedule != nil && t.due < d.run.late || d.schedule != nil && timeout > 0 && now-t.due > timeout
+	missedStart := d.schedule != nil && t.due < d.run.late
+	return missedStart || now >= d.lastChance(t)
 }
 
-// givenUp is the time up to which an unsent request has waited.
-func (d *dispatcher) givenUp() time.Duration {
-	return min(cmp.Or(d.stopped, d.run.elapsed()), d.deadline)
+// lastChance is when a request that is still waiting is given up.
+func (d *dispatcher) lastChance(t *ticket) time.Duration {
+	if timeout := d.run.timeout(); d.schedule != nil && timeout > 0 {
+		return min(t.due+min(timeout, forever), d.deadline)
+	}
+	return d.deadline
 }
 
 func (d *dispatcher) release() { <-d.slots }
 
-// sendingTime is the stretch of the schedule that the attack covered.
+// sendingTime is the stretch of the schedule that the attack covered. At a
+// constant rate each request stands for one interval, however few there are.
 func (d *dispatcher) sendingTime() time.Duration {
-	if d.seq < 2 || d.run.Shard.valid() {
+	rate, constant := d.run.Pacer.(vegeta.Rate)
+	switch {
+	case d.schedule == nil && d.ranDry: // the answers set the pace
+		return min(d.run.tally.end, d.end())
+	case d.schedule == nil:
+		return min(d.now, d.end())
+	case constant && !d.run.Shard.valid():
+		return dueAt(rate, d.seq) + d.inputStall
+	case d.seq < 2 || d.run.Shard.valid() && !d.ranDry:
 		return cmp.Or(d.stopped, d.run.Duration, d.run.elapsed())
 	}
 	return coveredBy(d.lastDue, d.seq)

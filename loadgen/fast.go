@@ -50,7 +50,7 @@ func (a *Attack) checkFast() error {
 		return lacks("-proxy-header")
 	case c.Redirects > 0:
 		return lacks("following -redirects")
-	case c.MaxConnections > 0 && (a.Targets.read != nil ||
+	case c.MaxConnections > 0 && (a.Targets.lazy() ||
 		slices.ContainsFunc(a.Targets.all, func(t *target) bool { return t.endpoint != a.Targets.all[0].endpoint })):
 		return lacks("-max-connections with -lazy or with several hosts")
 	}
@@ -63,7 +63,10 @@ func (a *Attack) checkFast() error {
 }
 
 func (a *Attack) checkNoProxy(e endpoint) error {
-	u := &url.URL{Scheme: map[bool]string{false: "http", true: "https"}[e.secure], Host: e.addr}
+	u := &url.URL{Scheme: "http", Host: e.addr}
+	if e.secure {
+		u.Scheme = "https"
+	}
 	if proxy, _ := http.ProxyFromEnvironment(&http.Request{URL: u}); proxy != nil && a.Client.UnixSocket == "" {
 		return errors.New("the fast engine does not support a proxy (HTTP_PROXY, HTTPS_PROXY); use --engine vegeta, or set NO_PROXY")
 	}
@@ -71,7 +74,14 @@ func (a *Attack) checkNoProxy(e endpoint) error {
 }
 
 func runFast(r *run) {
-	e := &fastEngine{run: r, dialer: newDialer(&r.Client, r.timeout()), tls: r.Client.tlsConfig(), idle: map[endpoint]*[]*conn{}, open: map[*conn]bool{}}
+	e := &fastEngine{
+		run:    r,
+		dialer: newDialer(&r.Client, r.timeout()),
+		tls:    r.Client.tlsConfig(),
+		idle:   map[endpoint]*[]*conn{},
+		open:   map[*conn]bool{},
+	}
+	defer e.dialer.close()
 	e.tls.NextProtos = []string{"http/1.1"}
 	var senders sync.WaitGroup
 	for range max(runtime.GOMAXPROCS(0)/2, 1) {
@@ -112,14 +122,15 @@ func (s *sender) send(t ticket) {
 	o := &s.outcome
 	*o = outcome{ticket: t, kind: s.mix.kind(t.seq)}
 	began, request := s.elapsed(), &t.target.view
-	if s.Client.Chunked {
-		s.chunked = t.target.chunked()
+	if t.target.sentInChunks(&s.Client) {
+		s.chunked = t.target.chunkedView()
 		request = &s.chunked
 	}
 	if signer, key := s.mix.signer(t.seq); signer != nil {
 		if err := signer.Sign(&s.signed, request, key); err != nil {
 			s.fail(fmt.Errorf("%s cannot be signed: %w", t.target.source, err))
-			if o.sent = began; c != nil {
+			o.sent = began
+			if c != nil {
 				s.putIdle(c)
 			}
 			s.abandon(o, err)
@@ -163,20 +174,21 @@ func (e *fastEngine) appendRequest(wire []byte, t ticket, r *core.Request) (_ []
 	wire = append(append(append(wire, r.Method...), ' '), r.URI...)
 	wire = append(append(wire, " HTTP/1.1\r\nHost: "...), t.target.host...)
 	for _, h := range r.Headers {
-		if string(h.Name) != "Content-Length" && string(h.Name) != "Transfer-Encoding" {
-			wire = append(append(append(append(wire, "\r\n"...), h.Name...), ": "...), h.Value...)
+		if !e.writesItself(h.Name) {
+			wire = append(append(wire, "\r\n"...), h.Name...)
+			wire = append(append(wire, ": "...), h.Value...)
 		}
 	}
-	wire = strconv.AppendUint(append(wire, "\r\nX-Vegeta-Seq: "...), t.seq, 10)
+	wire = strconv.AppendUint(append(wire, "\r\n"+seqHeader+": "...), t.seq, 10)
 	if e.Name != "" {
-		wire = append(append(wire, "\r\nX-Vegeta-Attack: "...), e.Name...)
+		wire = append(append(wire, "\r\n"+nameHeader+": "...), e.Name...)
 	}
-	if e.Client.NoKeepAlive {
+	if e.Client.NoKeepAlive && !t.target.closing {
 		wire = append(wire, "\r\nConnection: close"...)
 	}
 	end := ""
 	switch method := t.target.Method; {
-	case e.Client.Chunked && len(r.Body) > 0:
+	case t.target.sentInChunks(&e.Client) && len(r.Body) > 0:
 		wire = strconv.AppendInt(append(wire, "\r\nTransfer-Encoding: chunked\r\n\r\n"...), int64(len(r.Body)), 16)
 		wire, end = append(wire, "\r\n"...), "\r\n0\r\n\r\n"
 	case len(r.Body) > 0 || method == http.MethodPost || method == http.MethodPut || method == http.MethodPatch:
@@ -189,6 +201,16 @@ func (e *fastEngine) appendRequest(wire []byte, t ticket, r *core.Request) (_ []
 		return wire, net.Buffers{r.Body, []byte(end)}
 	}
 	return append(append(wire, r.Body...), end...), nil
+}
+
+func (e *fastEngine) writesItself(header []byte) bool {
+	switch string(header) {
+	case "Content-Length", "Transfer-Encoding":
+		return true
+	case nameHeader:
+		return e.Name != ""
+	}
+	return false
 }
 
 // sendSlowly does what might block: connecting, or writing a large request.
@@ -204,9 +226,16 @@ func (e *fastEngine) sendSlowly(c *conn, o outcome, wire net.Buffers) {
 	c.written(err)
 }
 
+// abandon records a request of which nothing was written.
 func (e *fastEngine) abandon(o *outcome, err error) {
-	o.result.Error, o.done = err.Error(), e.elapsed()
-	e.finish(o)
+	o.result.Error, o.result.BytesOut, o.done = err.Error(), 0, e.elapsed()
+	e.record(o)
+	e.land()
+}
+
+// land frees the worker of a request that has been recorded.
+func (e *fastEngine) land() {
+	e.release()
 	e.flying.Done()
 }
 
@@ -236,12 +265,8 @@ func (e *fastEngine) connect(o *outcome) (*conn, error) {
 	}
 	c := &conn{engine: e, Conn: raw, raw: raw, endpoint: to}
 	if to.secure {
-		config := e.tls.Clone()
-		host, _, _ := net.SplitHostPort(to.addr)
-		config.ServerName = cmp.Or(config.ServerName, host)
-		secure := tls.Client(raw, config)
-		if err := secure.HandshakeContext(ctx); err != nil {
-			raw.Close()
+		secure, err := shakeHands(ctx, raw, to.addr, e.tls)
+		if err != nil {
 			return nil, err
 		}
 		c.Conn = secure

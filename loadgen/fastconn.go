@@ -67,24 +67,33 @@ func (c *conn) readAnswers() {
 		if !ok {
 			return
 		}
-		if reusable = false; err == nil {
+		reusable = false
+		if err == nil {
 			reusable, err = parser.read(&o.result, o.target.Method == http.MethodHead)
 		}
 		o.done = e.elapsed()
-		switch code := int(o.result.Code); {
-		case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
-			o.result.Code, o.result.Error = 0, errClosed.Error()
-		case err != nil:
-			o.result.Code, o.result.Error = 0, err.Error()
-		case parser.redirected && e.Client.Redirects == 0:
-			o.result.Code, o.result.Error = 0, "a redirect, which the fast engine does not follow; -redirects -1 counts it as a success"
-		case code < 200 || code >= 400:
-			o.result.Error = statusLine(code)
-		}
-		reusable = reusable && err == nil && !e.Client.NoKeepAlive && parser.in.Buffered() == 0
+		e.noteFailure(&o, err, parser.redirected)
+		closing := e.Client.NoKeepAlive || o.target.closing
+		reusable = reusable && err == nil && !closing && parser.in.Buffered() == 0
+		// Recording can block on the output. The connection stays out of use until
+		// then, or that wait would be part of its next answer's latency.
+		e.record(&o)
 		c.partyDone(reusable)
-		e.finish(&o)
-		e.flying.Done()
+		e.land()
+	}
+}
+
+// noteFailure sets the error of o, if reading its answer failed or the answer is a failure.
+func (e *fastEngine) noteFailure(o *outcome, err error, redirected bool) {
+	switch code := int(o.result.Code); {
+	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
+		o.breakOff(errClosed.Error())
+	case err != nil:
+		o.breakOff(err.Error())
+	case redirected && e.Client.Redirects == 0:
+		o.breakOff("a redirect, which the fast engine does not follow; -redirects -1 counts it as a success")
+	case code < 200 || code >= 400:
+		o.result.Error = statusLine(code)
 	}
 }
 

@@ -1,6 +1,7 @@
 package loadgen
 
 import (
+	"cmp"
 	"fmt"
 	"runtime"
 	"strings"
@@ -17,16 +18,21 @@ type Generator struct {
 	Lag Percentiles `json:"lag_ms"`
 	// WorkerBound is set if requests kept waiting for a worker although the
 	// target showed no queue of its own: with more workers it might do more.
-	WorkerBound bool `json:"worker_bound,omitempty"`
+	// BoundBy is then the flag that held them, -max-workers or -max-connections.
+	WorkerBound bool   `json:"worker_bound,omitempty"`
+	BoundBy     string `json:"bound_by,omitempty"`
 	// Saturated is set if the generator was the limit, so that the figures say
 	// little about the target. Reason then says why, and what to change.
 	Saturated bool   `json:"saturated"`
 	Reason    string `json:"reason,omitempty"`
 }
 
-// usage is what the process took of the machine.
+// usage is what the process did with its time.
 type usage struct {
-	wall, cpu, waited time.Duration
+	wall, cpu time.Duration
+	waited    time.Duration // for a core
+	input     time.Duration // waiting for lazy targets
+	output    time.Duration // waiting for results to be taken
 }
 
 type watch struct {
@@ -39,7 +45,11 @@ func startWatch() watch {
 }
 
 func (w watch) stop() usage {
-	return usage{time.Since(w.began), process.CPUTime() - w.before.cpu, max(process.CPUWait()-w.before.waited, 0)}
+	return usage{
+		wall:   time.Since(w.began),
+		cpu:    process.CPUTime() - w.before.cpu,
+		waited: max(process.CPUWait()-w.before.waited, 0),
+	}
 }
 
 // The generator is saturated when a tenth of the requests leave lateLag late by
@@ -49,6 +59,15 @@ const (
 	busyLag   = 2 * time.Millisecond
 	busyShare = 0.9
 )
+
+// Below these, one hiccup or the work of starting up would decide the verdict.
+const (
+	fewestJudged   = 20
+	shortestJudged = 100 * time.Millisecond
+)
+
+// isLongStall reports whether a wait took more than a tenth of the attack.
+func (u usage) isLongStall(stall time.Duration) bool { return stall > max(u.wall/10, shortestJudged) }
 
 const (
 	noFiles = "too many open files"
@@ -67,41 +86,103 @@ func exhausted(message string) string {
 	return ""
 }
 
+const (
+	maxWorkersFlag     = "-max-workers"
+	maxConnectionsFlag = "-max-connections"
+)
+
 func (r *run) judgeGenerator(used usage, s *Summary) Generator {
 	g := Generator{CPUSeconds: used.cpu.Seconds(), Cores: runtime.GOMAXPROCS(0), Lag: s.Generator.Lag}
-	// Time spent queueing for a core counts too: it is how a generator that
-	// shares its machine runs out.
-	demand := ratio((used.cpu + used.waited).Seconds(), used.wall.Seconds()*float64(g.Cores))
-	held := r.tally.held > s.Requests/10 && r.late == 0
-	g.WorkerBound = held && s.Histograms.Service.at(75) < s.Histograms.Service.at(0)*3/2 && s.Successes > (s.Requests-s.Unsent)*9/10
-
-	for message := range s.Errors {
-		switch exhausted(message) {
-		case noFiles:
-			g.Reason = "it ran out of open files; raise ulimit -n or lower -max-workers"
-		case noPorts:
-			g.Reason = "it ran out of local ports or cannot use its -laddr; keep -keepalive on, or widen the ephemeral port range"
-		}
+	if r.manyWereHeld(s) && showsNoQueue(s) && !used.isLongStall(used.output) {
+		g.WorkerBound, g.BoundBy = true, r.bindingFlag(s)
 	}
-	switch lag := s.LagAt(90); {
-	case g.Reason != "":
-	case demand >= busyShare && (r.unpaced() || held || lag > busyLag):
-		g.Reason = fmt.Sprintf("it used or waited for %.0f%% of its CPU; %s", 100*min(demand, 1), r.cpuAdvice())
-	case lag > lateLag && s.Requests >= 20:
-		g.Reason = fmt.Sprintf("a tenth of the requests left %v or more late with a worker free; check for a slow -output or -lazy input, or %s",
-			lag.Round(time.Millisecond), r.cpuAdvice())
-	case g.WorkerBound && r.MaxWorkers == 0:
-		g.Reason = fmt.Sprintf("this rate at this latency needs more than %d requests in flight; raise -max-workers", DefaultMaxWorkers)
-	}
+	g.Reason = cmp.Or(r.whatRanOut(s), r.whyBehind(used, s, g))
 	g.Saturated = g.Reason != ""
 	return g
 }
 
-func (r *run) cpuAdvice() string {
-	if r.Engine == Vegeta {
-		return "try --engine fast, lower -rate, or give it cores of its own"
-	} else if r.Results != nil {
-		return "use -output none, lower -rate, or give it more cores or machines"
+func (r *run) manyWereHeld(s *Summary) bool { return r.tally.held > s.Requests/10 && r.late == 0 }
+
+// showsNoQueue reports whether the target answered nine in ten requests, and three
+// in four within one and a half times its quickest answer.
+func showsNoQueue(s *Summary) bool {
+	service := s.Histograms.Service
+	return service.at(75) < service.at(0)*3/2 && s.Successes > (s.Requests-s.Unsent)*9/10
+}
+
+// bindingFlag names the limit that held requests up. Those that queue for a
+// connection use up the workers too, so that queue comes first.
+func (r *run) bindingFlag(s *Summary) string {
+	if r.connectionsCapWorkers() || r.tally.queued > (s.Requests-s.Unsent)/10 {
+		return maxConnectionsFlag
 	}
-	return "lower -rate, or give it more cores or machines"
+	return maxWorkersFlag
+}
+
+// whatRanOut goes by the errors. It returns "" if none is the generator's fault.
+func (r *run) whatRanOut(s *Summary) string {
+	lacked := map[string]bool{}
+	for message := range s.Errors {
+		lacked[exhausted(message)] = true
+	}
+	neverConnected := r.tally.codes[0] == s.Requests
+	switch {
+	case lacked[noFiles]:
+		return "it ran out of open files; raise ulimit -n or lower -max-workers"
+	case !lacked[noPorts]:
+		return ""
+	case neverConnected && r.Client.bindsAddress():
+		return "it cannot send from " + r.Client.LocalAddr.String() + "; give -laddr an address of this machine"
+	case neverConnected:
+		return "it has no address in the target's IP family, or no local ports left"
+	case r.Client.NoKeepAlive:
+		return "it ran out of local ports; turn -keepalive on, or widen the ephemeral port range"
+	}
+	return "it ran out of local ports; see whether the target or a Connection header closes connections, " +
+		"or widen the ephemeral port range"
+}
+
+// whyBehind returns "" if the generator kept up, or only the target held it back.
+func (r *run) whyBehind(used usage, s *Summary, g Generator) string {
+	// Time spent queueing for a core counts too: it is how a generator that
+	// shares its machine runs out.
+	demand := ratio((used.cpu + used.waited).Seconds(), used.wall.Seconds()*float64(g.Cores))
+	enough := s.Requests >= fewestJudged
+	busy := demand >= busyShare && enough && used.wall >= shortestJudged
+	lag := s.LagAt(90)
+	starved := used.isLongStall(used.input) && !r.unpaced()
+	wantedMore := r.unpaced() || r.manyWereHeld(s) || lag > busyLag
+	switch {
+	case s.Requests == 0 && used.input > 0:
+		return "its -lazy input gave no whole target; in the http format a blank line ends one"
+	case busy && (wantedMore || starved):
+		return fmt.Sprintf("it used or waited for %.0f%% of its CPU; %s", 100*min(demand, 1), r.cpuAdvice())
+	case used.isLongStall(used.output) && wantedMore:
+		return fmt.Sprintf("it waited %v for its results to be taken; use a faster -output, or none",
+			used.output.Round(time.Millisecond))
+	case starved:
+		return fmt.Sprintf("it waited %v for its -lazy input, and so stayed below -rate; "+
+			"write targets faster, or give -rate 0 to send them as they come", used.input.Round(time.Millisecond))
+	case lag > lateLag && enough:
+		return fmt.Sprintf("a tenth of the requests left %v or more late with a worker free; %s",
+			lag.Round(time.Millisecond), r.cpuAdvice())
+	case g.BoundBy == maxWorkersFlag && r.MaxWorkers == 0:
+		return fmt.Sprintf("this rate at this latency needs more than %d requests in flight; raise -max-workers",
+			r.workerLimit())
+	}
+	return ""
+}
+
+// cpuAdvice offers only what this attack does not do already.
+func (r *run) cpuAdvice() string {
+	var cures []string
+	if r.Engine == Vegeta {
+		cures = append(cures, "try --engine fast")
+	} else if r.Results != nil {
+		cures = append(cures, "use -output none without -prometheus-addr")
+	}
+	if !r.unpaced() {
+		cures = append(cures, "lower -rate")
+	}
+	return strings.Join(append(cures, "give it more cores of its own"), ", or ")
 }

@@ -74,9 +74,11 @@ func newHistogram() *Histogram {
 	return &Histogram{hdr: hdrhistogram.New(1, int64(longestRecorded), 3)}
 }
 
-func (h *Histogram) add(d time.Duration) {
+func (h *Histogram) add(d time.Duration) { h.addMany(d, 1) }
+
+func (h *Histogram) addMany(d time.Duration, n uint64) {
 	h.max = max(h.max, d)
-	_ = h.hdr.RecordValue(int64(min(max(d, 0), longestRecorded))) // in range, so it cannot fail
+	_ = h.hdr.RecordValues(int64(min(max(d, 0), longestRecorded)), int64(n)) // in range, so it cannot fail
 }
 
 func (h *Histogram) count() int64 { return h.hdr.TotalCount() }

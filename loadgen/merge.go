@@ -12,12 +12,21 @@ import (
 // averages a percentile. It keeps only a line for each shard. The zero
 // value is ready for use.
 type Merger struct {
-	sum          *Summary
-	sent, landed time.Time // the latest end of a schedule, and the latest answer
+	sum       *Summary
+	scheduled time.Time // the latest end of a schedule
+	sent      time.Time // the latest end of sending
+	landed    time.Time // the latest answer
 }
 
 func after(start time.Time, seconds float64) time.Time {
 	return start.Add(time.Duration(seconds * float64(time.Second)))
+}
+
+func later(a, b time.Time) time.Time {
+	if b.After(a) {
+		return b
+	}
+	return a
 }
 
 // Add takes in one summary, and does not keep it. A shard that is already there
@@ -48,8 +57,9 @@ func (m *Merger) Add(s *Summary) error {
 		}
 	}
 	sum.Start = slices.MinFunc([]time.Time{sum.Start, s.Start}, time.Time.Compare)
-	m.sent = slices.MaxFunc([]time.Time{m.sent, after(s.Start, s.DurationSeconds)}, time.Time.Compare)
-	m.landed = slices.MaxFunc([]time.Time{m.landed, after(s.Start, s.ElapsedSeconds)}, time.Time.Compare)
+	m.scheduled = later(m.scheduled, after(s.Start, s.DurationSeconds))
+	m.sent = later(m.sent, after(s.Start, s.DurationSeconds+s.OverrunSeconds))
+	m.landed = later(m.landed, after(s.Start, s.ElapsedSeconds))
 	sum.Interrupted, sum.Cut, sum.Unscheduled = sum.Interrupted || s.Interrupted, sum.Cut || s.Cut, sum.Unscheduled || s.Unscheduled
 	sum.BacklogGrowth = max(sum.BacklogGrowth, s.BacklogGrowth)
 	sum.add(s.Counts)
@@ -67,6 +77,7 @@ func (m *Merger) Add(s *Summary) error {
 	g := &sum.Generator
 	g.CPUSeconds, g.Cores = g.CPUSeconds+s.Generator.CPUSeconds, g.Cores+s.Generator.Cores
 	g.WorkerBound, g.Saturated = g.WorkerBound || s.Generator.WorkerBound, g.Saturated || s.Generator.Saturated
+	g.BoundBy = cmp.Or(g.BoundBy, s.Generator.BoundBy)
 	g.Reason = cmp.Or(g.Reason, s.Generator.Reason)
 	return nil
 }
@@ -78,7 +89,9 @@ func (m *Merger) Summary() *Summary {
 		return nil
 	}
 	s := m.sum
-	s.DurationSeconds, s.ElapsedSeconds = m.sent.Sub(s.Start).Seconds(), m.landed.Sub(s.Start).Seconds()
+	s.DurationSeconds = m.scheduled.Sub(s.Start).Seconds()
+	s.OverrunSeconds = m.sent.Sub(m.scheduled).Seconds()
+	s.ElapsedSeconds = m.landed.Sub(s.Start).Seconds()
 	s.Problems = shardProblems(s.Shards, true)
 	s.derive()
 	return s

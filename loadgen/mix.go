@@ -2,7 +2,6 @@ package loadgen
 
 import (
 	"crypto/rand"
-	"fmt"
 	"math"
 	"math/bits"
 	"time"
@@ -33,14 +32,17 @@ type mix struct {
 	invalid uint64 // in a million
 }
 
-func newMix(a *Attack) (*mix, error) {
-	m := &mix{scheme: a.Scheme, invalid: uint64(math.Ceil(a.Invalid*million - 1e-6)), keys: [3][]*core.Key{valid: a.Keys, stale: a.Keys}}
-	if a.Scheme == core.Auto {
-		return m, nil
+func newMix(a *Attack) *mix {
+	const roundingError = 1e-6 // 0.07 × million is a little more than 70,000
+	m := &mix{
+		scheme:  a.Scheme,
+		keys:    [3][]*core.Key{valid: a.Keys, stale: a.Keys},
+		invalid: uint64(math.Ceil(a.Invalid*million - roundingError)),
 	}
+	// It is for the target to refuse what is too large.
+	unlimited := core.Limits{Body: math.MaxInt, Head: math.MaxInt, Params: math.MaxInt}
 	for k := range m.signers {
-		// It is for the target to refuse what is too large.
-		m.signers[k] = core.Signer{Scheme: a.Scheme, Allow: a.Allow, Limits: core.Limits{Body: math.MaxInt, Head: math.MaxInt, Params: math.MaxInt}}
+		m.signers[k] = core.Signer{Scheme: a.Scheme, Allow: a.Allow, Limits: unlimited}
 	}
 	m.signers[stale].Now = func() time.Time { return time.Now().Add(-staleAge) }
 	if a.Invalid > 0 {
@@ -49,13 +51,7 @@ func newMix(a *Attack) (*mix, error) {
 			m.keys[forged] = append(m.keys[forged], core.NewKey(key.ID(), guess).WithArea(key.Area()))
 		}
 	}
-	var signed core.Signed
-	for _, t := range a.Targets.all {
-		if err := m.signers[valid].Sign(&signed, &t.view, a.Keys[0]); err != nil {
-			return nil, fmt.Errorf("%s cannot be signed: %w", t.source, err)
-		}
-	}
-	return m, nil
+	return m
 }
 
 const million = 1_000_000

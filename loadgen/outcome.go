@@ -13,6 +13,7 @@ type outcome struct {
 	ticket
 	kind       kind
 	unsent     bool
+	queued     bool // it waited for one of -max-connections in the vegeta engine
 	sent, done time.Duration
 	signing    time.Duration
 	// The engine fills in Code, Error, the byte counts, Body and Headers, and may
@@ -29,26 +30,44 @@ const (
 	kindHeader    = "Sigbench-Kind"
 )
 
-const unsentMessage = "never sent: no worker was free in time"
-
 func (o *outcome) latency() time.Duration { return o.done - o.due - o.signing }
 func (o *outcome) service() time.Duration { return o.done - o.sent }
 func (o *outcome) lag() time.Duration     { return max(o.sent-o.signing-o.ready, 0) }
 
-// judge decides whether the target did the right thing. A time-out or a rate
-// limit says nothing about a signature, so it is no refusal.
+// isFinal tells an answer's status from an interim one, such as 100 Continue.
+func isFinal(code uint16) bool { return code >= 200 || code == http.StatusSwitchingProtocols }
+
+// isRefusal leaves out what says nothing about a signature: a proxy that wants
+// its own password, a time-out and a rate limit.
+func isRefusal(code uint16) bool {
+	switch code {
+	case http.StatusProxyAuthRequired, http.StatusRequestTimeout, http.StatusTooManyRequests:
+		return false
+	}
+	return code >= 400 && code < 500
+}
+
+// breakOff notes that no whole answer came. A valid request has then failed, with
+// no status as in vegeta. An invalid one keeps any status that it got, since the
+// target had by then decided.
+func (o *outcome) breakOff(message string) {
+	o.result.Error = message
+	if o.kind == valid || !isFinal(o.result.Code) {
+		o.result.Code = 0
+	}
+}
+
+// judge decides whether the target did the right thing.
 func (o *outcome) judge() {
-	code, r := o.result.Code, &o.result
-	passed := code >= 200 && code < 400
+	r := &o.result
 	switch {
 	case o.unsent:
-		r.Error = unsentMessage
 	case o.kind == valid:
-		o.success = passed && r.Error == ""
-	case passed:
-		o.accepted, r.Error = true, "the target accepted a "+kindNames[o.kind]+" request"
-	case code >= 400 && code < 500 && code != http.StatusRequestTimeout && code != http.StatusTooManyRequests:
+		o.success = r.Code >= 200 && r.Code < 400 && r.Error == ""
+	case isRefusal(r.Code):
 		o.success, r.Error = true, ""
+	case isFinal(r.Code) && r.Code < 400:
+		o.accepted, r.Error = true, "the target accepted a "+kindNames[o.kind]+" request"
 	}
 }
 
@@ -66,7 +85,8 @@ func (o *outcome) asResult(began time.Time, name string) *vegeta.Result {
 		r.Headers = http.Header{}
 	}
 	r.Headers[serviceHeader] = []string{strconv.FormatInt(int64(o.service()), 10)}
-	if delete(r.Headers, kindHeader); o.kind != valid {
+	delete(r.Headers, kindHeader)
+	if o.kind != valid {
 		r.Headers[kindHeader] = []string{kindNames[o.kind]}
 	}
 	return r

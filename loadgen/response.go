@@ -54,7 +54,7 @@ func statusLine(code int) string {
 // read reports whether the connection can carry another request.
 func (p *responseParser) read(r *vegeta.Result, toHead bool) (reusable bool, err error) {
 	p.budget = largestHead
-	for r.Code = 100; r.Code/100 == 1 && r.Code != http.StatusSwitchingProtocols; {
+	for r.Code = 100; !isFinal(r.Code); {
 		if err := p.readHead(r); err != nil {
 			return false, err
 		}
@@ -164,7 +164,7 @@ func (p *responseParser) noteHeader(r *vegeta.Result, name, value []byte) error 
 	return nil
 }
 
-// readBody counts, as vegeta does, only the bytes that -max-body lets through.
+// readBody counts every byte, and keeps those that -max-body lets through.
 func (p *responseParser) readBody(r *vegeta.Result, size int64) error {
 	for size > 0 {
 		if _, err := p.in.Peek(1); err != nil {
@@ -172,16 +172,21 @@ func (p *responseParser) readBody(r *vegeta.Result, size int64) error {
 		}
 		data, _ := p.in.Peek(int(min(size, int64(p.in.Buffered())))) // it is there
 		size -= int64(len(data))
-		kept := data
-		if p.maxBody >= 0 {
-			kept = data[:min(int64(len(data)), p.maxBody-int64(r.BytesIn))]
-		}
-		if r.BytesIn += uint64(len(kept)); p.keep {
-			r.Body = append(r.Body, kept...)
+		r.BytesIn += uint64(len(data))
+		if p.keep {
+			r.Body = append(r.Body, data[:p.roomFor(len(data), r)]...)
 		}
 		_, _ = p.in.Discard(len(data))
 	}
 	return nil
+}
+
+// roomFor returns how many of n more bytes go into the body of r.
+func (p *responseParser) roomFor(n int, r *vegeta.Result) int {
+	if p.maxBody < 0 {
+		return n
+	}
+	return int(min(int64(n), p.maxBody-int64(len(r.Body))))
 }
 
 func (p *responseParser) readChunks(r *vegeta.Result) error {

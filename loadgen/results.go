@@ -5,13 +5,16 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/csv"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	vegeta "github.com/tsenart/vegeta/v12/lib"
 
@@ -36,7 +39,7 @@ func ReadResults(r io.Reader, name string) (*Summary, error) {
 		case t == nil && (errors.Is(err, io.EOF) || errors.Is(err, errCut)):
 			return nil, fmt.Errorf("%s holds no whole result in vegeta's gob, JSON or CSV format", name)
 		case errors.Is(err, io.EOF) || errors.Is(err, errCut):
-			t.start, t.end = t.start.Add(first), t.end-first
+			t.start, t.left, t.end = t.start.Add(first), t.left-first, t.end-first
 			s := t.summary(coveredBy(last-first, t.counts.Requests))
 			s.Name, s.Cut, s.Unscheduled = label, errors.Is(err, errCut), foreign
 			return s, nil
@@ -55,7 +58,7 @@ func ReadResults(r io.Reader, name string) (*Summary, error) {
 // restore undoes asResult, as far as a file can.
 func (o *outcome) restore(start time.Time) {
 	r := &o.result
-	o.due, o.unsent = r.Timestamp.Sub(start), r.Error == unsentMessage
+	o.due, o.unsent = r.Timestamp.Sub(start), strings.HasPrefix(r.Error, unsentPrefix)
 	o.sent, o.done = o.due, o.due+r.Latency
 	if service, err := strconv.ParseInt(r.Headers.Get(serviceHeader), 10, 64); err == nil {
 		o.sent = o.done - time.Duration(service)
@@ -67,11 +70,57 @@ func (o *outcome) restore(start time.Time) {
 	o.judge()
 }
 
+// gobMark is how gob names the type of a result, within the first gobMarkWithin bytes.
+const (
+	gobMark       = "\x06Result"
+	gobMarkWithin = 32
+)
+
+// errGobAsText is past repair: the bytes that the shell's code page lacks are lost.
+var errGobAsText = errors.New("these binary results were saved as text (UTF-16, or UTF-8 with a mark), " +
+	"as > and | do in PowerShell, and that has destroyed them; attack again with -output FILE")
+
 func newDecoder(r io.Reader, name string) vegeta.Decoder {
 	in := bufio.NewReaderSize(r, 256<<10)
-	if start, _ := in.Peek(32); !bytes.Contains(start, []byte("\x06Result")) { // how gob names the type
-		return newTextDecoder(textfile.NewLines(in, name))
+	raw, _ := in.Peek(utf8.UTFMax * gobMarkWithin)               // an error comes back with the first read
+	text, _ := io.ReadAll(textfile.Decode(bytes.NewReader(raw))) // memory cannot fail
+	switch {
+	case isGob(raw) && !bytes.HasPrefix(raw, []byte("\ufeff")):
+		return newGobDecoder(in, name)
+	case bytes.Contains(text, []byte(gobMark)):
+		return func(*vegeta.Result) error { return fmt.Errorf("%s: %w", name, errGobAsText) }
+	case reformattedJSON.Match(text):
+		return newObjectsDecoder(textfile.NewLines(in, name))
 	}
+	return newTextDecoder(textfile.NewLines(in, name))
+}
+
+func isGob(start []byte) bool {
+	return bytes.Contains(start[:min(len(start), gobMarkWithin)], []byte(gobMark))
+}
+
+// reformattedJSON matches the start of an array or of an indented object, as jq writes them.
+var reformattedJSON = regexp.MustCompile(`^[\s\x{feff}]*(\[|\{[ \t]*[\r\n])`)
+
+var errNoResult = errors.New("this is not a result as vegeta encode writes it in JSON or CSV")
+
+func newObjectsDecoder(lines *textfile.Lines) vegeta.Decoder {
+	objects := textfile.NewObjects(lines)
+	return func(result *vegeta.Result) error {
+		object, line, err := objects.Next()
+		switch {
+		case errors.Is(err, textfile.ErrCut):
+			return errCut
+		case err != nil:
+			return err
+		case json.Unmarshal(object, result) != nil || result.Timestamp.IsZero():
+			return lines.At(line, errNoResult)
+		}
+		return nil
+	}
+}
+
+func newGobDecoder(in io.Reader, name string) vegeta.Decoder {
 	decode, n := vegeta.NewDecoder(in), 0
 	return func(result *vegeta.Result) error {
 		n++
@@ -117,7 +166,7 @@ func newTextDecoder(lines *textfile.Lines) vegeta.Decoder {
 		} else if next() == "" && lines.Err() == nil {
 			return errCut
 		}
-		return lines.At(line, errors.New("this is not a result as vegeta encode writes it in JSON or CSV"))
+		return lines.At(line, errNoResult)
 	}
 }
 

@@ -15,10 +15,9 @@ func newSchedule(pacer vegeta.Pacer, duration time.Duration) schedule {
 	var n uint64
 	if rate, constant := pacer.(vegeta.Rate); constant {
 		return func() (time.Duration, bool) {
-			hi, lo := bits.Mul64(n, uint64(rate.Per))
-			due, _ := bits.Div64(hi, lo, uint64(rate.Freq))
+			due := dueAt(rate, n)
 			n++
-			return time.Duration(due), duration == 0 || time.Duration(due) < duration
+			return due, duration == 0 || due < duration
 		}
 	}
 	// A pacer that is behind says only "now". Asked on a clock that is never
@@ -29,4 +28,11 @@ func newSchedule(pacer vegeta.Pacer, duration time.Duration) schedule {
 		due, n = due+max(wait, 0), n+1
 		return due, !stop && (duration == 0 || due <= duration)
 	}
+}
+
+// dueAt returns when request number n, from 0, is due at a constant rate.
+func dueAt(rate vegeta.Rate, n uint64) time.Duration {
+	hi, lo := bits.Mul64(n, uint64(rate.Per))
+	due, _ := bits.Div64(hi, lo, uint64(rate.Freq))
+	return time.Duration(due)
 }

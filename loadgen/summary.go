@@ -36,6 +36,8 @@ type Summary struct {
 
 	DurationSeconds float64 `json:"duration_seconds"` // of the schedule
 	ElapsedSeconds  float64 `json:"elapsed_seconds"`  // until the last answer
+	// OverrunSeconds is how long a backlog kept sending going after the schedule's end.
+	OverrunSeconds float64 `json:"overrun_seconds,omitempty"`
 	Counts
 	Success     float64           `json:"success"`      // 0 to 1
 	Rate        float64           `json:"rate"`         // requests sent, a second
@@ -64,9 +66,14 @@ type Summary struct {
 // derive works out the figures that follow from the counts and histograms.
 func (s *Summary) derive() {
 	s.Success = ratio(float64(s.Successes), float64(s.Requests))
-	s.Rate = ratio(float64(s.Requests-s.Unsent), s.DurationSeconds)
-	s.Throughput = ratio(float64(s.Successes), s.ElapsedSeconds)
-	s.Latency, s.Service, s.Generator.Lag = s.Histograms.Latency.percentiles(), s.Histograms.Service.percentiles(), s.Histograms.Lag.percentiles()
+	s.Rate = ratio(float64(s.Requests-s.Unsent), s.DurationSeconds+s.OverrunSeconds)
+	s.Throughput = 0
+	if s.DurationSeconds > 0 { // a file with one result shows no rate
+		s.Throughput = float64(s.Successes) / max(s.DurationSeconds, s.ElapsedSeconds)
+	}
+	s.Latency = s.Histograms.Latency.percentiles()
+	s.Service = s.Histograms.Service.percentiles()
+	s.Generator.Lag = s.Histograms.Lag.percentiles()
 }
 
 func ratio(a, b float64) float64 {

@@ -16,7 +16,9 @@ type tally struct {
 	series  Series
 	backlog backlog
 	start   time.Time
-	held    uint64 // requests that waited for a worker
+	held    uint64        // requests that waited for a worker or a connection
+	queued  uint64        // of those, for a connection in the vegeta engine
+	left    time.Duration // when the last request that was sent began to be signed
 	end     time.Duration
 }
 
@@ -28,26 +30,18 @@ func newTally(start time.Time, duration time.Duration) *tally {
 }
 
 func (t *tally) add(o *outcome) {
-	c := &t.counts
-	c.Requests++
-	t.codes[o.result.Code]++
-	t.Latency.add(o.latency())
-	t.addToSeries(o)
-	t.backlog.add(o)
-	t.end = max(t.end, o.done)
-	if o.ready > o.due {
-		t.held++
+	if o.unsent {
+		t.addUnsent(o, 1)
+		return
 	}
+	t.addDue(o, 1)
+	c := &t.counts
 	if o.success {
 		c.Successes++
 	} else {
 		t.addError(o.result.Error, o.result.Code)
 	}
-	if o.unsent {
-		c.Unsent++
-		t.Lag.add(o.done - o.ready)
-		return
-	}
+	t.left = max(t.left, o.sent-o.signing)
 	t.Service.add(o.service())
 	t.Lag.add(o.lag())
 	c.BytesOut += o.result.BytesOut
@@ -62,11 +56,32 @@ func (t *tally) add(o *outcome) {
 	}
 }
 
-func (t *tally) addToSeries(o *outcome) {
+// addUnsent counts n requests like o.
+func (t *tally) addUnsent(o *outcome, n uint64) {
+	t.addDue(o, n)
+	t.counts.Unsent += n
+	t.Lag.addMany(o.done-o.ready, n)
+	countError(t.errors, o.result.Error, n)
+}
+
+// addDue counts, for n requests like o, what sent and unsent ones have in common.
+func (t *tally) addDue(o *outcome, n uint64) {
+	t.counts.Requests += n
+	t.codes[o.result.Code] += n
+	t.Latency.addMany(o.latency(), n)
+	t.backlog.add(o)
+	t.end = max(t.end, o.done)
+	if o.ready > o.due {
+		t.held += n
+	}
+	if o.queued {
+		t.queued += n
+	}
 	p := t.series.at(t.start.Add(o.due).Unix())
-	p.Latency.add(bucketOf(o.latency()), 1)
-	if p.Requests++; o.success {
-		p.Successes++
+	p.Latency.add(bucketOf(o.latency()), n)
+	p.Requests += n
+	if o.success {
+		p.Successes += n
 	}
 }
 
@@ -105,12 +120,24 @@ func countError(errors map[string]uint64, message string, n uint64) {
 	errors[message] += n
 }
 
+// shortestOverrun keeps a hiccup at the very end from changing the rate.
+const shortestOverrun = 100 * time.Millisecond
+
 func (t *tally) summary(sending time.Duration) *Summary {
 	s := &Summary{
-		Version: SummaryVersion, Start: t.start.UTC(), Counts: t.counts,
-		DurationSeconds: sending.Seconds(), ElapsedSeconds: max(sending, t.end).Seconds(),
-		StatusCodes: map[string]uint64{}, Errors: t.errors,
-		Histograms: t.Histograms, Series: t.series, BacklogGrowth: t.backlog.growth(),
+		Version:         SummaryVersion,
+		Start:           t.start.UTC(),
+		DurationSeconds: sending.Seconds(),
+		ElapsedSeconds:  t.end.Seconds(),
+		Counts:          t.counts,
+		StatusCodes:     map[string]uint64{},
+		Errors:          t.errors,
+		BacklogGrowth:   t.backlog.growth(),
+		Histograms:      t.Histograms,
+		Series:          t.series,
+	}
+	if overrun := t.left - sending; overrun > shortestOverrun {
+		s.OverrunSeconds = overrun.Seconds()
 	}
 	for code, n := range t.codes {
 		s.StatusCodes[strconv.Itoa(int(code))] = n

@@ -2,7 +2,6 @@ package loadgen
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -37,7 +36,7 @@ func (f TargetsFile) Read(r io.Reader) (*Targets, error) {
 	case vegeta.HTTPTargetFormat:
 		p.parse = p.parseHTTP
 	case vegeta.JSONTargetFormat:
-		p.parse = p.parseJSON
+		p.parse, p.objects = p.parseJSON, textfile.NewObjects(p.lines)
 	default:
 		return nil, fmt.Errorf("the targets format must be http or json, not %q", f.Format)
 	}
@@ -58,89 +57,144 @@ func (f TargetsFile) Read(r io.Reader) (*Targets, error) {
 
 type targetsParser struct {
 	TargetsFile
-	lines  *textfile.Lines
-	parse  func(first string, t *vegeta.Target) error
-	bodies map[string][]byte // so that targets share the file that they all name
-	found  bool
+	lines   *textfile.Lines
+	objects *textfile.Objects // in the lines, if the format is JSON
+	parse   func(*writtenTarget) error
+	bodies  map[string][]byte // so that targets share the file that they all name
+	found   bool
 }
 
+// A writtenTarget is a target as its file has it, on top of the defaults.
+type writtenTarget struct {
+	vegeta.Target
+	line  int
+	notes []string
+}
+
+func (p *targetsParser) next() (*target, error) {
+	written := writtenTarget{Target: vegeta.Target{Body: p.Body, Header: http.Header{}}}
+	addHeaders(written.Header, p.Header)
+	err := p.parse(&written)
+	if errors.Is(err, errNoMoreTargets) && !p.found {
+		return nil, fmt.Errorf("%s holds no targets; write a line such as %s", p.Name, p.example())
+	} else if err != nil {
+		return nil, err
+	}
+	p.found = true
+	t, err := newTarget(written.Target, fmt.Sprintf("%s:%d: the target", p.Name, written.line))
+	if err != nil {
+		return nil, p.lines.At(written.line, err)
+	}
+	t.notes = append(t.notes, written.notes...)
+	return t, nil
+}
+
+func (p *targetsParser) example() string {
+	if p.Format == vegeta.JSONTargetFormat {
+		return `{"method": "GET", "url": "http://127.0.0.1:8080/"}`
+	}
+	return "GET http://127.0.0.1:8080/"
+}
+
+// line passes over comments.
 func (p *targetsParser) line() (text string, ok bool) {
 	for p.lines.Next() {
-		if text = strings.TrimSpace(p.lines.Text()); !strings.HasPrefix(text, "#") {
+		text = strings.TrimSpace(p.lines.Text())
+		if !strings.HasPrefix(text, "#") {
 			return text, true
 		}
 	}
 	return "", false
 }
 
-func (p *targetsParser) next() (*target, error) {
+// parseHTTP reads the next target in vegeta's http format.
+func (p *targetsParser) parseHTTP(t *writtenTarget) error {
 	first, ok := "", true
 	for ok && first == "" {
 		first, ok = p.line()
 	}
-	switch {
-	case p.lines.Err() != nil:
-		return nil, p.lines.Err()
-	case !ok && !p.found:
-		return nil, fmt.Errorf("%s holds no targets; write a line such as GET http://127.0.0.1:8080/", p.Name)
-	case !ok:
-		return nil, errNoMoreTargets
+	if !ok {
+		return cmp.Or(p.lines.Err(), errNoMoreTargets)
 	}
-	p.found = true
-	start, raw := p.lines.Number(), vegeta.Target{Body: p.Body, Header: http.Header{}}
-	for name, values := range p.Header {
-		raw.Header[name] = values[:len(values):len(values)]
+	t.line = p.lines.Number()
+	if err := p.parseRequestLine(first, &t.Target); err != nil {
+		return p.lines.Here(err)
 	}
-	if err := cmp.Or(textfile.CheckUTF8(first), p.parse(first, &raw)); err != nil {
-		return nil, p.lines.Here(err)
+	if err := p.parseHeadersAndBody(&t.Target); err != nil {
+		return p.lines.Here(err)
 	}
-	t, err := newTarget(raw, fmt.Sprintf("%s:%d: the target", p.Name, start))
-	if err != nil {
-		return nil, p.lines.At(start, err)
-	}
-	return t, nil
+	return p.lines.Err()
 }
 
 // requestLine cannot match a header, whose first word ends in a colon.
 var requestLine = regexp.MustCompile(`^([A-Za-z_-]+)[ \t]+([^:\s].*?)(?:[ \t]+HTTP/\d(?:\.\d)?)?$`)
 
-func (p *targetsParser) parseHTTP(first string, t *vegeta.Target) error {
-	m := requestLine.FindStringSubmatch(first)
+const bodyCure = "save it in a file and write @FILE right below the headers, or give -body FILE"
+
+var errTypedBody = errors.New("a body cannot be typed into the targets; " + bodyCure)
+
+// looksLikeBody recognises the start of JSON, of XML and of a form.
+var looksLikeBody = regexp.MustCompile(`^(?:[{\[<]|[\w.%\[\]-]+=)`).MatchString
+
+func (p *targetsParser) parseRequestLine(text string, t *vegeta.Target) error {
+	if err := textfile.CheckUTF8(text); err != nil {
+		return err
+	}
+	m := requestLine.FindStringSubmatch(text)
 	switch {
-	case strings.HasPrefix(first, "{"):
+	case !p.found && (text[0] == '{' || text[0] == '['):
 		return errors.New("this looks like JSON; add -format json")
+	case p.found && looksLikeBody(text):
+		return errTypedBody
 	case m == nil:
-		return errors.New("expected a method and a URL, as in GET http://127.0.0.1:8080/; headers and @body follow it with no blank line between")
+		return errors.New("expected a method and a URL, as in " + p.example() +
+			"; headers and @body follow it with no blank line between")
+	case p.found && !strings.Contains(m[2], "/"):
+		return errors.New("expected a method and a URL; if this is a body, " + bodyCure)
 	case m[1] != strings.ToUpper(m[1]):
 		return fmt.Errorf("the method %q must be in upper case", m[1])
 	}
 	t.Method, t.URL = m[1], m[2]
+	return nil
+}
+
+func (p *targetsParser) parseHeadersAndBody(t *vegeta.Target) error {
 	for hasBody := false; ; {
 		text, _ := p.line()
-		name, value, isHeader := strings.Cut(text, ":")
-		switch err := textfile.CheckUTF8(text); {
+		err := textfile.CheckUTF8(text)
+		switch {
 		case text == "" || err != nil:
 			return err
 		case requestLine.MatchString(text):
 			p.lines.Again()
 			return nil
-		case text[0] == '@' && hasBody:
-			return errors.New("the target already has a body")
-		case text[0] == '@':
-			if t.Body, err = p.readBody(strings.TrimSpace(text[1:])); err != nil || p.Lazy {
-				return err
-			}
-			hasBody = true
-		case !isHeader || strings.HasPrefix(value, "//"):
-			return errors.New("expected a header (Name: value), @body, or the next method and URL")
+		case text[0] != '@':
+			err = parseHeader(text, t.Header)
+		case hasBody:
+			err = errors.New("the target already has a body")
 		default:
-			name = strings.TrimSpace(name)
-			t.Header[name] = append(t.Header[name], strings.TrimSpace(value))
-			if _, err := cleanHeader(http.Header{name: t.Header[name]}); err != nil {
-				return err
-			}
+			hasBody = true
+			t.Body, err = p.readBody(strings.TrimSpace(text[1:]))
+		}
+		// A lazy target must not wait for a line that may be long in coming.
+		if err != nil || hasBody && p.Lazy {
+			return err
 		}
 	}
+}
+
+func parseHeader(text string, into http.Header) error {
+	name, value, hasColon := strings.Cut(text, ":")
+	name = strings.TrimSpace(name)
+	switch {
+	case looksLikeBody(text):
+		return errTypedBody
+	case !hasColon || strings.HasPrefix(value, "//"):
+		return errors.New("expected a header (Name: value), @body, or the next method and URL")
+	}
+	name, value = spelling(name), strings.TrimSpace(value)
+	into[name] = append(into[name], value)
+	return checkHeader(name, value)
 }
 
 // readBody takes the file's bytes as they are: a body need not be text.
@@ -158,32 +212,4 @@ func (p *targetsParser) readBody(path string) ([]byte, error) {
 		p.bodies[path] = body
 	}
 	return body, err
-}
-
-func (p *targetsParser) parseJSON(text string, t *vegeta.Target) error {
-	var parsed vegeta.Target
-	d := json.NewDecoder(strings.NewReader(text))
-	err := d.Decode(&parsed)
-	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && wrong.Field != "" {
-		return fmt.Errorf("the field %s has the wrong type; a header's value is a list of strings, and the body is base64", wrong.Field)
-	}
-	var misspelt struct{ Headers json.RawMessage }
-	switch {
-	case err != nil:
-		return fmt.Errorf("expected one JSON object on each line: %w", err)
-	case int(d.InputOffset()) < len(text):
-		return errors.New("expected one JSON object on each line, and nothing after it")
-	case parsed.Method == "" || parsed.URL == "":
-		return errors.New("the target needs a method and a url")
-	case json.Unmarshal([]byte(text), &misspelt) == nil && misspelt.Headers != nil:
-		return errors.New("the field is called header, not headers")
-	}
-	t.Method, t.URL = parsed.Method, parsed.URL
-	if len(parsed.Body) > 0 {
-		t.Body = parsed.Body
-	}
-	for name, values := range parsed.Header {
-		t.Header[name] = append(t.Header[name], values...)
-	}
-	return nil
 }

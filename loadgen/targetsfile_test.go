@@ -60,12 +60,10 @@ func TestTargetsErrorsNameTheLine(t *testing.T) {
 		{"http", "GET http://a/\n\nA: b", "f:3: expected a method"},
 		{"http", "GET http://a/\nA: b\n@missing", "f:3: the body file missing"},
 		{"http", "GET http://a/\nA: \x01", "f:2: the header A has a control"},
-		{"http", "GET http://a/\nHost: a\nhost: b", "f:1: there are two different Host"},
 		{"http", "GET /path", "f:1: the URL must start"},
-		{"http", "GET http://a/?q=a b", "f:1: the URL holds a space"},
 		{"http", "GET http://a/caf\xe9", "f:1: the text is not UTF-8"},
 		{"http", `{"method":"GET"}`, "f:1: this looks like JSON"},
-		{"json", `{"method":"GET","url":"http://a/"} {}`, "f:1: expected one JSON object"},
+		{"json", `{"method":"GET","url":"http://a/"} 7`, "f:1: expected a JSON object"},
 		{"json", `{"method":"GET","url":"http://a/","headers":{}}`, "f:1: the field is called header"},
 		{"json", `{"method":"GET","url":"http://a/","header":{"A":["b\r\nC: d"]}}`, "f:1: the header A has a control"},
 	} {

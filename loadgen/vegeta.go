@@ -2,14 +2,14 @@ package loadgen
 
 import (
 	"cmp"
+	"fmt"
 	"net/http"
+	"net/url"
 	"strconv"
 	"sync"
 	"time"
 
 	vegeta "github.com/tsenart/vegeta/v12/lib"
-
-	"github.com/sigbench/sigbench/core"
 )
 
 // vegetaEngine drives a vegeta.Attacker through three seams. As its Pacer it
@@ -21,17 +21,24 @@ type vegetaEngine struct {
 	transport *http.Transport
 
 	mu      sync.Mutex
-	flying  map[uint64]*outcome // by vegeta's number
+	flying  map[uint64]*exchange // by vegeta's number
 	waiting []*target
+	queues  map[string]*hostQueue // by scheme and host
 }
 
 func runVegeta(r *run) {
-	e := &vegetaEngine{run: r, transport: newTransport(r), flying: map[uint64]*outcome{}}
+	dialer := newDialer(&r.Client, r.timeout())
+	defer dialer.close()
+	e := &vegetaEngine{
+		run:       r,
+		transport: newTransport(r, closingSpares(dialer.dial)),
+		flying:    map[uint64]*exchange{},
+		queues:    map[string]*hostQueue{},
+	}
 	defer e.transport.CloseIdleConnections()
 	attacker := vegeta.NewAttacker(
-		vegeta.Client(&http.Client{Transport: e}),
-		vegeta.Timeout(r.timeout()),
-		vegeta.Redirects(r.Client.Redirects),
+		// The client has no time limit, since an exchange's starts when it has a connection.
+		vegeta.Client(&http.Client{Transport: e, CheckRedirect: e.checkRedirect}),
 		vegeta.Workers(uint64(cmp.Or(r.Workers, vegeta.DefaultWorkers))),
 		vegeta.MaxWorkers(uint64(cap(r.slots))),
 		vegeta.MaxBody(r.Client.MaxBody),
@@ -39,35 +46,55 @@ func runVegeta(r *run) {
 	)
 	for result := range attacker.Attack(e.target, e, 0, r.Name) {
 		e.mu.Lock()
-		o := e.flying[result.Seq]
+		x := e.flying[result.Seq]
 		delete(e.flying, result.Seq)
 		e.mu.Unlock()
-		if o.result, o.done = *result, result.End().Sub(r.began); o.sent == 0 {
-			o.sent = result.Timestamp.Sub(r.began)
+		x.end(result, r.began)
+		if !x.unsent || !r.unpaced() { // without a schedule it was never due
+			r.record(&x.outcome)
 		}
-		r.finish(o)
+		r.release()
 	}
 }
 
-func newTransport(r *run) *http.Transport {
+func newTransport(r *run, dial dialFunc) *http.Transport {
 	c := &r.Client
 	t := &http.Transport{
-		Proxy:               http.ProxyFromEnvironment,
+		Proxy:               c.proxyFor,
 		ProxyConnectHeader:  c.ProxyHeader,
-		DialContext:         closingSpares(newDialer(c, r.timeout()).dial),
+		DialContext:         dial,
 		TLSClientConfig:     c.tlsConfig(),
 		DisableKeepAlives:   c.NoKeepAlive,
 		MaxIdleConnsPerHost: cmp.Or(c.Connections, vegeta.DefaultConnections),
 		MaxConnsPerHost:     c.MaxConnections,
 		Protocols:           new(http.Protocols),
 	}
-	if c.UnixSocket != "" {
-		t.Proxy = nil
-	}
 	t.Protocols.SetHTTP1(!c.H2C)
 	t.Protocols.SetHTTP2(!c.NoHTTP2)
 	t.Protocols.SetUnencryptedHTTP2(c.H2C)
+	if r.Invalid > 0 && !c.H2C {
+		tapConnections(t)
+	}
 	return t
+}
+
+func (c *Client) proxyFor(req *http.Request) (*url.URL, error) {
+	if c.UnixSocket != "" {
+		return nil, nil
+	}
+	return http.ProxyFromEnvironment(req)
+}
+
+// checkRedirect is vegeta's rule for valid requests. An invalid one has its
+// verdict with the redirect, and what the next page says is beside the point.
+func (e *vegetaEngine) checkRedirect(_ *http.Request, via []*http.Request) error {
+	switch most := e.Client.Redirects; {
+	case most == vegeta.NoFollow || e.exchangeOf(via[0]).kind != valid:
+		return http.ErrUseLastResponse
+	case len(via) > most:
+		return fmt.Errorf("stopped after %d redirects", most)
+	}
+	return nil
 }
 
 func (e *vegetaEngine) Rate(time.Duration) float64 { return 0 }
@@ -77,7 +104,7 @@ func (e *vegetaEngine) Pace(_ time.Duration, hits uint64) (wait time.Duration, s
 	if ok {
 		e.mu.Lock()
 		defer e.mu.Unlock()
-		e.flying[hits] = &outcome{ticket: t, kind: e.mix.kind(t.seq)}
+		e.flying[hits] = &exchange{outcome: outcome{ticket: t, kind: e.mix.kind(t.seq)}}
 		e.waiting = append(e.waiting, t.target)
 	}
 	return 0, !ok
@@ -92,26 +119,9 @@ func (e *vegetaEngine) target(t *vegeta.Target) error {
 	return nil
 }
 
-type roundTripper func(*http.Request) (*http.Response, error)
-
-func (f roundTripper) RoundTrip(req *http.Request) (*http.Response, error) { return f(req) }
-
-func (e *vegetaEngine) RoundTrip(req *http.Request) (*http.Response, error) {
-	began := e.elapsed()
-	hit, _ := strconv.ParseUint(req.Header.Get("X-Vegeta-Seq"), 10, 64) // vegeta has just set it
+func (e *vegetaEngine) exchangeOf(req *http.Request) *exchange {
+	hit, _ := strconv.ParseUint(req.Header.Get(seqHeader), 10, 64) // vegeta has just set it
 	e.mu.Lock()
-	o := e.flying[hit]
-	e.mu.Unlock()
-	signer, key := e.mix.signer(o.seq)
-	send := roundTripper(func(signed *http.Request) (*http.Response, error) {
-		if req.Response == nil { // not a redirect
-			o.sent = e.elapsed()
-			o.signing = o.sent - began
-		}
-		return e.transport.RoundTrip(signed)
-	})
-	if signer == nil {
-		return send(req)
-	}
-	return (&core.Transport{Signer: *signer, Key: key, Base: send}).RoundTrip(req)
+	defer e.mu.Unlock()
+	return e.flying[hit]
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bufio"
 	"cmp"
 	"context"
 	"errors"
@@ -45,20 +44,40 @@ func attack(ctx context.Context, c *cli.Command) error {
 	if err := setShard(c, a); err != nil {
 		return err
 	}
-	closeOutput, err := openOutput(c, a)
+	results, err := openResults(c)
 	if err != nil {
 		return err
 	}
 	out := textOutput(c)
-	if a.Results != nil && c.String("output") == "stdout" {
-		out = os.Stderr
+	if results == nil {
+		a.Client.MaxBody = 0
+	} else {
+		a.Results = results.write
+		if results.file == os.Stdout {
+			out = os.Stderr
+		}
 	}
 	stopExporting, err := exportMetrics(c.String("prometheus-addr"), a)
 	if err != nil {
 		return err
 	}
 	defer stopExporting()
+	s, err := runWithProgress(ctx, a)
+	if results != nil {
+		err = cmp.Or(err, results.close(err == nil))
+	}
+	if s == nil || err != nil && s.Requests == 0 {
+		return err
+	}
+	if a.Invalid > 0 && s.InvalidSent == 0 {
+		warn("too few requests were sent for --invalid to make one of them invalid, so refusals are untested")
+	}
+	return cmp.Or(err, finishAttack(c, out, s, slo))
+}
+
+func runWithProgress(ctx context.Context, a *loadgen.Attack) (*loadgen.Summary, error) {
 	status := progress.New(os.Stderr)
+	defer status.Clear()
 	if status.Live() {
 		a.Progress = func(elapsed time.Duration, counts loadgen.Counts, p99 time.Duration) {
 			status.Set(report.ProgressLine(elapsed, counts, p99))
@@ -66,21 +85,18 @@ func attack(ctx context.Context, c *cli.Command) error {
 	}
 	ctx, stop := interruptible(ctx)
 	defer stop()
-	s, err := a.Run(ctx)
-	status.Clear()
-	if err = cmp.Or(err, closeOutput()); s == nil {
-		return err
-	}
-	return cmp.Or(err, finishAttack(c, out, s, slo))
+	return a.Run(ctx)
 }
 
 // textOutput is standard output, unless a summary has that to itself.
 func textOutput(c *cli.Command) *os.File {
-	if c.String("summary") == "-" {
+	if summaryIsStdout(c) {
 		return os.Stderr
 	}
 	return os.Stdout
 }
+
+func summaryIsStdout(c *cli.Command) bool { return summaryPath(c) == "/dev/stdout" }
 
 func sloFlag() cli.Flag {
 	return &cli.StringFlag{Name: "slo", Usage: "`LIMITS` such as 'p99<20ms,errors<0.1%'"}
@@ -134,7 +150,8 @@ func exportMetrics(addr string, a *loadgen.Attack) (stop func(), err error) {
 	}
 	store := a.Results
 	a.Results = func(r *vegeta.Result) error {
-		if metrics.Observe(r); store == nil {
+		metrics.Observe(r)
+		if store == nil {
 			return nil
 		}
 		return store(r)
@@ -164,38 +181,4 @@ func saveSummary[T any](c *cli.Command, summary T) error {
 		return nil
 	}
 	return atomicfile.WriteJSON(summaryPath(c), summary)
-}
-
-// openOutput sets a.Results as -output says. Binary results never go to a
-// terminal, and an old file is emptied only when the first result has come.
-func openOutput(c *cli.Command, a *loadgen.Attack) (closeOutput func() error, err error) {
-	f, path := os.Stdout, c.String("output")
-	switch {
-	case path == "none", path == "stdout" && (isTerminal(f) || c.String("summary") == "-"):
-		a.Client.MaxBody = 0
-		return func() error { return nil }, nil
-	case path != "stdout":
-		if f, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666); err != nil {
-			return nil, err
-		}
-	}
-	buffered := bufio.NewWriterSize(f, 64<<10)
-	encode, flushed := vegeta.NewEncoder(buffered), time.Time{}
-	a.Results = func(r *vegeta.Result) error {
-		if flushed.IsZero() && f != os.Stdout {
-			_ = f.Truncate(0) // a pipe or a device has nothing to empty
-		}
-		// Regular flushes keep vegeta report -every live.
-		if err := encode(r); err != nil || time.Since(flushed) < 100*time.Millisecond {
-			return err
-		}
-		flushed = time.Now()
-		return buffered.Flush()
-	}
-	return func() error {
-		if f == os.Stdout {
-			return buffered.Flush()
-		}
-		return cmp.Or(buffered.Flush(), f.Close())
-	}, nil
 }

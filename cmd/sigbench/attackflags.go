@@ -14,10 +14,12 @@ import (
 
 	vegeta "github.com/tsenart/vegeta/v12/lib"
 	"github.com/urfave/cli/v3"
+	"golang.org/x/net/http/httpguts"
 
 	"github.com/sigbench/sigbench/core"
 	"github.com/sigbench/sigbench/internal/credential"
 	"github.com/sigbench/sigbench/internal/percent"
+	"github.com/sigbench/sigbench/internal/table"
 	"github.com/sigbench/sigbench/internal/textfile"
 	"github.com/sigbench/sigbench/loadgen"
 )
@@ -32,7 +34,7 @@ func attackFlags() []cli.Flag {
 		&cli.StringFlag{Name: "name", Usage: "`NAME` of the attack"},
 		&cli.StringFlag{Name: "targets", Value: "stdin", Usage: "targets `FILE`", TakesFile: true},
 		&cli.StringFlag{Name: "format", Value: "http", Usage: "`FORMAT` of the targets: http or json"},
-		&cli.StringFlag{Name: "body", Usage: "`FILE` with the body of targets that have none", TakesFile: true},
+		&cli.StringFlag{Name: "body", Usage: "`FILE`, or stdin, with the body of targets that have none", TakesFile: true},
 		&cli.StringSliceFlag{Name: "header", Usage: "`HEADER` for every request, as 'Name: value'"},
 		&cli.BoolFlag{Name: "lazy", Usage: "read each target when it is needed, and send it once"},
 		&cli.StringFlag{Name: "output", Value: "stdout", Usage: "`FILE` for results in vegeta's format, or none", TakesFile: true},
@@ -48,21 +50,57 @@ func attackFlags() []cli.Flag {
 // newAttack builds an attack on the targets that the flags name, or else on
 // those in piped.
 func newAttack(c *cli.Command, piped io.Reader) (a *loadgen.Attack, keys credential.Set, err error) {
+	if err := checkOneReadsStdin(c); err != nil {
+		return nil, nil, err
+	}
 	if a, err = attackSettings(c, loadgen.Vegeta); err != nil {
 		return nil, nil, err
 	}
 	if keys, err = setSigning(c, a); err != nil {
 		return nil, nil, err
 	}
+	a.Warn = warnOnce()
 	a.Targets, err = readTargets(c, piped)
 	return a, keys, err
 }
 
+// warnOnce returns a warn that keeps quiet when a search runs the attack again.
+func warnOnce() func(string) {
+	said := map[string]bool{}
+	return func(message string) {
+		if !said[message] {
+			said[message] = true
+			warn(table.Printable(message))
+		}
+	}
+}
+
+func checkOneReadsStdin(c *cli.Command) error {
+	var readers []string
+	for _, flag := range []string{"targets", "body", "keys"} {
+		if textfile.IsStdin(c.String(flag)) {
+			readers = append(readers, flag)
+		}
+	}
+	if len(readers) > 1 {
+		return fmt.Errorf("-%s and -%s cannot both come from standard input; give -%[1]s FILE",
+			readers[0], readers[1])
+	}
+	return nil
+}
+
 // attackSettings reads all but the targets and the credentials.
 func attackSettings(c *cli.Command, defaultEngine loadgen.Engine) (a *loadgen.Attack, err error) {
-	a = &loadgen.Attack{Name: c.String("name"), Duration: c.Duration("duration"), Timeout: cmp.Or(c.Duration("timeout"), -1), Workers: c.Int("workers")}
+	a = &loadgen.Attack{
+		Name:     c.String("name"),
+		Duration: c.Duration("duration"),
+		Timeout:  cmp.Or(c.Duration("timeout"), -1),
+		Workers:  c.Int("workers"),
+	}
 	if c.IsSet("max-workers") {
-		if a.MaxWorkers = int(min(c.Uint64("max-workers"), 1<<30)); a.MaxWorkers == 0 {
+		const unlimited = 1 << 30 // more than any machine has files for, and an int everywhere
+		a.MaxWorkers = int(min(c.Uint64("max-workers"), unlimited))
+		if a.MaxWorkers == 0 {
 			return nil, errors.New("-max-workers must be at least 1")
 		}
 	}
@@ -109,13 +147,20 @@ func attackScheme(c *cli.Command) (core.Scheme, error) {
 }
 
 func setSigning(c *cli.Command, a *loadgen.Attack) (keys credential.Set, err error) {
-	if a.Scheme, err = attackScheme(c); err != nil || a.Scheme == core.Auto {
+	if a.Scheme, err = attackScheme(c); err != nil {
 		return nil, err
+	}
+	if a.Scheme == core.Auto {
+		if slices.ContainsFunc([]string{"api-key", "secret", "keys", "allow"}, c.IsSet) {
+			warn("--scheme none signs nothing, so the credentials are not used")
+		}
+		return nil, nil
 	}
 	if keys, err = credentials(c); err != nil {
 		return nil, err
 	}
-	if a.Keys = keys.Prepared(); keys[0] == credential.Demo {
+	a.Keys = keys.Prepared()
+	if keys[0] == credential.Demo {
 		warn("signing with the demo key " + credential.Demo.ID)
 	}
 	a.Allow, err = switches(c)
@@ -123,24 +168,23 @@ func setSigning(c *cli.Command, a *loadgen.Attack) (keys credential.Set, err err
 }
 
 func readTargets(c *cli.Command, piped io.Reader) (*loadgen.Targets, error) {
-	file := loadgen.TargetsFile{Format: c.String("format"), Lazy: c.Bool("lazy")}
+	file := loadgen.TargetsFile{Name: "stdin", Format: c.String("format"), Lazy: c.Bool("lazy")}
 	var err error
 	if file.Header, err = parseHeaders(c, "header"); err != nil {
 		return nil, err
 	}
-	if path := c.String("body"); path != "" {
-		if file.Body, err = os.ReadFile(path); err != nil {
-			return nil, err
-		}
+	if file.Body, err = readBody(c.String("body")); err != nil {
+		return nil, fmt.Errorf("-body: %w", err)
 	}
-	if file.Name = "stdin"; piped != nil {
+	if piped != nil {
 		return file.Read(piped)
 	}
 	f, name, err := textfile.Open(c.String("targets"))
 	if err != nil {
 		return nil, err
 	}
-	if file.Name = name; name == "stdin" && isTerminal(os.Stdin) {
+	file.Name = name
+	if name == "stdin" && isTerminal(os.Stdin) {
 		warn("reading targets from the terminal; end them with Ctrl-D, or give -targets")
 	}
 	if !file.Lazy {
@@ -149,14 +193,33 @@ func readTargets(c *cli.Command, piped io.Reader) (*loadgen.Targets, error) {
 	return file.Read(f)
 }
 
+// readBody takes the bytes as they are: a body need not be text.
+func readBody(path string) ([]byte, error) {
+	switch {
+	case path == "":
+		return nil, nil
+	case textfile.IsStdin(path):
+		if isTerminal(os.Stdin) {
+			warn("reading the body from the terminal; end it with Ctrl-D")
+		}
+		return io.ReadAll(os.Stdin)
+	case path[0] == '{':
+		if _, err := os.Stat(path); err != nil { // not quoted: a body may hold a secret
+			return nil, errors.New("it takes the name of a file, or stdin, and not the body itself")
+		}
+	}
+	return os.ReadFile(path)
+}
+
 func parseHeaders(c *cli.Command, flag string) (http.Header, error) {
 	header := http.Header{}
 	for _, text := range c.StringSlice(flag) {
 		name, value, ok := strings.Cut(text, ":")
-		if name = strings.TrimSpace(name); !ok || name == "" {
-			return nil, fmt.Errorf("-%s must look like 'Name: value'", flag)
+		name, value = strings.TrimSpace(name), strings.TrimSpace(value)
+		if !ok || !httpguts.ValidHeaderFieldName(name) || !httpguts.ValidHeaderFieldValue(value) {
+			return nil, fmt.Errorf("-%s must look like 'Name: value', on one line", flag)
 		}
-		header[name] = append(header[name], strings.TrimSpace(value))
+		header[name] = append(header[name], value)
 	}
 	return header, nil
 }

@@ -15,8 +15,10 @@ import (
 // AttackText returns a summary for a terminal.
 func AttackText(s *loadgen.Summary) string {
 	var out strings.Builder
-	fmt.Fprintf(&out, "requests  %s in %s, %s/s\n", table.Count(s.Requests), table.Seconds(s.DurationSeconds), table.Figure(s.Rate))
-	fmt.Fprintf(&out, "success   %s, %s/s\n", table.Share(s.Success), table.Figure(s.Throughput))
+	out.WriteString(totals(s))
+	if s.Requests == 0 {
+		return out.String()
+	}
 	if s.InvalidSent > 0 {
 		fmt.Fprintf(&out, "invalid   %s sent, %s refused, %s accepted\n",
 			table.Count(s.InvalidSent), table.Count(s.InvalidRefused), table.Count(s.InvalidAccepted))
@@ -41,6 +43,22 @@ func AttackText(s *loadgen.Summary) string {
 	}
 	out.WriteString("\n" + percentilesTable(s).Text())
 	return out.String()
+}
+
+// totals leaves out the figures that too few requests do not have.
+func totals(s *loadgen.Summary) string {
+	requests, success := table.Count(s.Requests), table.Share(s.Success)
+	if s.Requests == 0 {
+		return "requests  0\n"
+	}
+	if s.DurationSeconds > 0 {
+		requests += " in " + table.Seconds(s.DurationSeconds+s.OverrunSeconds) + ", " + table.Figure(s.Rate) + "/s"
+		success += ", " + table.Figure(s.Throughput) + "/s"
+	}
+	if s.Unsent > 0 {
+		requests += " sent"
+	}
+	return "requests  " + requests + "\nsuccess   " + success + "\n"
 }
 
 // ProgressLine describes an attack that is under way.
@@ -79,26 +97,40 @@ func attacksTable(attacks []*loadgen.Summary) *table.Table {
 
 // AttackWarnings lists what a reader must know before trusting a summary.
 func AttackWarnings(s *loadgen.Summary) (warnings []string) {
+	add := func(parts ...string) { warnings = append(warnings, strings.Join(parts, " ")) }
 	if s.InvalidAccepted > 0 {
-		warnings = append(warnings, fmt.Sprintf("the target accepted %s forged or stale requests", table.Count(s.InvalidAccepted)))
+		add("the target accepted", counted(s.InvalidAccepted, "forged or stale request"))
 	}
-	if s.Generator.Saturated {
-		warnings = append(warnings, "the generator was the limit: "+s.Generator.Reason)
-	} else if s.Generator.WorkerBound {
-		warnings = append(warnings, "requests waited for a worker while the target showed no queue; it may take more with a higher -max-workers")
+	if judged := s.InvalidAccepted + s.InvalidRefused; judged < s.InvalidSent {
+		add(counted(s.InvalidSent-judged, "forged or stale request"), "got no verdict from the target",
+			"(no status, a 5xx, 407, 408 or 429), and may have been carried out")
+	}
+	if g := s.Generator; g.Saturated {
+		add("the generator was the limit:", g.Reason)
+	} else if g.WorkerBound {
+		add("requests waited for their turn while the target showed no queue; it may take more with a higher",
+			cmp.Or(g.BoundBy, "-max-workers"))
 	}
 	warnings = append(warnings, s.Problems...)
 	if s.Cut {
-		warnings = append(warnings, "a result file is cut off; these figures are of the results that are whole")
+		add("a result file is cut off; these figures are of the results that are whole")
 	}
 	if s.Unscheduled {
-		warnings = append(warnings, "results from vegeta itself are timed from when they were sent, which can hide a stall")
+		add("results from vegeta itself are timed from when they were sent, which can hide a stall")
 	}
 	if s.Unsent > 0 {
-		warnings = append(warnings, fmt.Sprintf("%s requests could not be sent in time; they count as errors, with the time that they waited as their latency", table.Count(s.Unsent)))
+		add(counted(s.Unsent, "request"), "could not be sent in time;",
+			"each counts as an error, with the time that it waited as its latency")
 	}
 	if s.Requests > 0 && s.Successes == s.InvalidRefused && s.InvalidSent < s.Requests {
-		warnings = append(warnings, "no valid request succeeded, so the latencies are those of failures")
+		add("no valid request succeeded, so the latencies are those of failures")
 	}
 	return warnings
+}
+
+func counted(n uint64, thing string) string {
+	if n == 1 {
+		return "1 " + thing
+	}
+	return table.Count(n) + " " + thing + "s"
 }

@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -20,25 +21,36 @@ import (
 // MaxLine is the longest line in bytes: room for a 48 MiB body in base64.
 const MaxLine = 64 << 20
 
+// IsStdin reports whether path is one of the names for standard input.
+func IsStdin(path string) bool { return path == "-" || path == "stdin" }
+
 // Open opens a file, or standard input for "-" and "stdin". It also returns the
 // name to use in messages.
 func Open(path string) (io.ReadCloser, string, error) {
-	if path == "-" || path == "stdin" {
+	if IsStdin(path) {
 		return io.NopCloser(os.Stdin), "stdin", nil
 	}
 	f, err := os.Open(path)
 	return f, path, err
 }
 
-// Decode returns the text of r in UTF-8. A byte-order mark stays, as U+FEFF.
+// Decode returns the text of r in UTF-8. A byte-order mark stays, as U+FEFF. Nothing
+// is read before the first Read, so a silent pipe holds up only its reader.
 func Decode(r io.Reader) io.Reader {
-	buffered := bufio.NewReaderSize(r, 64<<10)
-	start, _ := buffered.Peek(4) // a read error comes back with the first Read
-	if enc := sniff(start); enc != nil {
-		return enc.NewDecoder().Reader(buffered)
-	}
-	return buffered
+	decoded := sync.OnceValue(func() io.Reader {
+		buffered := bufio.NewReaderSize(r, 64<<10)
+		start, _ := buffered.Peek(4) // a read error comes back with the first Read
+		if enc := sniff(start); enc != nil {
+			return enc.NewDecoder().Reader(buffered)
+		}
+		return buffered
+	})
+	return readerFunc(func(p []byte) (int, error) { return decoded().Read(p) })
 }
+
+type readerFunc func([]byte) (int, error)
+
+func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
 
 // sniff goes by the mark, or else by the zero bytes of a first ASCII character.
 func sniff(b []byte) encoding.Encoding {

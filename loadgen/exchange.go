@@ -1,0 +1,154 @@
+package loadgen
+
+import (
+	"context"
+	"errors"
+	"io"
+	"net/http"
+	"net/http/httptrace"
+	"sync/atomic"
+	"time"
+
+	vegeta "github.com/tsenart/vegeta/v12/lib"
+	"golang.org/x/net/http/httpguts"
+
+	"github.com/sigbench/sigbench/core"
+)
+
+// An exchange follows one ticket through net/http, redirects and all. It keeps
+// what vegeta's result loses: the status and the bytes of an answer that breaks off.
+type exchange struct {
+	outcome
+	ctx    context.Context // ends with -timeout
+	cancel context.CancelFunc
+	queue  *hostQueue // in which it holds a place, if any
+	tap    *tap       // of an invalid request
+
+	connected atomic.Bool
+	status    uint16 // of the first answer
+	bodyOut   uint64 // of the first request, as signed
+	bodyIn    countedBody
+}
+
+type countedBody struct {
+	io.ReadCloser
+	n uint64
+}
+
+func (b *countedBody) Read(p []byte) (int, error) {
+	n, err := b.ReadCloser.Read(p)
+	b.n += uint64(n)
+	return n, err
+}
+
+type roundTripper func(*http.Request) (*http.Response, error)
+
+func (f roundTripper) RoundTrip(req *http.Request) (*http.Response, error) { return f(req) }
+
+func (e *vegetaEngine) RoundTrip(req *http.Request) (*http.Response, error) {
+	x := e.exchangeOf(req)
+	isFirst := req.Response == nil // not a redirect
+	if isFirst {
+		if err := e.begin(x, req); err != nil {
+			return nil, err
+		}
+	}
+	began := e.elapsed()
+	var send http.RoundTripper = roundTripper(func(signed *http.Request) (*http.Response, error) {
+		if isFirst {
+			x.sent = e.elapsed()
+			x.signing, x.bodyOut = x.sent-began, uint64(signed.ContentLength)
+		}
+		return e.transport.RoundTrip(signed)
+	})
+	if signer, key := e.mix.signer(x.seq); signer != nil {
+		send = &core.Transport{Signer: *signer, Key: key, Base: send}
+	}
+	resp, err := send.RoundTrip(obeyHeaders(req.WithContext(x.ctx)))
+	if err != nil {
+		return nil, err
+	}
+	if isFirst {
+		x.status = uint16(resp.StatusCode)
+	}
+	if resp.StatusCode == http.StatusSwitchingProtocols {
+		// The body is the connection itself, which no time limit would end.
+		resp.Body.Close()
+		resp.Body = http.NoBody
+	}
+	x.bodyIn = countedBody{ReadCloser: resp.Body}
+	resp.Body = &x.bodyIn
+	return resp, nil
+}
+
+// obeyHeaders sets the fields that net/http reads in place of two headers.
+func obeyHeaders(req *http.Request) *http.Request {
+	req.Close = httpguts.HeaderValuesContainsToken(req.Header["Connection"], "close")
+	if req.Header["Transfer-Encoding"] != nil {
+		req.Header = req.Header.Clone()
+		delete(req.Header, "Transfer-Encoding")
+		req.TransferEncoding = []string{"chunked"}
+	}
+	if req.ContentLength == 0 {
+		req.TransferEncoding = nil
+	}
+	return req
+}
+
+var errTimedOut = errors.New("context deadline exceeded: no whole answer within -timeout")
+
+// begin waits until x may have a connection, and starts its time limit.
+func (e *vegetaEngine) begin(x *exchange, req *http.Request) error {
+	queue := e.queueFor(req.URL)
+	if queue != nil && !e.await(queue, x) {
+		x.unsent = true
+		return errors.New(unsentNoConnection)
+	}
+	x.ctx = context.Background()
+	if timeout := e.timeout(); timeout > 0 {
+		x.ctx, x.cancel = context.WithTimeoutCause(x.ctx, timeout, errTimedOut)
+	}
+	if e.Invalid > 0 {
+		x.ctx, x.tap = withTap(x.ctx, req, x.kind)
+	}
+	if queue == nil && x.tap == nil && req.ContentLength == 0 {
+		return nil // a trace has a cost, and nothing depends on this one
+	}
+	x.ctx = httptrace.WithClientTrace(x.ctx, &httptrace.ClientTrace{GotConn: func(got httptrace.GotConnInfo) {
+		x.connected.Store(true)
+		if x.tap != nil {
+			x.tap.listenOn(got.Conn)
+		}
+		if queue != nil && speaksHTTP2(got.Conn) {
+			queue.lift()
+		}
+	}})
+	return nil
+}
+
+// end makes the outcome of vegeta's result, and frees what x holds.
+func (x *exchange) end(result *vegeta.Result, start time.Time) {
+	if x.cancel != nil {
+		x.cancel()
+	}
+	if x.queue != nil {
+		x.queue.leave()
+	}
+	x.result, x.done = *result, result.End().Sub(start)
+	x.result.BytesIn, x.result.BytesOut = x.bodyIn.n, 0
+	if x.connected.Load() {
+		x.result.BytesOut = x.bodyOut
+	}
+	if x.sent == 0 { // it failed before it was signed
+		x.sent = x.done
+	}
+	if x.tap != nil && x.status == 0 {
+		x.status = x.tap.status()
+	}
+	if x.unsent {
+		x.result.Error = unsentNoConnection
+	} else if result.Code == 0 {
+		x.result.Code = x.status
+		x.breakOff(result.Error)
+	}
+}

@@ -1,0 +1,107 @@
+package loadgen
+
+import (
+	"context"
+	"errors"
+	"time"
+)
+
+// A feed reads lazy targets ahead of their turn. It has its own goroutine, as a
+// read from a pipe cannot be interrupted.
+type feed struct {
+	targets chan fedTarget // the last has an error, if only errNoMoreTargets
+	started chan struct{}  // closed once there is a first
+}
+
+type fedTarget struct {
+	*target
+	err error
+}
+
+// readAhead is enough to cover a burst, and little memory even with large bodies.
+const readAhead = 64
+
+func startFeed(ctx context.Context, read func() (*target, error)) *feed {
+	f := &feed{targets: make(chan fedTarget, readAhead), started: make(chan struct{})}
+	go func() {
+		for first := true; ; first = false {
+			t, err := read()
+			select {
+			case f.targets <- fedTarget{t, err}:
+			case <-ctx.Done():
+				return
+			}
+			if first {
+				close(f.started)
+			}
+			if err != nil {
+				return
+			}
+		}
+	}()
+	return f
+}
+
+// longestHeadStart is how long an attack that must end on time waits for the
+// program that writes its lazy targets to get going.
+const longestHeadStart = 200 * time.Millisecond
+
+func (r *run) awaitFirstTarget(ctx context.Context) {
+	if !r.StartAt.IsZero() {
+		return
+	}
+	var impatient <-chan time.Time
+	if r.Duration > 0 {
+		impatient = time.After(longestHeadStart)
+	}
+	select {
+	case <-r.feed.started:
+	case <-impatient:
+	case <-ctx.Done():
+	}
+}
+
+// takeLazy gives t the next lazy target, if one comes before the end.
+func (d *dispatcher) takeLazy(t *ticket) bool {
+	var next fedTarget
+	select {
+	case next = <-d.run.feed.targets:
+	default:
+		next = d.awaitLazy(t)
+	}
+	switch {
+	case errors.Is(next.err, errNoMoreTargets):
+		d.ranDry = true
+		return false
+	case next.err != nil:
+		d.run.fail(next.err)
+		return false
+	case next.target == nil:
+		return false
+	}
+	t.target = next.target
+	d.run.warner.about(next.source, next.notes...)
+	return true
+}
+
+// awaitLazy puts t off by as long as it waits. It returns the zero value if the
+// attack ends first.
+func (d *dispatcher) awaitLazy(t *ticket) (next fedTarget) {
+	// After the end, a backlog still gets the moment that it takes to read a target.
+	patience := max(d.end()-d.now, min(d.end()-t.due, longestSleep))
+	timer := time.NewTimer(patience)
+	defer timer.Stop()
+	select {
+	case next = <-d.run.feed.targets:
+	case <-timer.C:
+	case <-d.ctx.Done():
+	}
+	since := d.now
+	d.now = d.run.elapsed()
+	if next.err == nil { // a wait for the end of the input kept no request back
+		waited := min(d.now-since, d.end()-t.due)
+		d.inputStall += waited
+		t.due += waited
+	}
+	return next
+}

@@ -1,0 +1,167 @@
+package loadgen
+
+import (
+	"bytes"
+	"fmt"
+	"maps"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/sigbench/sigbench/core"
+)
+
+// A reviewer finds what an attack would not send as its user wrote it. It signs
+// each target once and compares, so it keeps no list of what a scheme replaces.
+type reviewer struct {
+	*Attack
+	mix    *mix
+	signed core.Signed
+}
+
+// review returns notes like a target's own, or an error if it cannot be sent.
+func (r *reviewer) review(t *target) (notes []string, err error) {
+	notes = slices.Clip(t.notes)
+	if r.Name != "" && t.Header[nameHeader] != nil {
+		notes = append(notes, "has an "+nameHeader+" header, which -name replaces")
+	}
+	if r.Scheme == core.Auto {
+		return notes, nil
+	}
+	if err := r.mix.signers[valid].Sign(&r.signed, &t.view, r.Keys[0]); err != nil {
+		return nil, fmt.Errorf("%s cannot be signed: %w", t.source, err)
+	}
+	for _, h := range t.view.Headers {
+		kept, replaced := fateOf(h, r.signed.Headers)
+		switch {
+		case kept:
+		case is(h.Name, "Authorization") && !r.isOldSignature(h):
+			return nil, fmt.Errorf("%s has its own Authorization (a header, -header or user:password@ in "+
+				"the URL), but %v needs that header for the signature; remove it, or give --scheme none",
+				t.source, r.Scheme)
+		case replaced:
+			notes = append(notes, fmt.Sprintf("has its %s header replaced by %v's", h.Name, r.Scheme))
+		default:
+			notes = append(notes, fmt.Sprintf("has its %s header left out by %v", h.Name, r.Scheme))
+		}
+	}
+	for _, name := range lostParameters(&t.view, &r.signed.Request) {
+		notes = append(notes, fmt.Sprintf("has its %s parameter replaced by %v's", name, r.Scheme))
+	}
+	return notes, nil
+}
+
+// fateOf looks for h among the signed headers, and else for another of its name.
+func fateOf(h core.Header, signed []core.Header) (kept, replaced bool) {
+	for _, other := range signed {
+		if !bytes.EqualFold(h.Name, other.Name) {
+			continue
+		}
+		if bytes.Equal(bytes.TrimSpace(h.Value), bytes.TrimSpace(other.Value)) {
+			return true, false
+		}
+		replaced = true
+	}
+	return false, replaced
+}
+
+// isOldSignature recognises a captured request, which is meant to be signed anew.
+func (r *reviewer) isOldSignature(authorization core.Header) bool {
+	// core guesses SuprSend for anything with a colon, such as "Token user:password".
+	if r.Scheme == core.SuprSend && bytes.ContainsRune(authorization.Value, ' ') {
+		return false
+	}
+	alone := core.Request{Method: []byte("GET"), URI: []byte("/"), Headers: []core.Header{authorization}}
+	return core.Detect(&alone, core.Limits{}) == r.Scheme
+}
+
+// lostParameters names those that signing took out of the query or the form.
+func lostParameters(unsigned, signed *core.Request) []string {
+	_, before, _ := bytes.Cut(unsigned.URI, []byte("?"))
+	_, after, _ := bytes.Cut(signed.URI, []byte("?"))
+	if !bytes.Equal(unsigned.Body, signed.Body) {
+		before = slices.Concat(before, []byte("&"), unsigned.Body)
+		after = slices.Concat(after, []byte("&"), signed.Body)
+	}
+	if len(before) == 0 {
+		return nil
+	}
+	left := countParameters(after)
+	var names []string
+	for p, count := range countParameters(before) {
+		if left[p] < count {
+			names = append(names, p.name)
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+type parameter struct{ name, value string }
+
+func countParameters(form []byte) map[parameter]int {
+	counts := map[parameter]int{}
+	for pair := range strings.SplitSeq(string(form), "&") {
+		if pair != "" {
+			name, value, _ := strings.Cut(pair, "=")
+			counts[parameter{unescaped(name), unescaped(value)}]++
+		}
+	}
+	return counts
+}
+
+// unescaped leaves a broken escape as it is, like a scheme that does not read it.
+func unescaped(text string) string {
+	if plain, err := url.QueryUnescape(text); err == nil {
+		return plain
+	}
+	return text
+}
+
+// reviewLazily reads the next lazy target, and completes its notes.
+func (r *reviewer) reviewLazily() (*target, error) {
+	t, err := r.Targets.read()
+	if err != nil {
+		return nil, err
+	}
+	t.notes, err = r.review(t)
+	return t, err
+}
+
+// reviewAll goes through the targets that are known before the attack.
+func (r *reviewer) reviewAll(w *warner) error {
+	unused := maps.Clone(r.Client.ConnectTo)
+	for _, t := range r.Targets.all {
+		notes, err := r.review(t)
+		if err != nil {
+			return err
+		}
+		w.about(t.source, notes...)
+		delete(unused, t.addr)
+	}
+	if r.Targets.lazy() {
+		return nil
+	}
+	for _, addr := range slices.Sorted(maps.Keys(unused)) {
+		w.about("-connect-to", "names "+addr+", which is the host and port of no target")
+	}
+	return nil
+}
+
+// A warner passes on each note once, for the first subject that has it.
+type warner struct {
+	warn func(string) // may be nil
+	said map[string]bool
+}
+
+// mostWarnings bounds the memory and the noise of an endless lazy input.
+const mostWarnings = 100
+
+func (w *warner) about(subject string, notes ...string) {
+	for _, note := range notes {
+		if w.warn != nil && !w.said[note] && len(w.said) < mostWarnings {
+			w.said[note] = true
+			w.warn(subject + " " + note)
+		}
+	}
+}

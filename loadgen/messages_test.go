@@ -104,3 +104,17 @@ func TestResultsAsJqWritesThem(t *testing.T) {
 		}
 	}
 }
+
+func TestASpoiltCSVRowGetsItsCause(t *testing.T) {
+	const row = "1800000000000000000,200,5,0,0,,,,0,GET,http://h/,\n"
+	for text, want := range map[string]string{
+		strings.Replace(row, "1800000000000000000", "1.8E+18", 1): "f:1: a spreadsheet has rounded",
+		strings.Replace(row, "200", "OK", 1) + row:                `"OK" stands where a whole number belongs`,
+		strings.Replace(row, ",,,,", ",,é,,", 1) + row:            "not in base64",
+		"My results\n" + row:                                      "no title",
+	} {
+		if _, err := ReadResults(strings.NewReader(text), "f"); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%q: got %v, want %q", text, err, want)
+		}
+	}
+}

@@ -85,7 +85,8 @@ func TestValidRequestsPassAndInvalidOnesAreRefused(t *testing.T) {
 			a := attackOf(url, 100)
 			a.Scheme, a.Invalid, a.Client.Chunked = scheme, 0.1, scheme%2 == 0
 			s := mustRun(t, a)
-			if s.Requests != 100 || s.Success != 1 || s.InvalidRefused != 10 || s.StatusCodes["401"] != 10 || s.DurationSeconds != 0.2 {
+			if s.Requests != 100 || s.Success != 1 || s.InvalidRefused != 10 ||
+				s.StatusCodes["401"] != 10 || s.DurationSeconds != 0.2 {
 				t.Errorf("%v: got %+v", scheme, s)
 			}
 		}

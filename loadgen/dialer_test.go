@@ -2,6 +2,7 @@ package loadgen
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"net"
 	"net/netip"
@@ -113,7 +114,7 @@ func TestDialingEndsWithItsRequest(t *testing.T) {
 		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
 		defer cancel()
 		d := dialerOver(t, func(string) time.Duration { return hangs }, "::1", "127.0.0.1")
-		if _, err := d.dial(ctx, "tcp", "h:80"); err == nil || !strings.Contains(err.Error(), "deadline exceeded") {
+		if _, err := d.dial(ctx, "tcp", "h:80"); !errors.Is(err, context.DeadlineExceeded) {
 			t.Errorf("got %v", err)
 		}
 	})

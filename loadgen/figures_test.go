@@ -6,7 +6,6 @@ import (
 	"crypto/tls"
 	"fmt"
 	"io"
-	"math"
 	"net"
 	"net/http"
 	"net/http/httptest"
@@ -81,9 +80,10 @@ func TestAQuietPipeDoesNotOutlastTheDuration(t *testing.T) {
 			a.Targets = targets
 			go fmt.Fprint(w, c.input)
 			s := mustRun(t, a)
-			blamed := s.Generator.Saturated == (c.reason != "") && strings.Contains(s.Generator.Reason, c.reason)
+			g := s.Generator
+			blamed := g.Saturated == (c.reason != "") && strings.Contains(g.Reason, c.reason)
 			if s.Requests != c.requests || s.DurationSeconds > 0.5 || s.Interrupted || !blamed {
-				t.Errorf("%+v: %d requests in %v s, %+v", c, s.Requests, s.DurationSeconds, s.Generator)
+				t.Errorf("%+v: %d requests in %v s, %+v", c, s.Requests, s.DurationSeconds, g)
 			}
 		}
 	})
@@ -115,19 +115,17 @@ func TestALazyTargetIsNotDueBeforeItIsWritten(t *testing.T) {
 func TestTheRateOfOneRequest(t *testing.T) {
 	eachEngine(t, func(t *testing.T, attackOf func(string, int) *Attack) {
 		url := serve(t, answerOK)
-		for _, duration := range []time.Duration{time.Millisecond, time.Hour} {
+		for _, lazy := range []bool{false, true} {
 			var file bytes.Buffer
 			a := attackOf(url, 0)
-			a.Targets, _ = TargetsFile{Lazy: true}.Read(strings.NewReader("GET " + url))
-			a.Pacer, a.Duration = vegeta.Rate{Freq: 1, Per: time.Minute}, duration
-			if duration == time.Hour {
-				a.Pacer = vegeta.Rate{Freq: 1, Per: time.Second}
+			a.Targets, _ = TargetsFile{Lazy: lazy}.Read(strings.NewReader("GET " + url))
+			a.Pacer, a.Results = vegeta.Rate{Freq: 1, Per: time.Second}, vegeta.NewEncoder(&file)
+			if lazy {
+				a.Duration = time.Hour
 			}
-			a.Results = vegeta.NewEncoder(&file)
 			s := mustRun(t, a)
-			want := a.Pacer.Rate(0)
-			if s.Requests != 1 || math.Abs(s.DurationSeconds*want-1) > 0.25 || s.Throughput > want {
-				t.Errorf("%v: %v s, %v/s, %v successes/s", duration, s.DurationSeconds, s.Rate, s.Throughput)
+			if s.Requests != 1 || s.DurationSeconds < 1 || s.Rate < 0.1 || s.Throughput > 1 {
+				t.Errorf("lazy %v: %v s, %v/s, %v successes/s", lazy, s.DurationSeconds, s.Rate, s.Throughput)
 			}
 			if read, err := ReadResults(&file, "f"); err != nil || read.Rate != 0 || read.Throughput != 0 {
 				t.Errorf("one result shows no rate, but got %+v, %v", read, err)

@@ -132,7 +132,8 @@ func (r *run) whatRanOut(s *Summary) string {
 	case !lacked[noPorts]:
 		return ""
 	case neverConnected && r.Client.bindsAddress():
-		return "it cannot send from " + r.Client.LocalAddr.String() + "; give -laddr an address of this machine"
+		return fmt.Sprintf("it cannot send from %v; give -laddr an address of this machine",
+			&r.Client.LocalAddr)
 	case neverConnected:
 		return "it has no address in the target's IP family, or no local ports left"
 	case r.Client.NoKeepAlive:
@@ -162,13 +163,14 @@ func (r *run) whyBehind(used usage, s *Summary, g Generator) string {
 			used.output.Round(time.Millisecond))
 	case starved:
 		return fmt.Sprintf("it waited %v for its -lazy input, and so stayed below -rate; "+
-			"write targets faster, or give -rate 0 to send them as they come", used.input.Round(time.Millisecond))
+			"write targets faster, or give -rate 0 to send them as they come",
+			used.input.Round(time.Millisecond))
 	case lag > lateLag && enough:
 		return fmt.Sprintf("a tenth of the requests left %v or more late with a worker free; %s",
 			lag.Round(time.Millisecond), r.cpuAdvice())
 	case g.BoundBy == maxWorkersFlag && r.MaxWorkers == 0:
-		return fmt.Sprintf("this rate at this latency needs more than %d requests in flight; raise -max-workers",
-			r.workerLimit())
+		return fmt.Sprintf("this rate at this latency needs more than %d requests in flight; "+
+			"raise -max-workers", r.workerLimit())
 	}
 	return ""
 }

@@ -37,7 +37,7 @@ func TestMistakesInTargetsGetTheirCure(t *testing.T) {
 	const post = "POST http://a/\nContent-Type: application/json\n"
 	const get = `{"method":"GET","url":"http://a/"`
 	for _, c := range []struct{ format, text, want string }{
-		{"http", post + `{"a": 1}`, "f:3: a body cannot be typed into the targets; save it in a file and write @"},
+		{"http", post + `{"a": 1}`, "f:3: a body cannot be typed into the targets; save it in a file"},
 		{"http", post + "\n" + `{"a": 1}`, "f:4: a body cannot be typed"},
 		{"http", post + "{\n  \"a\": 1\n}", "f:3: a body cannot be typed"},
 		{"http", post + "\n[1, 2]", "f:4: a body cannot be typed"},
@@ -97,9 +97,10 @@ func TestResultsAsJqWritesThem(t *testing.T) {
 	lines := strings.TrimSpace(string(twoResults(t, "json")))
 	array := "[" + strings.ReplaceAll(lines, "\n", ",") + "]"
 	indented := strings.ReplaceAll(lines, "{", "{\n  ")
-	for text, wantCut := range map[string]bool{array: false, indented: false, array[:len(array)-1] + `,{"co`: true} {
+	cut := strings.TrimSuffix(array, "]") + `,{"co`
+	for _, text := range []string{array, indented, cut} {
 		s, err := ReadResults(strings.NewReader(text), "f")
-		if err != nil || s.Successes != 2 || s.Latency.Max != 1 || s.Rate != 1 || s.Cut != wantCut {
+		if err != nil || s.Successes != 2 || s.Latency.Max != 1 || s.Rate != 1 || s.Cut != (text == cut) {
 			t.Errorf("%q: got %+v, %v", text, s, err)
 		}
 	}

@@ -150,7 +150,7 @@ func explainRow(err error) error {
 		return fmt.Errorf("%w: its body or its headers are not in base64", errNoResult)
 	}
 	if errors.Is(err, csv.ErrFieldCount) {
-		return fmt.Errorf("%w: every row must have %d cells, with no title above them", errNoResult, csvColumns)
+		return fmt.Errorf("%w: every row must have %d cells, with no title above", errNoResult, csvColumns)
 	}
 	return errNoResult
 }

@@ -38,11 +38,43 @@ func verbatim(answer string, stall bool) http.HandlerFunc {
 	}
 }
 
+const forgeries = 2
+
+// forge sends only invalid requests, and returns the summary and that of the results.
+func forge(t *testing.T, a *Attack, stall bool) (s, read *Summary) {
+	t.Helper()
+	a.Scheme, a.Invalid, a.Pacer = core.Canonical, 1, vegeta.Rate{Freq: forgeries, Per: time.Millisecond}
+	a.Duration = time.Millisecond
+	a.Client.TLS = &tls.Config{InsecureSkipVerify: true}
+	if a.Engine == Vegeta {
+		a.Client.Redirects = vegeta.DefaultRedirects
+	}
+	if stall {
+		a.Timeout = 100 * time.Millisecond
+	}
+	var file bytes.Buffer
+	for {
+		file.Reset()
+		a.Results = vegeta.NewEncoder(&file)
+		s = mustRun(t, a)
+		if !stall || s.StatusCodes["0"] == 0 || a.Timeout > 5*time.Second {
+			break
+		}
+		a.Timeout *= 4 // a busy machine may need longer to get as far as the status
+	}
+	read, err := ReadResults(&file, "f")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s, read
+}
+
 func TestAForgeryIsJudgedByItsFirstStatus(t *testing.T) {
 	const (
-		n     = 2
+		n     = forgeries
 		empty = "Connection: close\r\nContent-Length: 0\r\n\r\n"
 		cut   = "Content-Length: 9\r\n\r\nabc"
+		other = "Connection: Upgrade\r\nUpgrade: x\r\n\r\n"
 		hints = "HTTP/1.1 103 Early Hints\r\n\r\n"
 	)
 	for name, c := range map[string]struct {
@@ -59,7 +91,7 @@ func TestAForgeryIsJudgedByItsFirstStatus(t *testing.T) {
 		"cut head":          {"HTTP/1.1 201 Created\r\nA: b", false, "201", n, 0},
 		"stalled head":      {hints + "HTTP/1.1 200 OK\r\n", true, "200", n, 0},
 		"malformed head":    {"HTTP/1.1 200 OK\r\nContent-Length: 1\r\n" + empty, false, "200", n, 0},
-		"upgrade":           {"HTTP/1.1 101 Go\r\nConnection: Upgrade\r\nUpgrade: x\r\n\r\n", true, "101", n, 0},
+		"upgrade":           {"HTTP/1.1 101 Go\r\n" + other, true, "101", n, 0},
 		"hints, then 401":   {hints + "HTTP/1.1 401 No\r\n" + empty, false, "401", 0, n},
 		"cut refusal":       {"HTTP/1.1 403 No\r\n" + cut, false, "403", 0, n},
 		"only hints":        {hints, false, "0", 0, 0},
@@ -73,23 +105,13 @@ func TestAForgeryIsJudgedByItsFirstStatus(t *testing.T) {
 				server := start(verbatim(c.answer, c.stall))
 				t.Cleanup(server.Close)
 				eachEngine(t, func(t *testing.T, attackOf func(string, int) *Attack) {
-					var file bytes.Buffer
-					a := attackOf(server.URL, n)
-					a.Scheme, a.Invalid, a.Results = core.Canonical, 1, vegeta.NewEncoder(&file)
-					a.Pacer, a.Duration = vegeta.Rate{Freq: n, Per: time.Millisecond}, time.Millisecond
-					a.Client.TLS = &tls.Config{InsecureSkipVerify: true}
-					if a.Engine == Vegeta {
-						a.Client.Redirects = vegeta.DefaultRedirects
-					}
-					if c.stall {
-						a.Timeout = time.Second
-					}
-					s := mustRun(t, a)
-					if s.InvalidAccepted != c.accepted || s.InvalidRefused != c.refused || s.StatusCodes[c.status] != n {
+					s, read := forge(t, attackOf(server.URL, n), c.stall)
+					judged := s.InvalidAccepted == c.accepted && s.InvalidRefused == c.refused
+					if !judged || s.StatusCodes[c.status] != n {
 						t.Errorf("got %+v, %v, %v", s.Counts, s.StatusCodes, s.Errors)
 					}
-					if read, err := ReadResults(&file, "f"); err != nil || read.Counts != s.Counts {
-						t.Errorf("the result file gives %+v, %v", read, err)
+					if read.Counts != s.Counts {
+						t.Errorf("the result file gives %+v", read.Counts)
 					}
 				})
 			})

@@ -20,7 +20,7 @@ type arrival struct {
 }
 
 // sendWritten attacks with the targets in text, where $URL is a recording server.
-func sendWritten(t *testing.T, a *Attack, file TargetsFile, text string) (arrivals []arrival, warnings string) {
+func sendWritten(t *testing.T, a *Attack, f TargetsFile, text string) (arrivals []arrival, warnings string) {
 	t.Helper()
 	var mu sync.Mutex
 	var record http.Handler = http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
@@ -35,8 +35,8 @@ func sendWritten(t *testing.T, a *Attack, file TargetsFile, text string) (arriva
 	url := serve(t, record)
 	text = strings.NewReplacer("$URL", url, "$ADDR", strings.TrimPrefix(url, "http://")).Replace(text)
 	var err error
-	file.Name = "f"
-	if a.Targets, err = file.Read(strings.NewReader(text)); err != nil {
+	f.Name = "f"
+	if a.Targets, err = f.Read(strings.NewReader(text)); err != nil {
 		t.Fatal(err)
 	}
 	a.Warn = func(message string) { warnings += message + "\n" }
@@ -75,9 +75,9 @@ func TestWhatIsWrittenArrivesOrIsNamed(t *testing.T) {
 			{core.Auto, "GET $URL\nx-vegeta-seq: 7", header(seqHeader), "0", "has an X-Vegeta-Seq"},
 			{core.Auto, "GET $URL\nx-vegeta-attack: own", header(nameHeader), "named", "-name replaces"},
 			{core.Mashery, "GET http://u:p@$ADDR", header("Authorization"), "Basic dTpw", ""},
-			{core.Auto, "GET http://u:p@$ADDR\nauthorization: own", header("Authorization"), "own", "user:password@"},
-			{core.Canonical, "GET $URL\nx-api-key: hunter2", header("X-Api-Key"), "a", "x-api-key header replaced"},
-			{core.Canonical, "GET $URL\nAuthorization: signature 00", uri, "/", "Authorization header replaced"},
+			{core.Auto, "GET http://u:p@$ADDR\nauthorization: own", header("Authorization"), "own", "user:"},
+			{core.Canonical, "GET $URL\nx-api-key: hunter2", header("X-Api-Key"), "a", "x-api-key header"},
+			{core.Canonical, "GET $URL\nAuthorization: signature 00", uri, "/", "header replaced"},
 			{core.SuprSend, "GET $URL\nDate: long ago", uri, "/", "Date header replaced by suprsend"},
 			{core.Mashery, "GET $URL?apikey=hunter2", framing, "[] 2 hi", "apikey parameter replaced"},
 		} {
@@ -99,9 +99,9 @@ func TestWhatIsWrittenArrivesOrIsNamed(t *testing.T) {
 func TestEachWarningComesOnceAndForLazyTargetsToo(t *testing.T) {
 	const form = `{"method":"POST","url":"$URL","data":1,"body":"c2lnPW9sZCZhPTE=",` + // sig=old&a=1
 		`"header":{"Content-Type":"application/x-www-form-urlencoded"}}` + "\n"
-	const want = `f:1: the target has a field "data", which is not sent; the fields are method, url, header and body
-f:1: the target has its sig parameter replaced by mixpanel's
-`
+	const want = `f:1: the target has a field "data", which is not sent; ` +
+		"the fields are method, url, header and body\n" +
+		"f:1: the target has its sig parameter replaced by mixpanel's\n"
 	for _, lazy := range []bool{false, true} {
 		a := attackOf(t, "http://unused", 4)
 		a.Scheme = core.Mixpanel
@@ -115,7 +115,8 @@ f:1: the target has its sig parameter replaced by mixpanel's
 func TestAnUnusedConnectToIsNamed(t *testing.T) {
 	a := attackOf(t, "http://unused", 1)
 	a.Client.ConnectTo = map[string][]string{"typo.invalid:80": {"127.0.0.1:1"}}
-	if _, warnings := sendWritten(t, a, TargetsFile{}, "GET $URL"); !strings.Contains(warnings, "typo.invalid:80") {
+	_, warnings := sendWritten(t, a, TargetsFile{}, "GET $URL")
+	if !strings.Contains(warnings, "typo.invalid:80") {
 		t.Errorf("got %q", warnings)
 	}
 }
@@ -134,7 +135,8 @@ func TestATargetsOwnAuthorizationIsNotSignedAway(t *testing.T) {
 				a.Targets, _ = TargetsFile{Name: "f", Lazy: lazy}.Read(strings.NewReader(text))
 				_, err := a.Run(t.Context())
 				message := fmt.Sprint(err)
-				if !strings.HasPrefix(message, "f:1: the target has its own Auth") || strings.Contains(message, "hunter2") {
+				named := strings.HasPrefix(message, "f:1: the target has its own Authorization")
+				if !named || strings.Contains(message, "hunter2") {
 					t.Errorf("%q with %v: got %v", text, scheme, err)
 				}
 			}

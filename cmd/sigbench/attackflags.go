@@ -34,7 +34,7 @@ func attackFlags() []cli.Flag {
 		&cli.StringFlag{Name: "name", Usage: "`NAME` of the attack"},
 		&cli.StringFlag{Name: "targets", Value: "stdin", Usage: "targets `FILE`", TakesFile: true},
 		&cli.StringFlag{Name: "format", Value: "http", Usage: "`FORMAT` of the targets: http or json"},
-		&cli.StringFlag{Name: "body", Usage: "`FILE`, or stdin, with the body of targets that have none", TakesFile: true},
+		&cli.StringFlag{Name: "body", Usage: "`FILE` or stdin: body of targets without one", TakesFile: true},
 		&cli.StringSliceFlag{Name: "header", Usage: "`HEADER` for every request, as 'Name: value'"},
 		&cli.BoolFlag{Name: "lazy", Usage: "read each target when it is needed, and send it once"},
 		&cli.StringFlag{Name: "output", Value: "stdout", Usage: "`FILE` for results in vegeta's format, or none", TakesFile: true},

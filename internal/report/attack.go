@@ -52,7 +52,8 @@ func totals(s *loadgen.Summary) string {
 		return "requests  0\n"
 	}
 	if s.DurationSeconds > 0 {
-		requests += " in " + table.Seconds(s.DurationSeconds+s.OverrunSeconds) + ", " + table.Figure(s.Rate) + "/s"
+		sending := s.DurationSeconds + s.OverrunSeconds
+		requests += " in " + table.Seconds(sending) + ", " + table.Figure(s.Rate) + "/s"
 		success += ", " + table.Figure(s.Throughput) + "/s"
 	}
 	if s.Unsent > 0 {

@@ -4,109 +4,72 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
-	"os/exec"
+	"maps"
 	"path/filepath"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 )
 
 // A pkg is a package with benchmarks on at least one side.
 type pkg struct {
-	path       string    // to import it by
-	dirs       [2]string // empty on a side that lacks it
-	binaries   [2]string
-	benchmarks []*benchmark // those that both sides have
+	path     string    // to import it by
+	dirs     [2]string // empty on a side that lacks it
+	binaries [2]string
+	env      [2][]string
+	short    string // the -short and -skip of GOFLAGS
+	skip     string
+	loops    bool // a benchmark may use b.Loop
+
+	names      []string        // of the benchmarks of either side
+	measurable map[string]bool // remembers isBenchmark
+	benchmarks []*benchmark    // those that both sides have
 }
 
-func (g *gate) goCommand(ctx context.Context, dir string, args ...string) ([]byte, error) {
-	var stderr bytes.Buffer
-	cmd := exec.CommandContext(ctx, "go", args...)
-	cmd.Dir, cmd.Stderr = dir, &stderr
-	out, err := cmd.Output()
-	if err != nil {
-		return stderr.Bytes(), fmt.Errorf("%w\n%s", err, lastLines(slices.Concat(out, stderr.Bytes())))
-	}
-	return out, nil
-}
-
-// A listed is a package as go list describes it.
-type listed struct {
-	Dir, ImportPath                    string
-	GoFiles, TestGoFiles, XTestGoFiles []string
-	InvalidGoFiles                     []string
-	Error                              *struct{ Pos, Err string }
-}
-
-func (l *listed) hasBenchmarks() bool {
-	return slices.ContainsFunc(slices.Concat(l.TestGoFiles, l.XTestGoFiles), func(name string) bool {
-		source, err := os.ReadFile(filepath.Join(l.Dir, name))
-		return err != nil || bytes.Contains(source, []byte("Benchmark"))
-	})
-}
-
-// list returns the packages of a side that have benchmarks, and the patterns that
-// name nothing there.
-func (g *gate) list(ctx context.Context, side int) (found []listed, absent []string, err error) {
-	patterns := g.Packages
-	if len(patterns) == 0 {
-		patterns = []string{"./..."}
-	}
-	if _, err := os.Stat(g.trees[side]); err != nil {
-		return nil, nil, fmt.Errorf("nothing to compare: %s lacks this directory", sideNames[side])
-	}
-	out, err := g.goCommand(ctx, g.trees[side], append([]string{"list", "-e", "-json", "-buildvcs=false", "-tags=" + g.Tags, "--"}, patterns...)...)
-	if err != nil {
-		return nil, nil, fmt.Errorf("listing the packages of %s: %w", sideNames[side], err)
-	}
-	for d := json.NewDecoder(bytes.NewReader(out)); d.More(); {
-		var l listed
-		switch err := d.Decode(&l); {
-		case err != nil:
-			return nil, nil, err
-		case l.Error != nil && len(slices.Concat(l.GoFiles, l.TestGoFiles, l.XTestGoFiles, l.InvalidGoFiles)) == 0:
-			absent = append(absent, l.ImportPath)
-		case l.Error != nil:
-			return nil, nil, fmt.Errorf("%s does not build: %s: %s", sideNames[side], cmp.Or(l.Error.Pos, l.ImportPath), l.Error.Err)
-		case l.Dir != "" && !strings.Contains(l.Dir, filepath.Base(g.scratch)):
-			return nil, nil, fmt.Errorf("%s is outside the repository; name packages by relative path or import path", l.ImportPath)
-		case l.hasBenchmarks():
-			found = append(found, l)
-		}
-	}
-	return found, absent, nil
-}
-
+// findPackages copies both sides, and pairs their packages.
 func (g *gate) findPackages(ctx context.Context) (packages []*pkg, err error) {
-	byDir := map[string]*pkg{} // a module may have been renamed
-	var absent [2][]string
-	for _, side := range []int{work, base} {
-		var found []listed
-		if found, absent[side], err = g.list(ctx, side); err != nil {
-			return nil, err
-		}
-		for _, l := range found {
-			_, inScratch, _ := strings.Cut(l.Dir, filepath.Base(g.scratch))
-			dir := inScratch[len("/base"):]
-			if byDir[dir] == nil {
-				byDir[dir] = &pkg{path: l.ImportPath}
-				packages = append(packages, byDir[dir])
-			}
-			byDir[dir].dirs[side] = l.Dir
-			byDir[dir].binaries[side] = filepath.Join(g.scratch, fmt.Sprintf("%d-%d.test.exe", side, slices.Index(packages, byDir[dir])))
+	if err := g.openRepository(ctx); err != nil {
+		return nil, err
+	}
+	sides, err := g.makeSides(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, pattern := range slices.Sorted(maps.Keys(sides[work].absent)) {
+		if _, onBoth := sides[base].absent[pattern]; onBoth {
+			return nil, fmt.Errorf("%s names no Go package: %s", pattern, sides[work].absent[pattern])
 		}
 	}
-	for _, pattern := range absent[work] {
-		if slices.Contains(absent[base], pattern) {
-			return nil, fmt.Errorf("%s names no Go package of this module", pattern)
+	byDir := map[string]*pkg{} // a module may have been renamed
+	for _, side := range []int{work, base} {
+		for _, l := range sides[side].packages {
+			p := byDir[l.rel]
+			if p == nil {
+				p = g.newPackage(l.ImportPath, len(packages))
+				byDir[l.rel] = p
+				packages = append(packages, p)
+			}
+			p.dirs[side] = l.Dir
+			p.loops = p.loops || l.testsMention(".Loop()")
 		}
 	}
 	return packages, nil
+}
+
+func (g *gate) newPackage(path string, number int) *pkg {
+	p := &pkg{
+		path:       path,
+		short:      g.env.value("short"),
+		skip:       g.env.value("skip"),
+		measurable: map[string]bool{},
+	}
+	for side, t := range g.trees {
+		p.binaries[side] = filepath.Join(g.scratch, fmt.Sprintf("%d-%d.test.exe", side, number))
+		p.env[side] = t.env
+	}
+	return p
 }
 
 // findBenchmarks builds each side once and runs every benchmark for one
@@ -122,37 +85,54 @@ func (g *gate) findBenchmarks(ctx context.Context) ([]*pkg, error) {
 		if err := g.link(ctx, p, 1); err != nil {
 			return nil, err
 		}
-		var names [2][]string
-		for side := range names {
-			if names[side], err = p.names(ctx, side, cmp.Or(g.Bench, ".")); err != nil {
-				return nil, err
-			}
-		}
-		for _, name := range names[work] {
-			if slices.Contains(names[base], name) {
-				p.benchmarks = append(p.benchmarks, &benchmark{pkg: p, name: name})
-			} else {
-				g.Added = append(g.Added, p.path+" "+name)
-			}
-		}
-		for _, name := range names[base] {
-			if !slices.Contains(names[work], name) {
-				g.Removed = append(g.Removed, p.path+" "+name)
-			}
+		if err := g.pairBenchmarks(ctx, p); err != nil {
+			return nil, fmt.Errorf("%s: %w", p.path, err)
 		}
 	}
 	return packages, nil
 }
 
+func (g *gate) pairBenchmarks(ctx context.Context, p *pkg) error {
+	var names [2][]string
+	for side, dir := range p.dirs {
+		if dir == "" {
+			continue
+		}
+		var skipped []string
+		var err error
+		if names[side], skipped, err = p.discover(ctx, side, cmp.Or(g.Bench, ".")); err != nil {
+			return err
+		}
+		if len(skipped) > 0 {
+			g.warn(fmt.Sprintf("%s skips in %s: %s", sideNames[side], p.path, someOf(skipped)))
+		}
+	}
+	p.names = slices.Concat(names[base], names[work])
+	for _, name := range names[work] {
+		if slices.Contains(names[base], name) {
+			p.benchmarks = append(p.benchmarks, &benchmark{pkg: p, name: name})
+		} else {
+			g.Added = append(g.Added, p.path+" "+name)
+		}
+	}
+	for _, name := range names[base] {
+		if !slices.Contains(names[work], name) {
+			g.Removed = append(g.Removed, p.path+" "+name)
+		}
+	}
+	return nil
+}
+
 func (g *gate) askLinker(ctx context.Context) {
 	g.layouts, g.aligns = true, true
-	for _, tree := range g.trees { // each go.mod may ask for its own toolchain
-		usage, _ := g.goCommand(ctx, tree, "tool", "link", "-help") // exits 2 by design
+	for _, t := range g.trees { // each go.mod may ask for its own toolchain
+		usage, _ := t.runGo(ctx, "tool", "link", "-help") // exits 2 by design
 		g.layouts = g.layouts && bytes.Contains(usage, []byte("-randlayout"))
 		g.aligns = g.aligns && bytes.Contains(usage, []byte("-funcalign"))
 	}
 	if !g.layouts {
-		g.Warnings = append(g.Warnings, "this Go is older than 1.23 and cannot vary the code layout, so an unrelated edit may show as a change")
+		g.warn("this Go is older than 1.23 and cannot vary the code layout, " +
+			"so an unrelated edit may show as a change")
 	}
 }
 
@@ -170,14 +150,15 @@ func (g *gate) link(ctx context.Context, p *pkg, round int) error {
 	}
 	var wg sync.WaitGroup
 	var errs [2]error
-	for side, dir := range p.dirs {
-		if dir == "" {
+	for side, t := range g.trees {
+		if p.dirs[side] == "" {
 			continue
 		}
+		args := []string{"test", "-c", "-vet=off", "-o", p.binaries[side]}
+		args = slices.Concat(args, t.flags, g.env.ldflags(flags), []string{p.dirs[side]})
 		wg.Go(func() {
-			_, err := g.goCommand(ctx, g.trees[side], "test", "-c", "-vet=off", "-buildvcs=false", "-tags="+g.Tags, "-ldflags="+flags, "-o", p.binaries[side], dir)
-			if err != nil {
-				errs[side] = fmt.Errorf("%s does not build: %s: %w", sideNames[side], p.path, err)
+			if _, err := t.runGo(ctx, args...); err != nil {
+				errs[side] = fmt.Errorf("%s does not build: %s: %w", t.name, p.path, err)
 			}
 		})
 	}

@@ -12,15 +12,14 @@ package gate
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/sigbench/sigbench/bench/compare"
-	"github.com/sigbench/sigbench/internal/gitrepo"
 	"github.com/sigbench/sigbench/internal/machine"
 	"github.com/sigbench/sigbench/internal/process"
 )
@@ -31,7 +30,7 @@ type Options struct {
 	Base      string   // a git ref
 	Packages  []string // as for go test; none means ./...
 	Bench     string   // as for go test -bench; empty means all
-	Tags      string   // build tags
+	Tags      string   // build tags, in place of those of GOFLAGS
 	Threshold float64  // the slowdown that fails, as a fraction
 	// Wall measures everything by wall time, as happens where pinning is not possible.
 	Wall bool
@@ -41,6 +40,9 @@ type Options struct {
 	// FailFast leaves the doubtful benchmarks inconclusive once one is slower.
 	FailFast bool
 	Progress func(status string)
+	// Prepare is a shell command that makes the base's git-ignored files, such as
+	// generated code. It runs in the base's copy of Dir.
+	Prepare string
 }
 
 // A Result is a comparison and where it came from.
@@ -75,29 +77,23 @@ var sideNames = [...]string{"the base", "the work tree"}
 type gate struct {
 	Options
 	*Result
-	scratch string
-	trees   [2]string // the copies of Dir
-	cores   []int
-	layouts bool // the linker can shuffle functions
-	aligns  bool // and align them
+	scratch  string
+	checkout *checkout
+	env      goEnv // in the checkout
+	ignored  []ignoredEntry
+	trees    [2]*tree
+	cores    []int
+	layouts  bool // the linker can shuffle functions
+	aligns   bool // and align them
 }
 
 // Run builds and measures both sides. It changes nothing in the repository.
 func Run(ctx context.Context, o Options) (_ *Result, err error) {
-	m := machine.Describe()
-	g := &gate{Options: o, Result: &Result{
-		Report: compare.NewReport(o.Threshold), Base: o.Base, Time: time.Now().UTC(), OS: m.OS, Arch: m.Arch, CPU: m.CPU, Machine: m.Name(),
-	}}
-	if !o.Wall {
-		g.cores = process.Cores()
-	}
-	if g.scratch, err = os.MkdirTemp("", "sigbench-"); err != nil {
+	g := newGate(o)
+	if g.scratch, err = makeScratch(); err != nil {
 		return nil, err
 	}
 	defer func() { err = cmp.Or(ctx.Err(), err, os.RemoveAll(g.scratch)) }()
-	if err := g.copyTrees(ctx); err != nil {
-		return nil, err
-	}
 	packages, err := g.findBenchmarks(ctx)
 	if err != nil {
 		return nil, err
@@ -107,7 +103,8 @@ func Run(ctx context.Context, o Options) (_ *Result, err error) {
 		total += len(p.benchmarks)
 	}
 	if total == 0 {
-		return nil, fmt.Errorf("nothing to compare: the base and the work tree share no benchmark (%d added, %d removed)", len(g.Added), len(g.Removed))
+		return nil, fmt.Errorf("nothing to compare: the base and the work tree share no benchmark "+
+			"(%d added, %d removed)%s", len(g.Added), len(g.Removed), g.warningLines())
 	}
 	for _, p := range packages {
 		if err := g.measure(ctx, p, total); err != nil {
@@ -118,54 +115,45 @@ func Run(ctx context.Context, o Options) (_ *Result, err error) {
 	return g.Result, nil
 }
 
+func newGate(o Options) *gate {
+	m := machine.Describe()
+	g := &gate{Options: o, Result: &Result{
+		Report:  compare.NewReport(o.Threshold),
+		Base:    o.Base,
+		Time:    time.Now().UTC(),
+		OS:      m.OS,
+		Arch:    m.Arch,
+		CPU:     m.CPU,
+		Machine: m.Name(),
+	}}
+	if !o.Wall {
+		g.cores = process.Cores()
+	}
+	return g
+}
+
+// makeScratch makes a temporary folder whose path is absolute and free of links,
+// so that every tool gives the same name to a file in it.
+func makeScratch() (string, error) {
+	parent, err := filepath.Abs(os.TempDir())
+	if err != nil {
+		return "", err
+	}
+	if parent, err = filepath.EvalSymlinks(parent); err != nil {
+		return "", err
+	}
+	return os.MkdirTemp(parent, "sigbench-")
+}
+
+func (g *gate) warningLines() string { return strings.Join(append([]string{""}, g.Warnings...), "\n") }
+
 func (g *gate) status(p *pkg, doing string) {
 	if g.Progress != nil {
 		g.Progress(p.path + ": " + doing)
 	}
 }
 
-// copyTrees copies the work tree too, so that neither an edit meanwhile nor a
-// benchmark that writes files does any harm.
-func (g *gate) copyTrees(ctx context.Context) error {
-	repo, err := gitrepo.Open(ctx, g.Dir)
-	if err != nil {
-		return err
-	}
-	if g.BaseCommit, err = repo.Commit(ctx, g.Options.Base); err != nil {
-		return err
-	}
-	if g.Commit, err = repo.Commit(ctx, "HEAD"); err != nil {
-		return err
-	}
-	if g.Dirty = repo.Dirty(ctx, false); g.Commit == g.BaseCommit && !repo.Dirty(ctx, true) {
-		if repo.Shallow(ctx) {
-			return fmt.Errorf("the base is the commit that is checked out, and %w", gitrepo.ErrShallow)
-		}
-		g.Warnings = append(g.Warnings, "the work tree is the same as the base, so this shows only noise")
-	}
-	var roots [2]string
-	for side, name := range [2]string{"base", "work"} { // of one length, as paths are part of a binary
-		parent := filepath.Join(g.scratch, name)
-		roots[side] = filepath.Join(parent, filepath.Base(repo.Root))
-		g.trees[side] = filepath.Join(roots[side], repo.Prefix)
-		if err := os.MkdirAll(roots[side], 0o777); err != nil {
-			return err
-		}
-		linkSiblings(repo.Root, parent)
-	}
-	return errors.Join(repo.Export(ctx, g.BaseCommit, roots[base]), repo.Snapshot(ctx, roots[work]))
-}
-
-// linkSiblings lets a replace directive such as ../lib work in a copy. Where it
-// fails and is needed, the build says so.
-func linkSiblings(root, parent string) {
-	siblings, _ := os.ReadDir(filepath.Dir(root))
-	for _, s := range siblings {
-		if s.IsDir() && s.Name() != filepath.Base(root) {
-			_ = os.Symlink(filepath.Join(filepath.Dir(root), s.Name()), filepath.Join(parent, s.Name()))
-		}
-	}
-}
+func (g *gate) warn(warning string) { g.Warnings = append(g.Warnings, warning) }
 
 // measure gives rounds to the benchmarks of a package until each has a verdict.
 func (g *gate) measure(ctx context.Context, p *pkg, total int) error {
@@ -188,7 +176,9 @@ func (g *gate) measure(ctx context.Context, p *pkg, total int) error {
 		open = slices.DeleteFunc(open, func(b *benchmark) bool {
 			return b.judge(g.Threshold, total, b.spent > cmp.Or(g.Budget, 30*time.Second))
 		})
-		if g.FailFast && round >= looks[0] && (g.Verdict == compare.Slower || slices.ContainsFunc(p.benchmarks, (*benchmark).slower)) {
+		failed := g.Verdict == compare.Slower || slices.ContainsFunc(p.benchmarks, (*benchmark).slower)
+		unjudged := slices.ContainsFunc(open, func(b *benchmark) bool { return len(b.rows) == 0 })
+		if g.FailFast && failed && !unjudged {
 			break
 		}
 	}
@@ -207,7 +197,8 @@ func (g *gate) writeSamples(packages []*pkg) {
 			*out = fmt.Appendf(*out, "pkg: %s\n", p.path)
 			for _, b := range p.benchmarks {
 				for _, r := range b.rounds {
-					*out = fmt.Appendf(*out, "Benchmark%s\t%d\t%.6g ns/op\t%g allocs/op\n", b.name, b.iterations, r[side].seconds*1e9, r[side].allocs)
+					*out = fmt.Appendf(*out, "Benchmark%s\t%d\t%.6g ns/op\t%g allocs/op\n",
+						b.name, b.iterations, r[side].seconds*1e9, r[side].allocs)
 				}
 			}
 		}

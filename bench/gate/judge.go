@@ -42,31 +42,48 @@ func (b *benchmark) judge(threshold float64, total int, outOfTime bool) bool {
 	var seconds, allocs [2][]float64
 	for _, r := range b.rounds {
 		for side, reading := range r {
-			seconds[side], allocs[side] = append(seconds[side], reading.seconds), append(allocs[side], reading.allocs)
+			seconds[side] = append(seconds[side], reading.seconds)
+			allocs[side] = append(allocs[side], reading.allocs)
 		}
 	}
-	row := compare.Row{
-		Package: b.path, Name: b.name, Unit: benchdata.Seconds, OldSamples: n, NewSamples: n, Method: "cpu", Why: b.whyWall,
-		Old: benchdata.Median(seconds[base]), Change: change(b.rounds, total*len(looks)), Control: change(b.controls, 1),
+	row := b.row(benchdata.Seconds)
+	row.Method = "cpu"
+	if b.whyWall != "" {
+		row.Method, row.Why = "wall", b.whyWall
 	}
+	row.Change = change(b.rounds, total*len(looks))
+	row.Control = change(b.controls, 1)
+	row.Old = benchdata.Median(seconds[base])
 	// The paired estimate is far more exact than a median of its own would be.
-	if row.New = row.Old * (1 + row.Change.Estimate); b.whyWall != "" {
-		row.Method = "wall"
-	}
+	row.New = row.Old * (1 + row.Change.Estimate)
 	last := outOfTime || n == looks[len(looks)-1]
 	row.Verdict = verdict(row.Change, row.Control, threshold, last)
 	b.rows = []compare.Row{row}
 
 	// Counts can wobble with the collector, so a change must clear every round.
-	rose, fell := slices.Min(allocs[work]) > slices.Max(allocs[base]), slices.Max(allocs[work]) < slices.Min(allocs[base])
+	rose := slices.Min(allocs[work]) > slices.Max(allocs[base])
+	fell := slices.Max(allocs[work]) < slices.Min(allocs[base])
 	if rose || fell {
-		b.rows = append(b.rows, compare.Row{
-			Package: b.path, Name: b.name, Unit: "allocs/op", OldSamples: n, NewSamples: n,
-			Old: benchdata.Median(allocs[base]), New: benchdata.Median(allocs[work]),
-			Verdict: map[bool]compare.Verdict{true: compare.Slower, false: compare.Faster}[rose],
-		})
+		counts := b.row("allocs/op")
+		counts.Old = benchdata.Median(allocs[base])
+		counts.New = benchdata.Median(allocs[work])
+		counts.Verdict = compare.Faster
+		if rose {
+			counts.Verdict = compare.Slower
+		}
+		b.rows = append(b.rows, counts)
 	}
 	return last || rose || row.Verdict != compare.Inconclusive
+}
+
+func (b *benchmark) row(unit string) compare.Row {
+	return compare.Row{
+		Package:    b.path,
+		Name:       b.name,
+		Unit:       unit,
+		OldSamples: len(b.rounds),
+		NewSamples: len(b.rounds),
+	}
 }
 
 // verdict wants the whole interval on one side of the threshold. At the last
@@ -77,7 +94,7 @@ func verdict(c, control *compare.Change, threshold float64, last bool) compare.V
 		return compare.Inconclusive // one binary differs from itself
 	case *c.Low > threshold, last && *c.Low > 0 && c.Estimate > threshold:
 		return compare.Slower
-	case c.Estimate < -threshold && 2*math.Log1p(c.Estimate) < math.Log1p(*c.Low): // below zero by the wide margin
+	case c.Estimate < -threshold && 2*math.Log1p(c.Estimate) < math.Log1p(*c.Low): // by the wide margin
 		return compare.Faster
 	case *c.High < threshold && *c.High-c.Estimate < 2*threshold: // and not by the luck of a wide interval
 		return compare.Same

@@ -25,95 +25,104 @@ const (
 
 // probe picks the iterations for a round, and the clock to judge by. It looks at
 // both sides: the sleep that CPU time would miss may be the very regression.
-func (g *gate) probe(ctx context.Context, b *benchmark) error {
-	var setUp time.Duration
-	var seconds float64
-	for side := range b.dirs {
-		s, fixed, err := b.calibrate(ctx, side)
-		if err != nil {
-			return err
-		}
-		seconds, setUp = max(seconds, s), max(setUp, fixed)
+func (g *gate) probe(ctx context.Context, b *benchmark) (err error) {
+	b.warm = b.needsWarming(ctx)
+	if b.pace, err = b.slowerPace(ctx); err != nil {
+		return err
 	}
-	length := min(max(roundTime, 4*setUp), longestRound)
-	b.iterations = int(min(max(length.Seconds()/seconds, 2*fewIterations), maxIterations))
+	length := min(max(roundTime, 4*b.pace.fixed), longestRound)
+	b.iterations = max(iterationsIn(length, b.pace.seconds), 2*fewIterations)
+	why, err := g.whyWall(ctx, b)
+	if why != "" {
+		b.useWall(why)
+	}
+	return err
+}
+
+// useWall starts the benchmark afresh, by wall time.
+func (b *benchmark) useWall(why string) {
+	b.whyWall = why
+	b.rounds, b.controls, b.rows = nil, nil, nil
+	// Set-up is outside its clock, so it needs no long round.
+	b.iterations = max(iterationsIn(roundTime, b.pace.seconds/float64(b.passes())), 1)
+}
+
+// whyWall returns why CPU time on one core cannot judge a benchmark, if it cannot.
+func (g *gate) whyWall(ctx context.Context, b *benchmark) (string, error) {
 	switch {
 	case g.Wall:
-		b.whyWall = "wall time was asked for"
+		return "wall time was asked for", nil
 	case len(g.cores) == 0:
-		b.whyWall = "this system cannot pin processes"
-	case setUp > longestRound && setUp.Seconds() > 10*seconds:
-		b.whyWall = "its set-up dwarfs its work"
+		return "this system cannot pin processes", nil
+	case b.pace.fixed > longestRound && b.pace.fixed.Seconds() > 10*b.pace.seconds:
+		return "its set-up dwarfs its work", nil
 	}
-	for side := 0; side < len(b.dirs) && b.whyWall == ""; side++ {
+	if found, err := b.hasCompanion(ctx); err != nil || found {
+		return "no pattern selects it without a benchmark whose name begins its own", err
+	}
+	var procs [2]int
+	for side := range b.dirs {
+		if waits, err := g.waitsForGoroutines(ctx, b, side); err != nil || waits {
+			return "it runs in parallel or waits for locks or channels", err
+		}
+		var why string
 		var err error
-		if b.whyWall, err = g.inspect(ctx, b, side); err != nil {
-			return err
+		if why, procs[side], err = g.inspect(ctx, b, side); err != nil || why != "" {
+			return why, err
 		}
 	}
-	if b.whyWall != "" { // set-up is outside its clock, so it needs no long round
-		b.iterations = int(min(max(roundTime.Seconds()/seconds, 1), maxIterations))
+	if procs[base] != procs[work] {
+		return "the two sides set GOMAXPROCS differently", nil
 	}
-	return nil
+	return "", nil
 }
 
-// calibrate returns the time that an iteration takes, timed or not, and the time
-// of a run apart from its iterations.
-func (b *benchmark) calibrate(ctx context.Context, side int) (seconds float64, fixed time.Duration, err error) {
-	for n := fewIterations; ; {
-		e, err := b.alone(ctx, side, n, nil)
-		if err != nil {
-			return 0, 0, err
-		}
-		r, err := e.result(b.name)
-		if err != nil {
-			return 0, 0, err
-		}
-		timed := time.Duration(r.seconds * float64(n) * float64(time.Second))
-		if n == fewIterations {
-			fixed = max(e.wall-timed, 0)
-		}
-		// Work outside the timer counts once it stands clear of the set-up's noise.
-		took := max(timed, e.wall-2*fixed)
-		if took >= roundTime/8 || n >= maxIterations {
-			return max(took.Seconds(), 1e-6) / float64(n), fixed, nil
-		}
-		n = int(min(float64(n)*min(max(roundTime.Seconds()/4/max(took.Seconds(), 1e-9), 2), 100), maxIterations))
-	}
-}
-
-// inspect returns why CPU time on one core would misjudge a side, if it would.
-func (g *gate) inspect(ctx context.Context, b *benchmark, side int) (why string, err error) {
-	if waits, err := g.waitsForGoroutines(ctx, b, side); err != nil || waits {
-		return "it runs in parallel or waits for locks or channels", err
-	}
+// inspect watches a side on one core. It returns why CPU time would misjudge it,
+// if it would, and the GOMAXPROCS that it runs with there.
+func (g *gate) inspect(ctx context.Context, b *benchmark, side int) (why string, procs int, err error) {
 	// Noise can feign either sign, but not three times running.
 	for try := range 3 {
-		core := g.cores[try%len(g.cores):][:1]
+		core := g.core(try)
 		short, err := b.watch(ctx, side, fewIterations, core)
 		if err != nil {
-			return "", err
+			return "", 0, err
 		}
 		long, err := b.watch(ctx, side, b.iterations, core)
 		if err != nil {
-			return "", err
+			return "", 0, err
 		}
 		r, err := long.result(b.name)
 		if errors.Is(err, errNoResult) {
-			return "it needs more than one core", nil
+			return "it needs more than one core", 0, nil
 		}
-		extra := long.wall - short.wall
-		timed := time.Duration(r.seconds * float64(b.iterations-fewIterations) * float64(time.Second))
 		switch {
-		case long.blocked-short.blocked > extra/100+short.blocked/4:
+		case sleeps(short, long):
 			why = "it sleeps or waits for I/O"
-		case extra-timed > timed/20+short.wall/4+max(long.wall-long.cpu, 0)/4: // a contested core blurs wall time
+		case worksUntimed(short, long, b.timed(r, b.iterations-fewIterations)):
 			why = "it stops its timer, or its set-up grows with b.N"
 		default:
-			return "", nil
+			return "", long.output.procs, nil
 		}
 	}
-	return why, nil
+	return why, 0, nil
+}
+
+// wobble is how far a time may differ from one run to the next.
+func wobble(d time.Duration) time.Duration { return d / 4 }
+
+// sleeps reports whether the further iterations of the long run were blocked for
+// a share of their time that matters at the usual thresholds.
+func sleeps(short, long watched) bool {
+	tolerated := (long.wall - short.wall) / 100
+	return long.blocked-short.blocked > tolerated+wobble(short.blocked)
+}
+
+// worksUntimed reports whether those iterations took clearly longer than the
+// benchmark's own timer says.
+func worksUntimed(short, long watched, timed time.Duration) bool {
+	tolerated := timed / 20
+	contested := max(long.wall-long.cpu, 0) // time that a neighbour had the core
+	return long.wall-short.wall-timed > tolerated+wobble(short.wall)+wobble(contested)
 }
 
 type watched struct {
@@ -124,7 +133,7 @@ type watched struct {
 // watch runs one side alone and notes how long none of its threads wanted the
 // core. Unlike wall time less CPU time, that does not grow with a busy neighbour.
 func (b *benchmark) watch(ctx context.Context, side, n int, core []int) (watched, error) {
-	e, err := b.start(ctx, side, exactly(b.name), n, core)
+	e, err := b.start(ctx, side, n, core, b.flags())
 	if err != nil {
 		return watched{}, err
 	}
@@ -137,7 +146,8 @@ func (b *benchmark) watch(ctx context.Context, side, n int, core []int) (watched
 // waitsForGoroutines reads the block profile of a run on all cores.
 func (g *gate) waitsForGoroutines(ctx context.Context, b *benchmark, side int) (bool, error) {
 	path := filepath.Join(g.scratch, "block.prof")
-	e, err := b.alone(ctx, side, max(b.iterations/4, fewIterations), nil, "-test.blockprofile="+path)
+	n := max(b.iterations/4, fewIterations)
+	e, err := b.alone(ctx, side, n, "-test.blockprofile="+path)
 	if err != nil {
 		return false, err
 	}
@@ -159,7 +169,7 @@ func (g *gate) waitsForGoroutines(ctx context.Context, b *benchmark, side int) (
 		}
 	}
 	r, err := e.result(b.name)
-	return waited.Seconds() > r.seconds*float64(max(b.iterations/4, fewIterations))/10, err
+	return waited > b.timed(r, n)/10, err
 }
 
 // waitingFunction returns the innermost function outside the runtime's own.
@@ -167,7 +177,8 @@ func waitingFunction(s *profile.Sample) string {
 	for _, location := range s.Location {
 		for _, line := range location.Line {
 			name := line.Function.Name
-			if !slices.ContainsFunc([]string{"runtime.", "sync.", "internal/"}, func(own string) bool { return strings.HasPrefix(name, own) }) {
+			isIn := func(prefix string) bool { return strings.HasPrefix(name, prefix) }
+			if !slices.ContainsFunc([]string{"runtime.", "sync.", "internal/"}, isIn) {
 				return name
 			}
 		}

@@ -3,6 +3,7 @@ package gate
 import (
 	"cmp"
 	"context"
+	"strconv"
 	"time"
 
 	"github.com/sigbench/sigbench/bench/compare"
@@ -13,6 +14,8 @@ type benchmark struct {
 	*pkg
 	name string
 
+	warm       bool // see needsWarming
+	pace       pace
 	iterations int
 	whyWall    string       // empty if CPU time can judge it
 	rounds     [][2]reading // of base and work
@@ -28,23 +31,34 @@ const controlRounds = 4
 // one, package testing would call the function once, and not twice as usual.
 const fewIterations = 2
 
-func (g *gate) playRound(ctx context.Context, b *benchmark) (err error) {
+func (g *gate) playRound(ctx context.Context, b *benchmark) error {
 	if b.iterations == 0 {
 		if err := g.probe(ctx, b); err != nil {
 			return err
 		}
 	}
+	err := g.addRound(ctx, b)
+	if err == nil || b.whyWall != "" || ctx.Err() != nil {
+		return err
+	}
+	// It ran alone in the probe. If it is at fault itself, it will fail in turns too.
+	b.useWall("it fails when two copies run at once, as with a fixed port or file")
+	return g.addRound(ctx, b)
+}
+
+func (g *gate) addRound(ctx context.Context, b *benchmark) error {
 	// The sides take turns to start first, and rounds go round the cores.
 	n := len(b.rounds)
+	order := [2]int{n % 2, 1 - n%2}
 	duel := func(sides [2]int) (round [2]reading, err error) {
-		order := [2]int{n % 2, 1 - n%2}
 		if b.whyWall != "" {
 			return b.takeTurns(ctx, sides, order)
 		}
-		return b.race(ctx, sides, order, g.cores[n/2%len(g.cores):][:1])
+		return b.race(ctx, sides, order, g.core(n/2))
 	}
 	round, err := duel([2]int{base, work})
-	if b.rounds = append(b.rounds, round); err == nil && n < controlRounds {
+	b.rounds = append(b.rounds, round)
+	if err == nil && n < controlRounds {
 		// The control has a duel of its own. As a third in the same one, it
 		// would warm the caches for the base and so slander the work tree.
 		round, err = duel([2]int{base, base})
@@ -52,6 +66,9 @@ func (g *gate) playRound(ctx context.Context, b *benchmark) (err error) {
 	}
 	return err
 }
+
+// core returns the core whose turn it is.
+func (g *gate) core(turn int) []int { return []int{g.cores[turn%len(g.cores)]} }
 
 // race runs two binaries at once on one core, twice: the difference between a
 // long and a short run is the CPU time of the iterations alone.
@@ -61,19 +78,31 @@ func (b *benchmark) race(ctx context.Context, sides, order [2]int, core []int) (
 		return round, err
 	}
 	long, err := b.together(ctx, sides, order, b.iterations, core)
-	for i := 0; err == nil && i < len(round); i++ {
-		round[i], err = long[i].result(b.name)
-		round[i].seconds = max(long[i].cpu-short[i].cpu, time.Microsecond).Seconds() / float64(b.iterations-fewIterations)
+	if err != nil {
+		return round, err
 	}
-	return round, err
+	for i := range round {
+		if _, err := short[i].result(b.name); err != nil {
+			return round, err
+		}
+		if round[i], err = long[i].result(b.name); err != nil {
+			return round, err
+		}
+		extra := max(long[i].cpu-short[i].cpu, time.Microsecond)
+		round[i].seconds = extra.Seconds() / float64((b.iterations-fewIterations)*b.passes())
+	}
+	return round, nil
 }
 
-func (b *benchmark) together(ctx context.Context, sides, order [2]int, n int, core []int) (both [2]*execution, err error) {
+func (b *benchmark) together(
+	ctx context.Context, sides, order [2]int, n int, core []int,
+) (both [2]*execution, err error) {
 	for _, i := range order {
-		e, failed := b.start(ctx, sides[i], exactly(b.name), n, core)
-		if err = cmp.Or(err, failed); failed == nil {
+		e, failed := b.start(ctx, sides[i], n, core, b.flags())
+		if failed == nil {
 			both[i] = e
 		}
+		err = cmp.Or(err, failed)
 	}
 	for _, e := range both {
 		if e != nil {
@@ -86,7 +115,7 @@ func (b *benchmark) together(ctx context.Context, sides, order [2]int, n int, co
 // takeTurns runs two binaries one after the other, and believes their own clocks.
 func (b *benchmark) takeTurns(ctx context.Context, sides, order [2]int) (round [2]reading, err error) {
 	for _, i := range order {
-		e, err := b.alone(ctx, sides[i], b.iterations, nil)
+		e, err := b.alone(ctx, sides[i], b.iterations)
 		if err != nil {
 			return round, err
 		}
@@ -94,16 +123,17 @@ func (b *benchmark) takeTurns(ctx context.Context, sides, order [2]int) (round [
 			return round, err
 		}
 		if round[i].seconds == 0 { // it hides its ns/op
-			round[i].seconds = e.wall.Seconds() / float64(b.iterations)
+			round[i].seconds = e.wall.Seconds() / float64(b.iterations*b.passes())
 		}
 	}
 	return round, nil
 }
 
-func (b *benchmark) alone(ctx context.Context, side, n int, core []int, more ...string) (*execution, error) {
-	e, err := b.start(ctx, side, exactly(b.name), n, core, more...)
-	if err != nil {
-		return nil, err
-	}
-	return e, e.wait()
+// alone runs one side on all cores.
+func (b *benchmark) alone(ctx context.Context, side, n int, more ...string) (*execution, error) {
+	return b.run(ctx, side, n, append(b.flags(), more...))
+}
+
+func (b *benchmark) flags() []string {
+	return append(b.only(b.name), "-test.count="+strconv.Itoa(b.passes()))
 }

@@ -18,15 +18,28 @@ import (
 
 func gateCommand() *cli.Command {
 	return &cli.Command{
-		Name: "gate", Usage: "fail if the work tree's Go benchmarks are slower than at a git ref", ArgsUsage: "[PACKAGE…]",
+		Name:        "gate",
+		Usage:       "fail if the work tree's Go benchmarks are slower than at a git ref",
+		ArgsUsage:   "[PACKAGE…]",
 		Description: example("sigbench gate --base origin/main --bench 'Parse|Encode' ./..."),
 		Flags: []cli.Flag{
 			&cli.StringFlag{Name: "base", Usage: "git `REF` to compare with", Required: true},
 			&cli.StringFlag{Name: "bench", Value: ".", Usage: "benchmarks that match `RE`, as in go test -bench"},
-			thresholdFlag("the `SLOWDOWN` that fails"), formatFlag(),
-			&cli.StringFlag{Name: "out", Usage: "`DIR` for old.txt, new.txt and gate.json (default: a new temporary one)", TakesFile: true},
+			thresholdFlag("the `SLOWDOWN` that fails"),
+			formatFlag(),
+			&cli.StringFlag{
+				Name:      "out",
+				Usage:     "`DIR` for old.txt, new.txt and gate.json (default: a new temporary one)",
+				TakesFile: true,
+			},
 			&cli.StringFlag{Name: "tags", Usage: "build `TAGS`, as in go test"},
-			&cli.DurationFlag{Name: "budget", Value: 30 * time.Second, Usage: "time after which a doubtful benchmark is given up", Validator: positive[time.Duration]},
+			&cli.StringFlag{Name: "prepare", Usage: "shell `COMMAND` that makes the base's git-ignored files"},
+			&cli.DurationFlag{
+				Name:      "budget",
+				Value:     30 * time.Second,
+				Usage:     "time after which a doubtful benchmark is given up",
+				Validator: positive[time.Duration],
+			},
 			&cli.BoolFlag{Name: "fail-fast", Usage: "spend no more rounds on doubtful benchmarks once one is slower"},
 			&cli.BoolFlag{Name: "wall", Usage: "measure everything by interleaved wall time"},
 		},
@@ -48,10 +61,19 @@ func runGate(ctx context.Context, c *cli.Command) error {
 	defer stop()
 	status := progress.New(os.Stderr)
 	r, err := gate.Run(ctx, gate.Options{
-		Base: c.String("base"), Packages: c.Args().Slice(), Bench: c.String("bench"), Tags: c.String("tags"),
-		Threshold: threshold(c), Budget: c.Duration("budget"), Wall: c.Bool("wall"), FailFast: c.Bool("fail-fast"), Progress: status.Set,
+		Base:      c.String("base"),
+		Packages:  c.Args().Slice(),
+		Bench:     c.String("bench"),
+		Tags:      c.String("tags"),
+		Prepare:   c.String("prepare"),
+		Threshold: threshold(c),
+		Budget:    c.Duration("budget"),
+		Wall:      c.Bool("wall"),
+		FailFast:  c.Bool("fail-fast"),
+		Progress:  status.Set,
 	})
-	if status.Clear(); err != nil {
+	status.Clear()
+	if err != nil {
 		return err
 	}
 	return cmp.Or(printAs(c, r, report.Gate(r)), saveGate(out, r),

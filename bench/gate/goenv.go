@@ -1,0 +1,166 @@
+package gate
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// runGo returns the output of a go command, or if it fails its messages.
+func runGo(ctx context.Context, dir string, env []string, args ...string) ([]byte, error) {
+	var stderr bytes.Buffer
+	cmd := exec.CommandContext(ctx, "go", args...)
+	cmd.Dir = dir
+	cmd.Env = append(cmd.Environ(), env...)
+	cmd.Stderr = &stderr
+	out, err := cmd.Output()
+	if err != nil {
+		return stderr.Bytes(), fmt.Errorf("%w\n%s", err, lastLines(slices.Concat(out, stderr.Bytes())))
+	}
+	return out, nil
+}
+
+func (t *tree) runGo(ctx context.Context, args ...string) ([]byte, error) {
+	return runGo(ctx, t.dir, t.env, args...)
+}
+
+// A goEnv is the go command's settings, from the environment or from go env -w.
+type goEnv struct {
+	Flags    string `json:"GOFLAGS"`
+	Work     string `json:"GOWORK"`
+	Mod      string `json:"GOMOD"`
+	ModCache string `json:"GOMODCACHE"`
+	CFlags   string `json:"CGO_CFLAGS"`
+	CPPFlags string `json:"CGO_CPPFLAGS"`
+	CXXFlags string `json:"CGO_CXXFLAGS"`
+	LDFlags  string `json:"CGO_LDFLAGS"`
+}
+
+func readGoEnv(ctx context.Context, dir string, env []string) (e goEnv, err error) {
+	out, err := runGo(ctx, dir, env, "env", "-json", "GOFLAGS", "GOWORK", "GOMOD", "GOMODCACHE",
+		"CGO_CFLAGS", "CGO_CPPFLAGS", "CGO_CXXFLAGS", "CGO_LDFLAGS")
+	if err != nil {
+		return e, fmt.Errorf("go env: %w", err)
+	}
+	return e, json.Unmarshal(out, &e)
+}
+
+// quotedField is a field as the go command splits flags: quotes count only around
+// a whole field, and nothing is escaped.
+var quotedField = regexp.MustCompile(`"([^"]*)"|'([^']*)'|(\S+)`)
+
+func splitQuoted(s string) (fields []string) {
+	for _, m := range quotedField.FindAllStringSubmatch(s, -1) {
+		fields = append(fields, m[1]+m[2]+m[3])
+	}
+	return fields
+}
+
+// values returns each value that GOFLAGS gives a flag.
+func (e goEnv) values(flag string) (values []string) {
+	for _, field := range splitQuoted(e.Flags) {
+		name, value, hasValue := strings.Cut(strings.TrimLeft(field, "-"), "=")
+		if !hasValue {
+			value = "true"
+		}
+		if name == flag || name == "test."+flag {
+			values = append(values, value)
+		}
+	}
+	return values
+}
+
+// value returns the value of a flag that counts, or "".
+func (e goEnv) value(flag string) string {
+	values := e.values(flag)
+	if len(values) == 0 {
+		return ""
+	}
+	return values[len(values)-1]
+}
+
+// check refuses the flags that the gate cannot honour, and warns of those that it overrides.
+func (e goEnv) check() (warnings []string, err error) {
+	if e.value("exec") != "" {
+		return nil, errors.New("GOFLAGS has -exec, but the gate must start the test binaries itself to time them")
+	}
+	if e.value("n") == "true" {
+		return nil, errors.New("GOFLAGS has -n, so go builds nothing")
+	}
+	if e.value("cpu") != "" {
+		warnings = append(warnings, "-cpu in GOFLAGS is not used: the gate chooses the cores")
+	}
+	return warnings, nil
+}
+
+// ldflags returns the arguments that give the linker ours and those of GOFLAGS. Of
+// the -ldflags whose pattern matches a package only the last counts, so each of
+// the user's is repeated with ours in it.
+func (e goEnv) ldflags(ours string) []string {
+	args := []string{"-ldflags=" + ours}
+	for _, value := range e.values("ldflags") {
+		pattern, theirs := "", strings.TrimSpace(value)
+		if !strings.HasPrefix(theirs, "-") {
+			end := strings.Index(theirs, "=") + 1
+			pattern, theirs = theirs[:end], theirs[end:]
+		}
+		args = append(args, "-ldflags="+pattern+ours+" "+theirs)
+	}
+	return args
+}
+
+// redirectFlags gives this side its own versions of the files that GOFLAGS names.
+func (t *tree) redirectFlags(e goEnv) error {
+	if profile := e.value("pgo"); filepath.IsAbs(profile) {
+		t.flags = append(t.flags, "-pgo="+t.translate(profile))
+	}
+	if modFile := e.value("modfile"); modFile != "" {
+		t.flags = append(t.flags, "-modfile="+t.locate(modFile))
+	}
+	if overlay := e.value("overlay"); overlay != "" {
+		if err := t.redirectOverlay(t.locate(overlay)); err != nil {
+			return fmt.Errorf("-overlay in GOFLAGS: %w", err)
+		}
+	}
+	return nil
+}
+
+// locate returns the place in the mirror of a file that the user has named.
+func (t *tree) locate(path string) string {
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(t.checkout.dir(), path)
+	}
+	if copied := t.translate(path); copied != path {
+		return copied
+	}
+	return t.mirrored(path)
+}
+
+func (t *tree) redirectOverlay(path string) error {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	var theirs, ours struct{ Replace map[string]string }
+	if err := json.Unmarshal(data, &theirs); err != nil {
+		return err
+	}
+	ours.Replace = map[string]string{}
+	for file, replacement := range theirs.Replace {
+		ours.Replace[t.redirect(t.dir, file)] = t.redirect(t.dir, replacement)
+	}
+	data, err = json.Marshal(ours)
+	if err != nil {
+		return err
+	}
+	t.flags = append(t.flags, "-overlay="+path)
+	return t.rewrite(path, data)
+}

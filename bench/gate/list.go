@@ -1,0 +1,93 @@
+package gate
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// A listed is a package as go list describes it.
+type listed struct {
+	Dir, ImportPath string
+	Standard        bool
+	Error           *struct{ Pos, Err string }
+
+	GoFiles, CgoFiles, TestGoFiles, XTestGoFiles, InvalidGoFiles []string
+	CFiles, CXXFiles, MFiles, HFiles, FFiles, SFiles             []string
+	SwigFiles, SwigCXXFiles, SysoFiles, EmbedFiles               []string
+	CgoCFLAGS, CgoCPPFLAGS, CgoCXXFLAGS, CgoLDFLAGS              []string
+
+	rel string // Dir from the root of the repository
+}
+
+func (t *tree) list(ctx context.Context, patterns []string, flags ...string) (all []listed, err error) {
+	args := slices.Concat([]string{"list", "-e", "-json"}, t.flags, flags, []string{"--"}, patterns)
+	out, err := t.runGo(ctx, args...)
+	if err != nil {
+		return nil, fmt.Errorf("listing the packages of %s: %w", t.name, err)
+	}
+	for d := json.NewDecoder(bytes.NewReader(out)); d.More(); {
+		var l listed
+		if err := d.Decode(&l); err != nil {
+			return nil, err
+		}
+		all = append(all, l)
+	}
+	return all, nil
+}
+
+// testsMention reports whether a test file holds the text, or might.
+func (l *listed) testsMention(text string) bool {
+	return slices.ContainsFunc(slices.Concat(l.TestGoFiles, l.XTestGoFiles), func(name string) bool {
+		source, err := os.ReadFile(filepath.Join(l.Dir, name))
+		return err != nil || bytes.Contains(source, []byte(text))
+	})
+}
+
+func (l *listed) hasGoFiles() bool {
+	return len(slices.Concat(l.GoFiles, l.CgoFiles, l.TestGoFiles, l.XTestGoFiles, l.InvalidGoFiles)) > 0
+}
+
+// A listing is what the user's patterns come to on one side.
+type listing struct {
+	packages []listed          // those with benchmarks
+	absent   map[string]string // for each pattern that names nothing, go's reason
+}
+
+func (t *tree) listBenchmarked(ctx context.Context, patterns []string) (listing, error) {
+	found := listing{absent: map[string]string{}}
+	all, err := t.list(ctx, t.patterns(patterns))
+	if err != nil {
+		return found, err
+	}
+	for _, l := range all {
+		var inRepository bool
+		l.rel, inRepository = within(t.root, l.Dir)
+		switch {
+		case l.Error != nil && !l.hasGoFiles():
+			found.absent[t.display(l.ImportPath)] = strings.ReplaceAll(l.Error.Err, t.mirror, "")
+		case l.Error != nil:
+			return found, fmt.Errorf("%s does not build: %s: %s",
+				t.name, cmp.Or(l.Error.Pos, l.ImportPath), l.Error.Err)
+		case !inRepository:
+			return found, fmt.Errorf("%s is outside the repository; name packages by relative path or import path",
+				l.ImportPath)
+		case l.testsMention("Benchmark"):
+			found.packages = append(found.packages, l)
+		}
+	}
+	return found, nil
+}
+
+// isTestData reports whether a path is in the testdata of one of the packages.
+func (f listing) isTestData(path string) bool {
+	return slices.ContainsFunc(f.packages, func(l listed) bool {
+		return holdsAny(filepath.Join(l.rel, "testdata"), []string{path})
+	})
+}

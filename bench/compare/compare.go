@@ -2,7 +2,6 @@ package compare
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -79,7 +78,7 @@ func (r *Report) checkMachines(old, cur *benchdata.File) {
 		slices.Sort(all)
 		all = slices.Compact(all)
 		if len(all) > 1 {
-			r.warn(fmt.Sprintf("the results come from different %s (%s)", what.plural, strings.Join(all, "; ")))
+			r.warn("the results come from different " + what.plural + " (" + strings.Join(all, "; ") + ")")
 		}
 	}
 }

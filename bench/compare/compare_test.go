@@ -50,7 +50,7 @@ func TestVerdicts(t *testing.T) {
 		"time to zero":       {samples(6, 500, "p99_ns"), samples(6, 0, "p99_ns"), Faster},
 		"rate to zero":       {samples(6, 5, "MB/s"), samples(6, 0, "MB/s"), Slower},
 		"share of the time":  {samples(6, 1, "gc-ms/s"), samples(6, 9, "gc-ms/s"), Unjudged},
-		"declared in old":    {"Unit hits better=higher\n" + samples(6, 100, "hits"), samples(6, 90, "hits"), Slower},
+		"declared in old":    {"Unit x better=lower\n" + samples(6, 1, "x"), samples(6, 2, "x"), Slower},
 		"exact":              {"Unit B assume=exact\n" + samples(1, 100, "B"), samples(1, 110, "B"), Slower},
 		"lost pkg line":      {"pkg: a\n" + samples(6, 100, "ns/op"), samples(6, 50, "ns/op"), Faster},
 	} {

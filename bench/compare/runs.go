@@ -105,7 +105,9 @@ func (c *comparison) addAttack(old, cur attack) error {
 	c.addSingle(name, "success", old.Success, cur.Success, success)
 
 	const median, ms = "p50-sec", 1000
-	untested := func(verdict Verdict) { c.addSingle(name, median, old.Latency.P50/ms, cur.Latency.P50/ms, verdict) }
+	untested := func(verdict Verdict) {
+		c.addSingle(name, median, old.Latency.P50/ms, cur.Latency.P50/ms, verdict)
+	}
 	switch {
 	case saturated:
 		untested(Inconclusive)

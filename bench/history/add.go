@@ -101,7 +101,8 @@ func read(input string) (*entry, error) {
 	if err != nil {
 		return nil, err
 	}
-	if text := strings.TrimSpace(string(data)); strings.HasPrefix(text, "{") && strings.Contains(text, `"base_commit"`) {
+	text := strings.TrimSpace(string(data))
+	if strings.HasPrefix(text, "{") && strings.Contains(text, `"base_commit"`) {
 		var r gate.Result
 		if err := textfile.DecodeVersioned(data, name, compare.Version, &r); err != nil {
 			return nil, err
@@ -175,7 +176,13 @@ func readRun(dir string) (*entry, error) {
 }
 
 func fromGate(r *gate.Result) *entry {
-	e := &entry{Source: sourceGate, Machine: r.Machine, Commit: r.Commit, Base: r.BaseCommit, Measured: r.Time}
+	e := &entry{
+		Source:   sourceGate,
+		Machine:  r.Machine,
+		Commit:   r.Commit,
+		Base:     r.BaseCommit,
+		Measured: r.Time,
+	}
 	if r.Dirty {
 		e.Commit += "-dirty"
 	}

@@ -63,7 +63,8 @@ func (s *Series) chain(commits [][]observation, threshold float64) {
 		s.Points = append(s.Points, Point{o.Commit, o.Time, math.Exp(l.level)})
 		change, noise := distance(previous, l)
 		if matters(math.Expm1(change), threshold) && math.Abs(change) > margin(o.value, shiftRate)*noise {
-			s.Shifts = append(s.Shifts, Shift{Commit: o.Commit, From: math.Exp(previous.level), To: math.Exp(l.level)})
+			from, to := math.Exp(previous.level), math.Exp(l.level)
+			s.Shifts = append(s.Shifts, Shift{Commit: o.Commit, From: from, To: to})
 			shifted, shiftedVariance = shifted+change, shiftedVariance+noise*noise
 		}
 		links[o.Commit], previous = l, l

@@ -24,8 +24,11 @@ func TestAStoredZeroJoinsTheSeriesOfItsUnit(t *testing.T) {
 	if err := os.Mkdir(dir, 0o700); err != nil {
 		t.Fatal(err)
 	}
-	for commit, v := range map[string]string{"a": `"wait-ns/op","value":0`, "b": `"wait-sec/op","value":5e-7`} {
-		text := `{"version":1,"source":"file","commit":"` + commit + `","values":[{"name":"X","unit":` + v + `}]}`
+	for commit, v := range map[string]string{
+		"a": `{"name":"X","unit":"wait-ns/op","value":0}`,
+		"b": `{"name":"X","unit":"wait-sec/op","value":5e-7}`,
+	} {
+		text := `{"version":1,"source":"file","commit":"` + commit + `","values":[` + v + `]}`
 		if err := os.WriteFile(filepath.Join(dir, commit+".json"), []byte(text), 0o600); err != nil {
 			t.Fatal(err)
 		}

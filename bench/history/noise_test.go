@@ -23,12 +23,15 @@ func sometimes(share, size float64) func(*rand.Rand) float64 {
 	}
 }
 
+// cauchy has its farthest draws reined in, so that their exponentials stay finite.
+func cauchy(rng *rand.Rand) float64 { return math.Asinh(0.03 * rng.NormFloat64() / rng.NormFloat64()) }
+
 // noises draw the logarithm of a measurement.
 var noises = map[string]func(*rand.Rand) float64{
 	"normal":       func(rng *rand.Rand) float64 { return 0.1 * rng.NormFloat64() },
 	"uniform":      func(rng *rand.Rand) float64 { return 0.3 * rng.Float64() },
 	"only slower":  func(rng *rand.Rand) float64 { return 0.1 * rng.ExpFloat64() },
-	"heavy tails":  func(rng *rand.Rand) float64 { return math.Asinh(0.03 * rng.NormFloat64() / rng.NormFloat64()) },
+	"heavy tails":  cauchy,
 	"rounded":      func(rng *rand.Rand) float64 { return 0.1 * math.Round(0.4*rng.NormFloat64()) },
 	"rare stalls":  sometimes(0.05, 0.5),
 	"often stalls": sometimes(0.2, 0.5),

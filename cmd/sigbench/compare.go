@@ -25,7 +25,8 @@ func compareCommand() *cli.Command {
 			if err != nil {
 				return err
 			}
-			return cmp.Or(printAs(c, r, report.Comparison(r)), judgeComparison(r, strings.Join(r.Doubts, "; ")))
+			doubts := strings.Join(r.Doubts, "; ")
+			return cmp.Or(printAs(c, r, report.Comparison(r)), judgeComparison(r, doubts))
 		},
 	}
 }

@@ -31,7 +31,7 @@ func TestWhateverABenchmarkPrintsItsFiguresAreRead(t *testing.T) {
 		"Parent/with_space-2 sec/op": "[1.3e-08 1.3e-08]",
 		"OwnUnit-2 widgets":          "[14 14]",
 	}
-	warned := []string{"BenchmarkOdd-2 has +Inf late-ns", "BenchmarkOdd-2 has NaN ratio", "BenchmarkSilent-2 has no"}
+	warned := []string{"Odd-2 has +Inf late-ns", "Odd-2 has NaN ratio", "Silent-2 has no"}
 	binary := filepath.Join(t.TempDir(), "chatty.exe")
 	build := exec.Command("go", "test", "-c", "-o", binary, "./testdata/chatty")
 	if out, err := build.CombinedOutput(); err != nil {
@@ -88,7 +88,8 @@ func TestUnusualResults(t *testing.T) {
 }
 
 func TestPackagesStayApartBehindAnyPrefix(t *testing.T) {
-	const text = "goos: linux\npkg: a\nBenchmarkX \t 1\t 5 ns/op\ngoos: linux\npkg: b\nBenchmarkX \t 1\t 7 ns/op"
+	const text = "goos: linux\npkg: a\nBenchmarkX \t 1\t 5 ns/op\n" +
+		"goos: linux\npkg: b\nBenchmarkX \t 1\t 7 ns/op"
 	got := describe(regexp.MustCompile(`(?m)^`).ReplaceAllString(text, "bench-1  | "))
 	if want := "[] {a X sec/op}[5e-09] {b X sec/op}[7e-09]"; got != want {
 		t.Errorf("got %s, want %s", got, want)

@@ -167,7 +167,7 @@ func (p *parser) add(w *waiting, figures string) error {
 		key := Key{w.pkg, strings.TrimPrefix(w.name, "Benchmark"), unit}
 		if math.IsNaN(value) || math.IsInf(value, 0) {
 			f.NotFinite[key]++
-			p.warn(w.line, key, fmt.Sprintf("%s has %s %s; such samples are left out", w.name, pair[0], pair[1]))
+			p.warn(w.line, key, w.name+" has "+strings.Join(pair, " ")+"; such samples are left out")
 			continue
 		}
 		if f.Values[key] == nil {

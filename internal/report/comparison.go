@@ -88,7 +88,8 @@ func (d *Document) showRows(r *compare.Report, extraHeader string, extra func(co
 	for _, row := range r.Rows {
 		if tables[row.Package] == nil {
 			packages = append(packages, row.Package)
-			tables[row.Package] = table.New(row.Package, "unit", "old", "new", "change", extraHeader, "verdict")
+			headers := []string{row.Package, "unit", "old", "new", "change", extraHeader, "verdict"}
+			tables[row.Package] = table.New(headers...)
 		}
 		verdict := string(row.Verdict)
 		if row.Method == "wall" {
@@ -158,7 +159,8 @@ func Gate(r *gate.Result) *Document {
 	names := map[string][]string{}
 	for _, row := range r.Rows {
 		if row.Why != "" {
-			if names[row.Why] = append(names[row.Why], row.Name); len(names[row.Why]) == 1 {
+			names[row.Why] = append(names[row.Why], row.Name)
+			if len(names[row.Why]) == 1 {
 				reasons = append(reasons, row.Why)
 			}
 		}

@@ -57,12 +57,14 @@ func History(all []history.Series) *Document {
 			titles = append(titles, title)
 			tables[title] = table.New("benchmark", "unit", "commits", "first", "last", "trend", "changes")
 		}
-		first, last := inUnit(s.Points[0].Value, s.Unit), inUnit(s.Points[len(s.Points)-1].Value, s.Unit)
+		first := inUnit(s.Points[0].Value, s.Unit)
+		last := inUnit(s.Points[len(s.Points)-1].Value, s.Unit)
 		changes := findings(&s)
 		if s.TooShort() {
 			changes = "too few commits to tell"
 		}
-		tables[title].Add(s.Name, s.Unit, fmt.Sprint(len(s.Points)), first, last, sparkline(s.Points), changes)
+		commits := fmt.Sprint(len(s.Points))
+		tables[title].Add(s.Name, s.Unit, commits, first, last, sparkline(s.Points), changes)
 	}
 	for _, title := range titles {
 		d.heading(title)

@@ -1,7 +1,7 @@
 COMMIT := $(shell git describe --always --dirty --abbrev=12 --exclude '*' 2>/dev/null)
 BUILD := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X github.com/sigbench/sigbench/internal/version.commit=$(COMMIT)'
 
-.PHONY: run build test generate fuzz peers gate dist
+.PHONY: run build test promises generate fuzz peers gate dist
 
 run: build
 	bin/sigbench run $(ARGS)
@@ -11,6 +11,10 @@ build:
 
 test:
 	go test ./...
+
+promises:
+	scripts/apidiff.sh
+	go test ./... -run 'Promises|Version1'
 
 SYSTEMS ?= linux darwin windows
 dist:

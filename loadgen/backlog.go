@@ -3,6 +3,7 @@ package loadgen
 import (
 	"hash/fnv"
 	"math"
+	"math/bits"
 	"slices"
 	"strings"
 	"time"
@@ -16,21 +17,23 @@ import (
 // A queue that is 3 % overloaded makes each request in it wait 30 ms longer for
 // every second later that it comes. But not every request is in it: a refusal or
 // a cache hit may pass it by, and another route may be slower without any queue.
-// So the backlog follows the quickest, the mean and the slowest latency over time,
-// of all requests and of each route, and reports the steepest rise that is not noise.
+// So the backlog follows the quickest, the mean and the slowest latency over time: of
+// each route, and of all requests under each of several ceilings, which leave out
+// what is slower anyway. It reports the steepest rise that is not noise.
 type backlog struct {
 	duration time.Duration
-	all      timeline
+	bands    [latencyBands]timeline
 	routes   [routeGroups]timeline
 }
 
 const (
 	// routeGroups bounds the memory. Routes share a group by a hash of their names.
 	routeGroups = 32
+	// latencyBands end at 16 ms, 32 ms and so on up to 8 s; the last has no end.
+	latencyBands = 11
+	firstCeiling = 16 * time.Millisecond
 	// mostWindows is enough to tell a trend from noise.
 	mostWindows = 64
-	// fewestWindows are wide enough to hold a dear request each where those are rare.
-	fewestWindows = 8
 	// fewestPoints leave two degrees of freedom beside a line.
 	fewestPoints = 4
 	// falseAlarm is the chance that noise passes for a trend. It is small because an
@@ -48,8 +51,10 @@ func (b *backlog) add(o *outcome) {
 	}
 	p := timing{due: float64(o.due), latency: float64(o.latency())}
 	place := min(int(p.due/float64(b.duration)*mostWindows), mostWindows-1)
-	b.all.add(place, p)
-	b.routes[routeGroup(o)].add(place, p)
+	one := window{count: 1, quickest: p, slowest: p, sum: p}
+	band := min(bits.Len64(uint64(o.latency()/firstCeiling)), latencyBands-1)
+	b.bands[band].add(place, one)
+	b.routes[routeGroup(o)].add(place, one)
 }
 
 // routeGroup keeps a route's invalid requests apart from its valid ones.
@@ -64,8 +69,17 @@ func routeGroup(o *outcome) uint32 {
 }
 
 // growth is in seconds of queue gained a second.
-func (b *backlog) growth() float64 {
-	steepest := b.all.growth()
+func (b *backlog) growth() (steepest float64) {
+	var below timeline
+	for _, band := range b.bands {
+		if band == nil {
+			continue
+		}
+		for place, w := range band {
+			below.add(place, w)
+		}
+		steepest = max(steepest, below.growth())
+	}
 	for _, route := range b.routes {
 		steepest = max(steepest, route.growth())
 	}
@@ -99,11 +113,11 @@ func (w *window) merge(other window) {
 // A timeline is an attack cut into equal windows. It is nil while it is empty.
 type timeline []window
 
-func (t *timeline) add(place int, p timing) {
+func (t *timeline) add(place int, w window) {
 	if *t == nil {
 		*t = make(timeline, mostWindows)
 	}
-	(*t)[place].merge(window{count: 1, quickest: p, slowest: p, sum: p})
+	(*t)[place].merge(w)
 }
 
 // coarser returns the timeline in half as many windows.
@@ -115,8 +129,9 @@ func (t timeline) coarser() timeline {
 	return halved
 }
 
+// growth tries ever wider windows, so that each holds a dear request even if those are rare.
 func (t timeline) growth() (steepest float64) {
-	for ; len(t) >= fewestWindows; t = t.coarser() {
+	for ; len(t) >= fewestPoints; t = t.coarser() {
 		var quickest, mean, slowest []timing
 		for _, w := range t {
 			if w.count > 0 {

@@ -97,7 +97,7 @@ type scenario struct {
 	percent int
 	simulation
 	slo     string  // empty is too loose to matter
-	maxRate float64 // zero means none
+	maxRate float64 // zero is far above every capacity here
 }
 
 func (c scenario) trueCapacity() float64 {
@@ -112,8 +112,12 @@ func (c scenario) search(t *testing.T, seed int) *capacity.Result {
 	}
 	c.Rand = rand.New(rand.NewPCG(uint64(seed), 1))
 	c.Visit = c.traffic(c.Rand, &c.dear, c.percent)
-	start := 50 + 50*c.Rand.Float64()
-	r, err := capacity.Search{Load: c.Load, SLO: slo, StartRate: start, MaxRate: c.maxRate}.Run(t.Context())
+	r, err := capacity.Search{
+		Load:      c.Load,
+		SLO:       slo,
+		StartRate: 50 + 50*c.Rand.Float64(),
+		MaxRate:   cmp.Or(c.maxRate, 20_000),
+	}.Run(t.Context())
 	if err != nil || r.Capacity == nil {
 		t.Fatalf("seed %d: no capacity: %s, %v", seed, r.Why, err)
 	}
@@ -156,21 +160,21 @@ func TestQuickAnswersDoNotHideAQueue(t *testing.T) {
 		}
 	}
 	scenario{traffic: overManyRoutes, dear: oneSlot, percent: 20}.expectTruth(t, "many routes", 0.02)
-	rare := scenario{traffic: withinARoute, dear: station{Slots: 1, Service: 250 * ms}, percent: 2}
-	rare.expectTruth(t, "four dear ones a second", 0.02)
+	rare := scenario{traffic: withinARoute, dear: station{Slots: 1, Service: time.Second}, percent: 2}
+	rare.expectTruth(t, "one dear one a second", 0.03)
 	sharded := scenario{traffic: byRoute, dear: oneSlot, percent: 10, simulation: simulation{Shards: 3}}
 	sharded.expectTruth(t, "shards", 0.02)
 }
 
 func TestSlowAnswersDoNotHideAQueue(t *testing.T) {
 	steady, erratic := station{Service: 400 * ms}, station{Service: 400 * ms, Random: true}
-	far := simulation{Network: 500 * ms}
+	slot := station{Slots: 1, Service: 20 * ms}
 	for name, c := range map[string]scenario{
-		"a slow route":         {traffic: besideASlowOne(byRoute, "/export", steady), dear: oneSlot, percent: 10},
-		"an erratic route":     {traffic: besideASlowOne(byRoute, "/export", erratic), dear: oneSlot, percent: 10},
-		"slow within a route":  {traffic: besideASlowOne(withinARoute, "", steady), dear: oneSlot, percent: 50},
-		"a distant server":     {traffic: byRoute, dear: oneSlot, percent: 50, simulation: far},
-		"many slots, all slow": {traffic: byRoute, dear: station{Slots: 100, Service: 500 * ms}, percent: 50},
+		"a slow route":     {traffic: besideASlowOne(byRoute, "/export", steady), dear: slot, percent: 10},
+		"an erratic route": {traffic: besideASlowOne(byRoute, "/export", erratic), dear: slot, percent: 10},
+		"within a route":   {traffic: besideASlowOne(withinARoute, "", steady), dear: slot, percent: 5},
+		"a distant server": {traffic: byRoute, dear: slot, percent: 50, simulation: simulation{Network: 500 * ms}},
+		"many slow slots":  {traffic: byRoute, dear: station{Slots: 100, Service: 500 * ms}, percent: 50},
 	} {
 		c.expectTruth(t, name, 0.03)
 	}

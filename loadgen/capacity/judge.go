@@ -40,8 +40,8 @@ func judge(slo loadgen.SLO, summary, light *loadgen.Summary) Step {
 	case summary.Generator.Saturated:
 		step.Blame, step.Why = Generator, "the generator was the limit: "+summary.Generator.Reason
 	case workerBound(summary, light):
-		step.Blame = Generator
-		step.Why = "requests waited for a worker while the target had no queue; raise -max-workers"
+		flag := cmp.Or(summary.Generator.BoundBy, "-max-workers, or -max-connections if that is set")
+		step.Blame, step.Why = Generator, "requests waited to be sent while the target had no queue; raise "+flag
 	case result.Doubtful:
 		step.Blame, step.Why = Generator, "the generator's own lag is enough to miss "+missed
 	case result.Met:

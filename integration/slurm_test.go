@@ -50,7 +50,8 @@ func TestSlurm(t *testing.T) {
 }
 
 // The nodes are all this machine, so with one core each the workers would have the same one.
-var onSlurm = fmt.Sprintf("fleet --on slurm -n 3 --cpus %d --scheduler-arg=--partition=load ", runtime.NumCPU())
+var onSlurm = fmt.Sprintf("fleet --on slurm -n 3 --cpus %d --scheduler-arg=--partition=load ",
+	runtime.NumCPU())
 
 // workers returns the process of each running worker, by index.
 func workers(t *testing.T) map[string]int {

@@ -183,10 +183,13 @@ func TestSlowAnswersDoNotHideAQueue(t *testing.T) {
 // A confirming step holds about 6,000 dear requests here, so chance alone moves
 // their total work by 1.3 %.
 func TestRandomServiceTimes(t *testing.T) {
+	random := func(slots int) station {
+		return station{Slots: slots, Service: time.Duration(slots) * ms, Random: true}
+	}
 	for name, c := range map[string]scenario{
-		"one slot":     {traffic: byRoute, dear: station{Slots: 1, Service: ms, Random: true}, percent: 100},
-		"eight slots":  {traffic: byKind, dear: station{Slots: 8, Service: 8 * ms, Random: true}, percent: 50},
-		"100 slots":    {traffic: withinARoute, dear: station{Slots: 100, Service: 100 * ms, Random: true}, percent: 50},
+		"one slot":     {traffic: byRoute, dear: random(1), percent: 100},
+		"eight slots":  {traffic: byKind, dear: random(8), percent: 50},
+		"100 slots":    {traffic: withinARoute, dear: random(100), percent: 50},
 		"cache misses": {traffic: byChance, dear: station{Slots: 1, Service: ms}, percent: 30},
 	} {
 		c.expectTruth(t, name, 0.05)

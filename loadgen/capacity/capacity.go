@@ -224,7 +224,9 @@ func rounded(rate float64) float64 {
 
 // settle gives a narrow failure a second try, as it may be a hiccup of the machine,
 // and a third if those two disagree on who is to blame.
-func (s *search) settle(ctx context.Context, phase string, rate float64, length time.Duration) (Step, error) {
+func (s *search) settle(
+	ctx context.Context, phase string, rate float64, length time.Duration,
+) (Step, error) {
 	const mostTries = 3
 	var blamed Limit
 	for tries := 1; ; tries++ {

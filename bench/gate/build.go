@@ -38,9 +38,11 @@ func (g *gate) findPackages(ctx context.Context) (packages []*pkg, err error) {
 		return nil, err
 	}
 	for _, pattern := range slices.Sorted(maps.Keys(sides[work].absent)) {
+		reason := sides[work].absent[pattern]
 		if _, onBoth := sides[base].absent[pattern]; onBoth {
-			return nil, fmt.Errorf("%s names no Go package: %s", pattern, sides[work].absent[pattern])
+			return nil, fmt.Errorf("%s names no Go package: %s", pattern, reason)
 		}
+		g.warn(fmt.Sprintf("%s names no Go package of the work tree: %s", pattern, reason))
 	}
 	byDir := map[string]*pkg{} // a module may have been renamed
 	for _, side := range []int{work, base} {

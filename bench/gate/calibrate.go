@@ -10,8 +10,9 @@ const (
 	shortestCalibration = roundTime / 8
 	// leastOneOff is the least time that makes a first pass worth leaving out.
 	leastOneOff = time.Millisecond
-	// warmIterations are the fewest that tell a cost paid once from one that recurs.
-	warmIterations = 4 * fewIterations
+	// warmGrowth is how much longer a run must be to tell a cost that is paid once
+	// from one that recurs.
+	warmGrowth = 4
 	// mostWarmIterations bounds that test for a benchmark that hides its ns/op, or
 	// whose first pass is far dearer than its second.
 	mostWarmIterations = 1000
@@ -76,9 +77,10 @@ func (b *benchmark) passes() int {
 
 // An excess is what a benchmark's first pass costs beyond its second, in total.
 type excess struct {
-	allocs  float64
-	seconds float64
-	second  reading
+	iterations int
+	allocs     float64
+	seconds    float64
+	second     reading
 }
 
 func (b *benchmark) firstPassExcess(ctx context.Context, side, n int) (excess, error) {
@@ -88,9 +90,10 @@ func (b *benchmark) firstPassExcess(ctx context.Context, side, n int) (excess, e
 	}
 	first, second, err := e.passes(b.name)
 	return excess{
-		allocs:  (first.allocs - second.allocs) * float64(n),
-		seconds: (first.seconds - second.seconds) * float64(n),
-		second:  second,
+		iterations: n,
+		allocs:     (first.allocs - second.allocs) * float64(n),
+		seconds:    (first.seconds - second.seconds) * float64(n),
+		second:     second,
 	}, err
 }
 
@@ -116,15 +119,32 @@ func (b *benchmark) paysOnce(ctx context.Context, side int) (bool, error) {
 	if err != nil || few.allocs <= 0 && !takesLonger {
 		return false, err
 	}
-	// If the excess grows with the iterations, then the first pass fills a cache
-	// for the second, and it is the first that the benchmark is about.
-	n := min(max(iterationsIn(shortestCalibration, few.second.seconds), warmIterations), mostWarmIterations)
-	many, err := b.firstPassExcess(ctx, side, n)
-	const slack = 2 // for rounding and noise; a cost that recurs has grown at least fourfold
-	if few.allocs > 0 {
-		return many.allocs <= slack*(few.allocs+1), err
+	// If the excess keeps growing with the iterations, then the first pass fills a
+	// cache for the second, and it is the first that the benchmark is about. It may
+	// grow at first, as when each of a few inputs has a table of its own.
+	n := iterationsIn(shortestCalibration, few.second.seconds)
+	n = min(max(n, warmGrowth*fewIterations), mostWarmIterations)
+	for _, n := range []int{n, warmGrowth * n} {
+		many, err := b.firstPassExcess(ctx, side, n)
+		if err != nil {
+			return false, err
+		}
+		if !many.outgrows(few) {
+			return true, nil
+		}
+		few = many
 	}
-	return many.seconds <= slack*few.seconds+float64(n)*many.second.seconds, err
+	return false, nil
+}
+
+// outgrows reports whether e is clearly more than the excess of a shorter run.
+func (e excess) outgrows(shorter excess) bool {
+	const slack = warmGrowth / 2 // for rounding and noise
+	if shorter.allocs > 0 {
+		return e.allocs > slack*(shorter.allocs+1)
+	}
+	noise := float64(e.iterations) * e.second.seconds
+	return e.seconds > slack*shorter.seconds+noise
 }
 
 // iterationsIn returns how many iterations of the given length fit a time.

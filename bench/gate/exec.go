@@ -80,7 +80,8 @@ func (e *execution) wait() error {
 		err = errors.New("it printed FAIL") // a TestMain may hide the exit status
 	}
 	if err != nil {
-		return fmt.Errorf("a benchmark of %s failed: %w\n%s", sideNames[e.side], err, lastLines(e.output.end))
+		return fmt.Errorf("a benchmark of %s failed: %w\n%s",
+			sideNames[e.side], err, lastLines(e.output.end))
 	}
 	e.cpu = e.cmd.ProcessState.UserTime() + e.cmd.ProcessState.SystemTime()
 	return nil
@@ -97,7 +98,8 @@ func (e *execution) passes(name string) (first, last reading, err error) {
 		}
 	}
 	if len(all) == 0 {
-		return first, last, fmt.Errorf("in %s %w\n%s", sideNames[e.side], errNoResult, lastLines(e.output.end))
+		return first, last, fmt.Errorf("in %s %w\n%s",
+			sideNames[e.side], errNoResult, lastLines(e.output.end))
 	}
 	return all[0], all[len(all)-1], nil
 }

@@ -90,7 +90,7 @@ func (e goEnv) value(flag string) string {
 // check refuses the flags that the gate cannot honour, and warns of those that it overrides.
 func (e goEnv) check() (warnings []string, err error) {
 	if e.value("exec") != "" {
-		return nil, errors.New("GOFLAGS has -exec, but the gate must start the test binaries itself to time them")
+		return nil, errors.New("GOFLAGS has -exec, but the gate must start the test binaries itself")
 	}
 	if e.value("n") == "true" {
 		return nil, errors.New("GOFLAGS has -n, so go builds nothing")

@@ -104,7 +104,7 @@ func (e ignoredEntry) configuresGo() bool {
 }
 
 // localReplacement finds a module that was vendored from a directory.
-var localReplacement = regexp.MustCompile(`(?m) => \S+$|^## workspace`)
+var localReplacement = regexp.MustCompile(`(?m) => (\.|/|\w:)|^## workspace`)
 
 // vendorFits reports whether the work tree's ignored vendor directory is also
 // what the base's go.mod asks for.
@@ -129,7 +129,8 @@ func (t *tree) vendor(ctx context.Context, entry ignoredEntry) error {
 		return nil
 	}
 	if _, err := t.runGo(ctx, kind, "vendor"); err != nil {
-		return fmt.Errorf("git ignores %s, and go %s vendor cannot make it for %s: %w", entry.path, kind, t.name, err)
+		return fmt.Errorf("git ignores %s, and go %s vendor cannot make it for %s: %w",
+			entry.path, kind, t.name, err)
 	}
 	return nil
 }

@@ -105,7 +105,8 @@ func (b build) compiles(path string) bool {
 	if holdsAny(path, b.files) || holdsAny(path, b.cgoPaths) {
 		return true
 	}
-	isForC := slices.Contains([]string{".h", ".hpp", ".a", ".o", ".so", ".dylib", ".lib"}, filepath.Ext(path))
+	headersAndLibraries := []string{".h", ".hpp", ".a", ".o", ".so", ".dylib", ".lib"}
+	isForC := slices.Contains(headersAndLibraries, filepath.Ext(path))
 	return isForC && slices.Contains(b.cgoPaths, filepath.Dir(path))
 }
 

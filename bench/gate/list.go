@@ -76,8 +76,8 @@ func (t *tree) listBenchmarked(ctx context.Context, patterns []string) (listing,
 			return found, fmt.Errorf("%s does not build: %s: %s",
 				t.name, cmp.Or(l.Error.Pos, l.ImportPath), l.Error.Err)
 		case !inRepository:
-			return found, fmt.Errorf("%s is outside the repository; name packages by relative path or import path",
-				l.ImportPath)
+			return found, fmt.Errorf("%s is outside the repository; "+
+				"name packages by relative path or import path", l.ImportPath)
 		case l.testsMention("Benchmark"):
 			found.packages = append(found.packages, l)
 		}

@@ -42,7 +42,7 @@ import (
 var sink *[4]int
 
 func build() (table []*[4]int) {
-	for range 200_000 {
+	for range 50_000 {
 		table = append(table, new([4]int))
 	}
 	return table
@@ -59,6 +59,20 @@ func BenchmarkTable(b *testing.B) {
 	for b.Loop() {
 		sink = table()[spin()&7]
 		sink = new([4]int)
+	}
+}
+
+var tables [6]func() []*[4]int
+
+func init() {
+	for i := range tables {
+		tables[i] = sync.OnceValue(build)
+	}
+}
+
+func BenchmarkTables(b *testing.B) {
+	for i := 0; b.Loop(); i++ {
+		sink = tables[i%len(tables)]()[spin()&7]
 	}
 }
 
@@ -97,12 +111,14 @@ func TestACostPaidOnceIsNotChargedToEachIteration(t *testing.T) {
 	})
 	f.commit()
 	f.write(files{"b_test.go": "package repo\n\nfunc table() []*[4]int { return lazy() }\n"})
-	for _, wall := range []bool{false, true} {
-		g, benchmarks := f.measured(Options{Wall: wall})
-		for name, want := range map[string]float64{"Table": 1, "Misses": 1, "Registers": 0} {
-			round := f.play(g, benchmarks[name])
+	g, benchmarks := f.measured(Options{})
+	for name, want := range map[string]float64{"Table": 1, "Tables": 0, "Misses": 1, "Registers": 0} {
+		b := benchmarks[name]
+		chosen := f.play(g, b)
+		b.useWall("the test asks for it")
+		for _, round := range [][2]reading{chosen, f.play(g, b)} {
 			if round[base].allocs != want || round[work].allocs != want {
-				t.Errorf("%s, wall %v: %v, want %v allocations on both sides", name, wall, round, want)
+				t.Errorf("%s: %v, want %v allocations on both sides", name, round, want)
 			}
 		}
 	}
@@ -140,7 +156,7 @@ func TestNamesSurviveGOMAXPROCSAndSelectOneBenchmark(t *testing.T) {
 	f.write(files{"go.mod": goMod, "a_test.go": alikeNames})
 	f.commit()
 	g, benchmarks := f.measured(Options{})
-	want := []string{"Route/users", "Route/users/7", "Route/users-3", "Route//", "Route//x", "Route/group/leaf"}
+	want := strings.Fields("Route/users Route/users/7 Route/users-3 Route// Route//x Route/group/leaf")
 	if got := benchmarks[want[0]].names[:len(want)]; !slices.Equal(got, want) {
 		t.Fatalf("found %q, want %q", got, want)
 	}
@@ -210,6 +226,7 @@ func TestAFixedPortIsMeasuredInTurns(t *testing.T) {
 		f.play(g, b)
 	}
 	if !strings.Contains(b.whyWall, "fixed port") || len(b.rounds) != 1 || len(b.controls) != 1 {
-		t.Errorf("it has %d rounds and %d controls, by wall time as %q", len(b.rounds), len(b.controls), b.whyWall)
+		t.Errorf("it has %d rounds and %d controls, by wall time as %q",
+			len(b.rounds), len(b.controls), b.whyWall)
 	}
 }

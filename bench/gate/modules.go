@@ -1,12 +1,11 @@
 package gate
 
 import (
-	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"golang.org/x/mod/modfile"
@@ -93,7 +92,10 @@ func (t *tree) redirectWorkspace(shared bool) error {
 	}
 	file.Cleanup()
 	sums, _ := os.ReadFile(t.workspace + ".sum") // go may add to it, so it must not be a link
-	return errors.Join(t.rewrite(t.workspace, modfile.Format(file.Syntax)), t.rewrite(t.workspace+".sum", sums))
+	if err := t.rewrite(t.workspace+".sum", sums); err != nil {
+		return err
+	}
+	return t.rewrite(t.workspace, modfile.Format(file.Syntax))
 }
 
 // redirectModFile edits the go.mod of the module in dir, whose vendor directory,
@@ -125,7 +127,8 @@ func (t *tree) redirectReplacements(all []*modfile.Replace, dir, top string) (ch
 		if err != nil {
 			continue
 		}
-		record = bytes.ReplaceAll(record, []byte(" => "+old+"\n"), []byte(" => "+path+"\n"))
+		mention := regexp.MustCompile(`(?m) => ` + regexp.QuoteMeta(old) + `\r?$`)
+		record = mention.ReplaceAllLiteral(record, []byte(" => "+path))
 		if err := t.rewrite(vendorRecord(top), record); err != nil {
 			return false, err
 		}

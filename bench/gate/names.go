@@ -16,8 +16,8 @@ func (p *pkg) discover(ctx context.Context, side int, pattern string) (names, sk
 	}
 	for _, r := range e.output.results {
 		if slices.Contains(names, r.name) {
-			return nil, nil, fmt.Errorf("%s runs two benchmarks named Benchmark%s, and no pattern tells them "+
-				"apart; rename one, or leave them out with --bench", sideNames[side], r.name)
+			return nil, nil, fmt.Errorf("%s runs two benchmarks named Benchmark%s, and no pattern "+
+				"tells them apart; rename one, or leave them out with --bench", sideNames[side], r.name)
 		}
 		names = append(names, r.name)
 	}

@@ -43,8 +43,9 @@ func (g *gate) probe(ctx context.Context, b *benchmark) (err error) {
 func (b *benchmark) useWall(why string) {
 	b.whyWall = why
 	b.rounds, b.controls, b.rows = nil, nil, nil
-	// Set-up is outside its clock, so it needs no long round.
-	b.iterations = max(iterationsIn(roundTime, b.pace.seconds/float64(b.passes())), 1)
+	// Set-up is outside its clock, so it needs no long round. But with a single
+	// iteration, package testing would make no call to warm up.
+	b.iterations = max(iterationsIn(roundTime, b.pace.seconds/float64(b.passes())), fewIterations)
 }
 
 // whyWall returns why CPU time on one core cannot judge a benchmark, if it cannot.

@@ -72,7 +72,9 @@ func (g *gate) core(turn int) []int { return []int{g.cores[turn%len(g.cores)]} }
 
 // race runs two binaries at once on one core, twice: the difference between a
 // long and a short run is the CPU time of the iterations alone.
-func (b *benchmark) race(ctx context.Context, sides, order [2]int, core []int) (round [2]reading, err error) {
+func (b *benchmark) race(
+	ctx context.Context, sides, order [2]int, core []int,
+) (round [2]reading, err error) {
 	short, err := b.together(ctx, sides, order, fewIterations, core)
 	if err != nil {
 		return round, err

@@ -53,7 +53,8 @@ type side struct {
 // meanwhile nor a benchmark that writes files does any harm.
 func (g *gate) makeSides(ctx context.Context) (sides [2]side, err error) {
 	for i, folder := range [2]string{"base", "work"} { // of one length, as paths are part of a binary
-		if g.trees[i], err = newTree(sideNames[i], filepath.Join(g.scratch, folder), g.checkout); err != nil {
+		g.trees[i], err = newTree(sideNames[i], filepath.Join(g.scratch, folder), g.checkout)
+		if err != nil {
 			return sides, err
 		}
 		g.trees[i].flags = []string{"-buildvcs=false"}
@@ -207,11 +208,13 @@ func (g *gate) prepare(ctx context.Context) (lent []ignoredEntry, err error) {
 // both sides, a slowdown in them would pass.
 func (g *gate) requireNoGeneratedCode(ctx context.Context, current side) error {
 	inBase := func(rel string) bool { return exists(filepath.Join(g.trees[base].root, rel)) }
-	lacking := slices.DeleteFunc(slices.Clone(g.ignored), func(e ignoredEntry) bool { return inBase(e.path) })
+	lacking := slices.Clone(g.ignored)
+	lacking = slices.DeleteFunc(lacking, func(e ignoredEntry) bool { return inBase(e.path) })
 	if len(current.build.generated(lacking, g.checkout)) == 0 {
 		return nil
 	}
-	common := slices.DeleteFunc(slices.Clone(current.packages), func(l listed) bool { return !inBase(l.rel) })
+	common := slices.Clone(current.packages)
+	common = slices.DeleteFunc(common, func(l listed) bool { return !inBase(l.rel) })
 	b, err := g.checkInputs(ctx, g.trees[work], common)
 	if err != nil {
 		return err
@@ -223,7 +226,8 @@ func generatedError(paths []string) error {
 	if len(paths) == 0 {
 		return nil
 	}
-	return fmt.Errorf("the benchmarks are built from git-ignored files, which the base has no version of: %s; "+
+	return fmt.Errorf("the benchmarks are built from git-ignored files, "+
+		"which the base has no version of: %s; "+
 		"give the command that makes them, as in --prepare 'go generate ./...'", someOf(paths))
 }
 
@@ -256,7 +260,8 @@ func (g *gate) checkPointers(sides [2]side) error {
 			cure = "run git lfs install, and unset GIT_LFS_SKIP_SMUDGE"
 		}
 		if len(harmful) > 0 {
-			return fmt.Errorf("%s has Git LFS pointers in place of %s; %s", sideNames[i], someOf(harmful), cure)
+			return fmt.Errorf("%s has Git LFS pointers in place of %s; %s",
+				sideNames[i], someOf(harmful), cure)
 		}
 	}
 	if pointers := sides[work].pointers; len(pointers) > 0 {

@@ -198,6 +198,18 @@ var layouts = map[string]layout{
 		edits: newLib,
 		edit:  shell("go mod vendor"),
 	},
+	"ignored vendor that fits the base": {
+		base: files{
+			".gitignore":                    ignoreAll,
+			"go.mod":                        needsLib,
+			"a_test.go":                     telltale("lib.V + V", "example.com/lib"),
+			"v.go":                          constant("repo", "1"),
+			"vendor/modules.txt":            "# example.com/lib v0.0.0\n## explicit\nexample.com/lib\n",
+			"vendor/example.com/lib/lib.go": constant("lib", "patched"),
+		},
+		edits: files{"v.go": constant("repo", "2")},
+		want:  [2]string{"patched1", "patched2"},
+	},
 	"a module two levels up, and an absolute link to data": {
 		base: files{
 			"go.mod":          needsLib + "replace example.com/lib => ../../lib\n",
@@ -363,7 +375,7 @@ func TestIgnoredFilesThatNeedNoRefusal(t *testing.T) {
 		t.Errorf("added %q, want only the ignored package's benchmark", g.Added)
 	}
 	warnings := g.warningLines()
-	for _, want := range []string{"what git ignores: testdata/corpus.bin", "pointers in place of docs/logo.dat"} {
+	for _, want := range []string{"git ignores: testdata/corpus.bin", "in place of docs/logo.dat"} {
 		if !strings.Contains(warnings, want) {
 			t.Errorf("the warnings lack %q:%s", want, warnings)
 		}

@@ -166,7 +166,8 @@ func (t *tree) detach(dir string) error {
 		return err
 	}
 	for _, entry := range entries {
-		if err := os.Symlink(filepath.Join(target, entry.Name()), filepath.Join(dir, entry.Name())); err != nil {
+		name := entry.Name()
+		if err := os.Symlink(filepath.Join(target, name), filepath.Join(dir, name)); err != nil {
 			return err
 		}
 	}

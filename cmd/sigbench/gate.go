@@ -24,7 +24,11 @@ func gateCommand() *cli.Command {
 		Description: example("sigbench gate --base origin/main --bench 'Parse|Encode' ./..."),
 		Flags: []cli.Flag{
 			&cli.StringFlag{Name: "base", Usage: "git `REF` to compare with", Required: true},
-			&cli.StringFlag{Name: "bench", Value: ".", Usage: "benchmarks that match `RE`, as in go test -bench"},
+			&cli.StringFlag{
+				Name:  "bench",
+				Value: ".",
+				Usage: "benchmarks that match `RE`, as in go test -bench",
+			},
 			thresholdFlag("the `SLOWDOWN` that fails"),
 			formatFlag(),
 			&cli.StringFlag{
@@ -33,14 +37,20 @@ func gateCommand() *cli.Command {
 				TakesFile: true,
 			},
 			&cli.StringFlag{Name: "tags", Usage: "build `TAGS`, as in go test"},
-			&cli.StringFlag{Name: "prepare", Usage: "shell `COMMAND` that makes the base's git-ignored files"},
+			&cli.StringFlag{
+				Name:  "prepare",
+				Usage: "shell `COMMAND` that makes the base's git-ignored files, such as generated code",
+			},
 			&cli.DurationFlag{
 				Name:      "budget",
 				Value:     30 * time.Second,
 				Usage:     "time after which a doubtful benchmark is given up",
 				Validator: positive[time.Duration],
 			},
-			&cli.BoolFlag{Name: "fail-fast", Usage: "spend no more rounds on doubtful benchmarks once one is slower"},
+			&cli.BoolFlag{
+				Name:  "fail-fast",
+				Usage: "spend no more rounds on doubtful benchmarks once one is slower",
+			},
 			&cli.BoolFlag{Name: "wall", Usage: "measure everything by interleaved wall time"},
 		},
 		Action: runGate,
@@ -53,7 +63,10 @@ func runGate(ctx context.Context, c *cli.Command) error {
 	}
 	out := c.String("out")
 	if out != "" {
-		if err := cmp.Or(os.MkdirAll(out, 0o777), atomicfile.Check(filepath.Join(out, "gate.json"))); err != nil {
+		if err := os.MkdirAll(out, 0o777); err != nil {
+			return err
+		}
+		if err := atomicfile.Check(filepath.Join(out, "gate.json")); err != nil {
 			return err
 		}
 	}

@@ -14,7 +14,8 @@ import (
 // Copy copies a file or a directory of the work tree, ignored or not, to the
 // same path below dir.
 func (r *Repo) Copy(path, dir string) error {
-	return filepath.WalkDir(filepath.Join(r.Root, path), func(from string, entry fs.DirEntry, err error) error {
+	top := filepath.Join(r.Root, path)
+	return filepath.WalkDir(top, func(from string, entry fs.DirEntry, err error) error {
 		if err != nil {
 			return err
 		}

@@ -155,13 +155,13 @@ func (e *export) checkOut(ctx context.Context, files []string) error {
 	return err
 }
 
-func (r *Repo) exportSubmodule(ctx context.Context, link gitlink, dir string) (pointers []string, err error) {
+func (r *Repo) exportSubmodule(ctx context.Context, link gitlink, dir string) ([]string, error) {
 	if sub := r.submodule(link.path); sub != nil {
 		return sub.Export(ctx, link.commit, filepath.Join(dir, link.path))
 	}
 	replacement, _ := os.ReadDir(filepath.Join(r.Root, link.path))
 	if len(replacement) > 0 {
-		return nil, fmt.Errorf("the work tree has plain files there, so its commit %s is not at hand", link.commit)
+		return nil, fmt.Errorf("the work tree has plain files there, and not its commit %s", link.commit)
 	}
 	return nil, nil // neither side has it
 }

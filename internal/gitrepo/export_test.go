@@ -79,7 +79,8 @@ func TestExportEqualsAFreshClone(t *testing.T) {
 			git update-index --assume-unchanged a; git update-index --skip-worktree b
 			echo new >a; echo new >b`,
 		"files that have changed their kind": `
-			mkdir dir; echo a >dir/a; echo b >file; ln -s file link; echo c >'odd: "name"'; commit; git tag base
+			mkdir dir; echo a >dir/a; echo b >file; ln -s file link; echo c >'odd: "name"'
+			commit; git tag base
 			rm -r dir file link; echo x >dir; mkdir file; echo y >file/y; echo z >link`,
 		"a submodule that has moved on": `
 			git init -q ../sub; (cd ../sub; echo old >a; commit)
@@ -123,7 +124,7 @@ func TestPointersAreReported(t *testing.T) {
 		t.Errorf("the work tree has pointers in %q, %v", left.Pointers, err)
 	}
 	if _, pointers := exportBase(t, r); !slices.Equal(pointers, []string{"same.dat"}) {
-		t.Errorf("the base has pointers in %q, want only the file that it shares with the work tree", pointers)
+		t.Errorf("the base has pointers in %q, want only the unchanged file", pointers)
 	}
 }
 
@@ -141,7 +142,8 @@ func TestSnapshotNamesWhatIsIgnored(t *testing.T) {
 		mkdir -p cache/deep new only; touch a.gen cache/deep/x new/b.gen new/kept only/c.gen`)
 	dir := t.TempDir()
 	left, err := r.Snapshot(t.Context(), dir)
-	if want := []string{"a.gen", "cache", "new/b.gen", "only/c.gen"}; err != nil || !slices.Equal(left.Ignored, want) {
+	want := []string{"a.gen", "cache", "new/b.gen", "only/c.gen"}
+	if err != nil || !slices.Equal(left.Ignored, want) {
 		t.Errorf("got %q, %v, want %q", left.Ignored, err, want)
 	}
 	if _, err := os.Stat(filepath.Join(dir, "new", "kept")); err != nil {

@@ -86,7 +86,7 @@ func (r *Repo) Commit(ctx context.Context, ref string) (string, error) {
 	case r.Shallow(ctx):
 		return "", fmt.Errorf("unknown ref %q: %w", ref, ErrShallow)
 	}
-	return "", fmt.Errorf("unknown ref %q; a branch that exists only on the remote is called origin/NAME", ref)
+	return "", fmt.Errorf("unknown ref %q; a branch that is only on the remote is called origin/NAME", ref)
 }
 
 // Dirty reports whether the work tree differs from HEAD, in new files too if

@@ -51,7 +51,9 @@ func main() {
 }
 
 func run() error {
-	chosen := slices.DeleteFunc(experiments, func(e experiment) bool { return !strings.HasPrefix(e.name, *only) })
+	chosen := slices.DeleteFunc(experiments, func(e experiment) bool {
+		return !strings.HasPrefix(e.name, *only)
+	})
 	if len(chosen) == 0 {
 		return fmt.Errorf("-only is %q, and not unrelated, 4%% or 2%%", *only)
 	}
@@ -81,7 +83,12 @@ func run() error {
 		for _, t := range tallies {
 			seconds := table.Figure(t.seconds / float64(e.trials*benchmarkCount))
 			row := []string{
-				e.name, t.method, strconv.Itoa(e.trials), strconv.Itoa(t.fails), strconv.Itoa(t.inconclusive), seconds,
+				e.name,
+				t.method,
+				strconv.Itoa(e.trials),
+				strconv.Itoa(t.fails),
+				strconv.Itoa(t.inconclusive),
+				seconds,
 			}
 			log.Print(row)
 			out.Add(row...)
@@ -150,12 +157,14 @@ func (e experiment) fails(r *compare.Report) bool {
 		return r.Verdict == compare.Slower
 	}
 	return slices.ContainsFunc(r.Rows, func(row compare.Row) bool {
-		return strings.HasPrefix(row.Name, slowed) && row.Unit == benchdata.Seconds && row.Verdict == compare.Slower
+		isSlowed := strings.HasPrefix(row.Name, slowed) && row.Unit == benchdata.Seconds
+		return isSlowed && row.Verdict == compare.Slower
 	})
 }
 
 func describe(e experiment, r *gate.Result) {
-	log.Printf("%s: %s; %.1f s measuring, %.1f s building", e.name, r.Verdict, r.MeasureSeconds, r.BuildSeconds)
+	log.Printf("%s: %s; %.1f s measuring, %.1f s building",
+		e.name, r.Verdict, r.MeasureSeconds, r.BuildSeconds)
 	for _, row := range r.Rows {
 		if row.Control != nil && (*verbose || row.Verdict == compare.Inconclusive) {
 			log.Printf("  %-15s %s, control %s, %d rounds: %s %s",

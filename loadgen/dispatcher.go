@@ -119,7 +119,9 @@ func (d *dispatcher) nextDue() (ticket, bool) {
 		return t, ok
 	}
 	all := d.run.Targets.all
-	t.target = all[t.seq%uint64(len(all))]
+	// Shards go by the place in the whole schedule, or all would send the same target at once.
+	place := t.seq*uint64(max(d.run.Shard.Count, 1)) + uint64(d.run.Shard.Index)
+	t.target = all[place%uint64(len(all))]
 	return t, true
 }
 

@@ -1,6 +1,7 @@
 package loadgen
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -98,13 +99,16 @@ type SLOResult struct {
 	Doubtful bool `json:"doubtful,omitempty"`
 }
 
-// Check holds a summary against the SLO.
+// Check holds a summary against the SLO. So that quick refusals of invalid requests
+// cannot meet it for the others, they count as the quickest answers and are left out.
 func (slo SLO) Check(s *Summary) SLOResult {
 	r := SLOResult{Terms: slo.String(), Doubtful: true}
+	judged := float64(cmp.Or(s.Requests-s.InvalidRefused, s.Requests))
 	for _, t := range slo.terms {
-		value, ours, format := ratio(float64(s.Requests-s.Successes), float64(s.Requests)), 0.0, table.Share
+		value, ours, format := ratio(float64(s.Requests-s.Successes), judged), 0.0, table.Share
 		if t.percentile > 0 {
-			value, ours, format = s.LatencyAt(t.percentile).Seconds(), s.LagAt(t.percentile).Seconds(), table.Seconds
+			ofAll := 100 - (100-t.percentile)*ratio(judged, float64(s.Requests))
+			value, ours, format = s.LatencyAt(ofAll).Seconds(), s.LagAt(ofAll).Seconds(), table.Seconds
 		}
 		if !t.holds(value) {
 			r.Missed = append(r.Missed, fmt.Sprintf("%s (it was %s)", t.text, format(value)))

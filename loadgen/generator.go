@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sigbench/sigbench/internal/machine"
 	"github.com/sigbench/sigbench/internal/process"
 )
 
@@ -147,7 +148,7 @@ func (r *run) whatRanOut(s *Summary) string {
 func (r *run) whyBehind(used usage, s *Summary, g Generator) string {
 	// Time spent queueing for a core counts too: it is how a generator that
 	// shares its machine runs out.
-	demand := ratio((used.cpu + used.waited).Seconds(), used.wall.Seconds()*float64(g.Cores))
+	demand := ratio((used.cpu + used.waited).Seconds(), used.wall.Seconds()*machine.UsableCores())
 	enough := s.Requests >= fewestJudged
 	busy := demand >= busyShare && enough && used.wall >= shortestJudged
 	lag := s.LagAt(90)

@@ -22,7 +22,7 @@ func credentialFlags() []cli.Flag {
 		&cli.StringFlag{Category: category, Name: "api-key", Usage: "the API `KEY`; with no credentials at all, a public demo key is used"},
 		&cli.StringFlag{Category: category, Name: "secret", Usage: "its `SECRET`; " + secretVariable + " keeps it out of the process list"},
 		&cli.StringFlag{Category: category, Name: "keys", Usage: "CSV `FILE` with the columns key, secret and optionally area", TakesFile: true},
-		&cli.StringSliceFlag{Category: category, Name: "allow", Usage: "turn on the switch `NAME`: unsigned-callback, decoded-slash or doc-example"},
+		&cli.StringSliceFlag{Category: category, Name: "allow", Usage: "turn on the switch `NAME`: unsigned-callback, unsigned-multipart, decoded-slash or doc-example"},
 	}
 }
 

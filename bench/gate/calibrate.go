@@ -38,6 +38,7 @@ func (b *benchmark) slowerPace(ctx context.Context) (slower pace, err error) {
 }
 
 func (b *benchmark) calibrate(ctx context.Context, side int) (p pace, err error) {
+	var earlier time.Duration // what n iterations took in the run before, if that was long enough
 	for n := fewIterations; ; {
 		e, err := b.alone(ctx, side, n)
 		if err != nil {
@@ -53,12 +54,17 @@ func (b *benchmark) calibrate(ctx context.Context, side int) (p pace, err error)
 		}
 		// Work outside the timer counts once it stands clear of the set-up's noise.
 		took := max(timed, e.wall-2*p.fixed, time.Microsecond)
-		if took >= shortestCalibration || n >= maxIterations {
-			p.seconds = took.Seconds() / float64(n)
+		switch {
+		case took < shortestCalibration && n < maxIterations:
+			growth := min(max(2*shortestCalibration.Seconds()/took.Seconds(), 2), 100)
+			n = int(min(float64(n)*growth, maxIterations))
+			earlier = 0
+		case earlier == 0: // a stall can feign it, and would make every round too short
+			earlier = took
+		default:
+			p.seconds = min(took, earlier).Seconds() / float64(n)
 			return p, nil
 		}
-		growth := min(max(2*shortestCalibration.Seconds()/took.Seconds(), 2), 100)
-		n = int(min(float64(n)*growth, maxIterations))
 	}
 }
 

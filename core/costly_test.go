@@ -74,6 +74,7 @@ func costlyRequests(t failer) []costlyRequest {
 		{"many-signatures", core.Mixpanel, mixpanelRequest(repeat("sig&a&", most/2), ""), core.MalformedSignature},
 		query("near-credentials", core.Mashery, repeat("apikez=1&", most)),
 		query("long-value", core.Mashery, "a="+repeat("x", 30000)),
+		query("long-odd-value", core.Mashery, "a="+repeat("!", 30000)),
 		masheryForm("empty-pairs", repeat("&", 1<<20)),
 		masheryForm("near-credentials-in-body", repeat("apikez&", 1<<17)),
 		forged("tied-leads", "/?"+shuffledForm(most, numbered(repeat("p", 24), ""))),

@@ -108,8 +108,12 @@ func decodedLead(name []byte) (lead uint64) {
 		}
 	}
 	for shift := 56; shift >= 0 && len(name) > 0; shift -= 8 {
-		var c byte
-		c, name = nextFormByte(name)
+		c := name[0]
+		if c == '%' || c == '+' {
+			c, name = nextFormByte(name)
+		} else {
+			name = name[1:]
+		}
 		lead |= uint64(c) << shift
 	}
 	return lead

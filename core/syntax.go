@@ -3,6 +3,7 @@ package core
 import (
 	"bytes"
 	"encoding/binary"
+	"slices"
 )
 
 // A signature is worth something only if the handler reads the request as the
@@ -62,7 +63,7 @@ func hasLowerCase(text []byte) bool {
 // originForm checks a request target, and drops the scheme and authority of an
 // absolute URL. The path of such a URL may be empty.
 func originForm(uri []byte) (target []byte, absolute bool, f *fault) {
-	if hasControlOr(uri, '#') {
+	if !isASCIIFrom(uri, '#'+1) && hasControlOr(uri, '#') {
 		return nil, false, badTarget
 	}
 	if len(uri) == 0 || uri[0] == '/' {
@@ -112,7 +113,7 @@ func checkHeaders(headers []Header) *fault {
 }
 
 func isHeaderValue(value []byte) bool {
-	if !hasControlOr(value, del) {
+	if isASCIIFrom(value, ' ') {
 		return true
 	}
 	for _, c := range value {
@@ -126,6 +127,28 @@ func isHeaderValue(value []byte) bool {
 const del = 0x7f
 
 func isControl(c byte) bool { return c < ' ' || c == del }
+
+// isASCIIFrom reports whether all bytes are from lowest up to '~'. It is the
+// quick test that nearly every text passes, and that spares it an exact one.
+func isASCIIFrom(text []byte, lowest byte) bool {
+	if len(text) < wordSize {
+		return !slices.ContainsFunc(text, func(c byte) bool { return c < lowest || c >= del })
+	}
+	floor := uint64(lowest) * eachByte
+	// A byte's top bit is set if it is below the floor or above '~'.
+	outside := func(b []byte) uint64 {
+		word := binary.LittleEndian.Uint64(b)
+		return (word - floor) | (word + eachByte)
+	}
+	found := outside(text[len(text)-wordSize:])
+	for ; len(text) > 4*wordSize; text = text[4*wordSize:] {
+		found |= outside(text[0:8]) | outside(text[8:16]) | outside(text[16:24]) | outside(text[24:32])
+	}
+	for ; len(text) > wordSize; text = text[wordSize:] {
+		found |= outside(text)
+	}
+	return found&(0x80*eachByte) == 0
+}
 
 // hasControlOr reports whether text has a control character or the byte other.
 func hasControlOr(text []byte, other byte) bool {

@@ -78,7 +78,11 @@ func (f *form) breakTies(places []uint32, params []param) {
 	b := &f.tied
 	size := max(tieBytes/len(places), shortestStretch)
 	f.readStretches(places, params, size)
-	b.setWords(places)
+	longest, longestRest := b.setWords(places)
+	if len(places) <= mostCounted && longestRest < wordSize && int(longest) < size {
+		b.sortByRank(places)
+		return
+	}
 	b.sort(places)
 	for len(places) > 0 {
 		first := b.ties[places[0]]
@@ -116,8 +120,9 @@ func (b *tieBreaker) wordAt(offset uint32) uint64 {
 
 func (b *tieBreaker) stretch(t *tie) []byte { return b.stretches[t.from:t.to] }
 
-// setWords skips what all the stretches share, so that the words differ.
-func (b *tieBreaker) setWords(places []uint32) {
+// setWords skips what all the stretches share, so that the words differ. It
+// returns the size of the longest stretch, with and without that.
+func (b *tieBreaker) setWords(places []uint32) (longest, longestRest uint32) {
 	first := &b.ties[places[0]]
 	shared := first.to - first.from
 	for _, place := range places[1:] {
@@ -128,7 +133,9 @@ func (b *tieBreaker) setWords(places []uint32) {
 		t := &b.ties[place]
 		start := t.from + shared
 		t.word = sortWord(b.wordAt(start), t.to-start)
+		longest = max(longest, t.to-t.from)
 	}
+	return longest, longest - shared
 }
 
 // commonPrefix counts the equal bytes at two offsets, up to most.
@@ -147,6 +154,21 @@ func (b *tieBreaker) commonPrefix(x, y, most uint32) uint32 {
 func sortWord(start uint64, size uint32) uint64 {
 	kept := min(size, wordSize-1)
 	return start&^(^uint64(0)>>(8*kept)) | uint64(min(size, wordSize))
+}
+
+// sortByRank is for a few names that end within their words, such as those of
+// one list.
+func (b *tieBreaker) sortByRank(places []uint32) {
+	var words [mostCounted]uint64
+	for i, place := range places {
+		words[i] = b.ties[place].word
+	}
+	sorted := b.spare[:len(places)]
+	for i, place := range places {
+		// Of equal words, those that came earlier count as below.
+		sorted[rank(words[:i], words[i]+1)+rank(words[i:len(places)], words[i])] = place
+	}
+	copy(places, sorted)
 }
 
 // sort is a quicksort that sets aside all that equal the pivot. So it is stable,

@@ -56,11 +56,11 @@ func (r *Report) warn(warnings ...string) {
 }
 
 // open treats a file as a run without a folder.
-func open(path string) (run *runfolder.Run, err error) {
+func open(path string) (run *runfolder.Outline, err error) {
 	if runfolder.IsFolder(path) {
 		run, err = runfolder.Open(path)
 	} else {
-		run = new(runfolder.Run)
+		run = new(runfolder.Outline)
 		run.Bench, err = benchdata.ReadFile(path)
 	}
 	if err == nil && len(run.Bench.Keys) == 0 {

@@ -15,19 +15,18 @@ import (
 
 	"github.com/sigbench/sigbench/internal/benchdata"
 	"github.com/sigbench/sigbench/internal/runfolder"
-	"github.com/sigbench/sigbench/loadgen"
 )
 
 // addRuns compares what run folders hold besides benchmarks.
-func (c *comparison) addRuns(old, cur *runfolder.Run) error {
-	c.warn(runfolder.Differences(old, cur)...)
-	attackName := func(s *loadgen.Summary) string { return "Attack/" + s.Name }
+func (c *comparison) addRuns(old, cur *runfolder.Outline) error {
+	c.warn(runfolder.Differences(&old.Folder, &cur.Folder)...)
+	attackName := func(s *runfolder.Attack) string { return "Attack/" + s.Name }
 	for before, after := range inBoth(&c.Report, old.Attacks, cur.Attacks, attackName) {
 		if err := c.addAttack(attack{old, before}, attack{cur, after}); err != nil {
 			return err
 		}
 	}
-	variantName := func(run *runfolder.Run) string { return "isa=" + filepath.Base(run.Dir) }
+	variantName := func(run *runfolder.Outline) string { return "isa=" + filepath.Base(run.Dir) }
 	for before, after := range inBoth(&c.Report, old.Variants, cur.Variants, variantName) {
 		c.addBenchmarks(before.Bench, after.Bench, variantName(after))
 	}
@@ -62,11 +61,11 @@ func inBoth[T any](r *Report, old, cur []T, name func(T) string) iter.Seq2[T, T]
 }
 
 // capacity is empty if the run found none.
-func capacity(run *runfolder.Run) []float64 {
-	if run.Capacity == nil || run.Capacity.Capacity == nil {
+func capacity(run *runfolder.Outline) []float64 {
+	if run.Capacity == nil {
 		return nil
 	}
-	return []float64{*run.Capacity.Capacity}
+	return []float64{*run.Capacity}
 }
 
 // addSingle adds a row with one figure a side, which no test can judge.
@@ -83,13 +82,13 @@ func (c *comparison) addSingle(name, unit string, old, cur float64, verdict Verd
 }
 
 type attack struct {
-	run *runfolder.Run
-	*loadgen.Summary
+	run *runfolder.Outline
+	*runfolder.Attack
 }
 
 func (c *comparison) addAttack(old, cur attack) error {
-	a, errOld := medians(old.run, old.Summary)
-	b, errNew := medians(cur.run, cur.Summary)
+	a, errOld := medians(old.run, old.Attack)
+	b, errNew := medians(cur.run, cur.Attack)
 	if err := errors.Join(errOld, errNew); err != nil {
 		return err
 	}
@@ -128,8 +127,8 @@ func (c *comparison) addAttack(old, cur attack) error {
 
 // medians cuts an attack into ten stretches, to get samples out of it, and returns
 // the median latency of each. There are none if the results were not kept.
-func medians(run *runfolder.Run, s *loadgen.Summary) (all []float64, err error) {
-	f, err := os.Open(run.ResultsPath(s))
+func medians(run *runfolder.Outline, s *runfolder.Attack) (all []float64, err error) {
+	f, err := os.Open(run.ResultsPath(s.Name))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	} else if err != nil {

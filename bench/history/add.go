@@ -156,7 +156,7 @@ func readRun(dir string) (*entry, error) {
 		Machine:  m.Name() + "; " + m.Backends.String(),
 		Commit:   m.Commit,
 		Measured: m.Started,
-		warnings: runfolder.Differences(run),
+		warnings: runfolder.Differences(&run.Folder),
 	}
 	e.addMedians(run.Bench)
 	for _, s := range run.Attacks {

@@ -12,7 +12,7 @@ import (
 
 	"github.com/sigbench/sigbench/internal/cpus"
 	"github.com/sigbench/sigbench/internal/report"
-	"github.com/sigbench/sigbench/internal/runfolder"
+	"github.com/sigbench/sigbench/internal/runs"
 	"github.com/sigbench/sigbench/internal/table"
 )
 
@@ -39,16 +39,16 @@ func compareCPUs(_ context.Context, c *cli.Command) error {
 		}
 		prices[text[:i]] = price
 	}
-	runs, err := runfolder.OpenAll(c.Args().Slice())
+	all, err := runs.OpenAll(c.Args().Slice())
 	switch {
 	case err != nil:
 		return err
-	case len(runs) == 0:
+	case len(all) == 0:
 		return errors.New("name one or more run folders")
-	case len(runs) == 1 && len(runs[0].Variants) > 0:
-		runs = runs[0].Variants
+	case len(all) == 1 && len(all[0].Variants) > 0:
+		all = all[0].Variants
 	}
-	comparison, err := cpus.Compare(runs, c.String("baseline"), prices)
+	comparison, err := cpus.Compare(all, c.String("baseline"), prices)
 	if err != nil {
 		return err
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/sigbench/sigbench/internal/fleet"
 	"github.com/sigbench/sigbench/internal/report"
 	"github.com/sigbench/sigbench/internal/runfolder"
+	"github.com/sigbench/sigbench/internal/runs"
 	"github.com/sigbench/sigbench/internal/sizing"
 	"github.com/sigbench/sigbench/internal/table"
 	"github.com/sigbench/sigbench/loadgen"
@@ -182,8 +183,8 @@ func fleetRun(ctx context.Context, c *cli.Command) error {
 	if err = cmp.Or(err, f.Close()); len(folders) == 0 {
 		return err
 	}
-	runs, errOpen := runfolder.OpenAll(folders)
-	comparison, errCompare := cpus.Compare(runs, "", nil)
+	opened, errOpen := runs.OpenAll(folders)
+	comparison, errCompare := cpus.Compare(opened, "", nil)
 	if err := cmp.Or(errOpen, errCompare); err != nil {
 		return err
 	}

@@ -9,22 +9,16 @@ import (
 	"crypto/rand"
 	"fmt"
 	"io"
-	mathrand "math/rand/v2"
-	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
 	"time"
 
-	vegeta "github.com/tsenart/vegeta/v12/lib"
-
 	"github.com/sigbench/sigbench/core"
 	"github.com/sigbench/sigbench/core/digest"
 	"github.com/sigbench/sigbench/core/lanes"
 	"github.com/sigbench/sigbench/internal/process"
-	"github.com/sigbench/sigbench/internal/sample"
-	"github.com/sigbench/sigbench/loadgen"
 )
 
 // The lines in which serve announces its addresses start with these.
@@ -104,18 +98,4 @@ func (t *Target) Stop() error {
 		return fmt.Errorf("%w: %s", err, strings.TrimSpace(t.stderr.String()))
 	}
 	return nil
-}
-
-// Targets returns varied requests of one shape for the target at url.
-func Targets(url string, scheme core.Scheme, shape sample.Shape) (*loadgen.Targets, error) {
-	rng := mathrand.New(mathrand.NewPCG(1, 1))
-	targets := make([]vegeta.Target, 16)
-	for i := range targets {
-		r := sample.Request(rng, scheme, shape)
-		targets[i] = vegeta.Target{Method: string(r.Method), URL: url + string(r.URI), Body: r.Body, Header: http.Header{}}
-		for _, h := range r.Headers {
-			targets[i].Header.Add(string(h.Name), string(h.Value))
-		}
-	}
-	return loadgen.NewTargets(targets...)
 }

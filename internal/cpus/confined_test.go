@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sigbench/sigbench/internal/runfolder"
+	"github.com/sigbench/sigbench/internal/runs"
 )
 
 func TestARunOnPartOfAMachineIsNamed(t *testing.T) {
@@ -13,7 +13,7 @@ func TestARunOnPartOfAMachineIsNamed(t *testing.T) {
 	whole.Manifest.Cores, whole.Manifest.OnlineCores = 2, 2
 	quota.Manifest.Cores, quota.Manifest.CPUQuota = 2, 1.5
 	bound.Manifest.Cores, bound.Manifest.OnlineCores = 2, 64
-	c, err := Compare([]*runfolder.Run{whole, quota, bound}, "", nil)
+	c, err := Compare([]*runs.Run{whole, quota, bound}, "", nil)
 	if err != nil {
 		t.Fatal(err)
 	}

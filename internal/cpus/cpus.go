@@ -15,6 +15,7 @@ import (
 	"github.com/sigbench/sigbench/internal/benchdata"
 	"github.com/sigbench/sigbench/internal/machine"
 	"github.com/sigbench/sigbench/internal/runfolder"
+	"github.com/sigbench/sigbench/internal/runs"
 )
 
 // Version is the version of a Comparison's JSON.
@@ -73,16 +74,16 @@ type Cell struct {
 
 // Compare names each run after its folder. The baseline defaults to the first
 // that is not emulated; prices are by name.
-func Compare(runs []*runfolder.Run, baseline string, prices map[string]float64) (*Comparison, error) {
-	c := &Comparison{Version: Version, Rows: []Row{}, Warnings: append([]string{}, runfolder.Differences(runs...)...)}
-	if commits := runfolder.Distinct(runs, func(m runfolder.Manifest) string { return m.Commit }); len(commits) > 1 {
+func Compare(all []*runs.Run, baseline string, prices map[string]float64) (*Comparison, error) {
+	c := &Comparison{Version: Version, Rows: []Row{}, Warnings: append([]string{}, runfolder.Differences(runs.Folders(all)...)...)}
+	if commits := runfolder.Distinct(runs.Folders(all), func(m runfolder.Manifest) string { return m.Commit }); len(commits) > 1 {
 		c.Warnings = append(c.Warnings, "the commits differ ("+strings.Join(commits, "; ")+")")
 	}
-	names, err := nameRuns(runs)
+	names, err := nameRuns(all)
 	if err != nil {
 		return nil, err
 	}
-	for i, run := range runs {
+	for i, run := range all {
 		m := run.Manifest
 		c.Machines = append(c.Machines, Machine{Name: names[i], Machine: m.Machine, Commit: m.Commit, GoVersion: m.GoVersion})
 		if m.Emulator != "" {
@@ -96,7 +97,7 @@ func Compare(runs []*runfolder.Run, baseline string, prices map[string]float64) 
 		c.Baseline = cmp.Or(c.Baseline, names[i])
 		c.addRows(names[i], run.Bench)
 	}
-	if err := c.choose(runs, baseline, prices); err != nil {
+	if err := c.choose(all, baseline, prices); err != nil {
 		return nil, err
 	}
 	slices.SortStableFunc(c.Rows, func(a, b Row) int { return slices.Index(Modes, a.Mode) - slices.Index(Modes, b.Mode) })
@@ -105,10 +106,10 @@ func Compare(runs []*runfolder.Run, baseline string, prices map[string]float64) 
 }
 
 // nameRuns takes as much of the paths as it needs to tell them apart.
-func nameRuns(runs []*runfolder.Run) ([]string, error) {
+func nameRuns(all []*runs.Run) ([]string, error) {
 	for _, name := range []func(string) string{filepath.Base, filepath.Clean} {
 		var names []string
-		for _, run := range runs {
+		for _, run := range all {
 			names = append(names, name(run.Dir))
 		}
 		if len(slices.Compact(slices.Sorted(slices.Values(names)))) == len(names) {
@@ -118,11 +119,11 @@ func nameRuns(runs []*runfolder.Run) ([]string, error) {
 	return nil, errors.New("a run folder is named twice")
 }
 
-func (c *Comparison) choose(runs []*runfolder.Run, baseline string, prices map[string]float64) error {
+func (c *Comparison) choose(all []*runs.Run, baseline string, prices map[string]float64) error {
 	find := func(name string) (*Machine, error) {
 		var names []string
 		for i := range c.Machines {
-			if names = append(names, c.Machines[i].Name); names[i] == name || filepath.Clean(runs[i].Dir) == filepath.Clean(name) {
+			if names = append(names, c.Machines[i].Name); names[i] == name || filepath.Clean(all[i].Dir) == filepath.Clean(name) {
 				return &c.Machines[i], nil
 			}
 		}

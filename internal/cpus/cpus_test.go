@@ -7,10 +7,11 @@ import (
 
 	"github.com/sigbench/sigbench/internal/benchdata"
 	"github.com/sigbench/sigbench/internal/runfolder"
+	"github.com/sigbench/sigbench/internal/runs"
 )
 
 // run takes benchmark names and their ns/op.
-func run(t *testing.T, dir string, times map[string]float64) *runfolder.Run {
+func run(t *testing.T, dir string, times map[string]float64) *runs.Run {
 	t.Helper()
 	var text string
 	for name, ns := range times {
@@ -20,19 +21,19 @@ func run(t *testing.T, dir string, times map[string]float64) *runfolder.Run {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &runfolder.Run{Dir: dir, Bench: f, Manifest: runfolder.Manifest{Complete: true}}
+	return &runs.Run{Folder: runfolder.Folder{Dir: dir, Bench: f, Manifest: runfolder.Manifest{Complete: true}}}
 }
 
 func TestCompare(t *testing.T) {
 	const a, b, c, scale = "Verify/scheme=s/case=a/impl=fast", "Verify/scheme=s/case=b/impl=fast", "Verify/scheme=s/case=c/impl=fast", "Scale/scheme=s/case=a/cores="
 	emulated := run(t, "runs/qemu", map[string]float64{a: 1})
 	emulated.Manifest.Emulator, emulated.Manifest.Commit = "qemu", "other"
-	runs := []*runfolder.Run{
+	all := []*runs.Run{
 		emulated,
 		run(t, "runs/old", map[string]float64{a: 800, b: 200, c: 1, scale + "1": 800, scale + "2": 400}),
 		run(t, "runs/new", map[string]float64{a: 100, b: 100, scale + "2": 50, scale + "16": 10}),
 	}
-	got, err := Compare(runs, "", map[string]float64{"runs/new/": 2, "qemu": 1})
+	got, err := Compare(all, "", map[string]float64{"runs/new/": 2, "qemu": 1})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -46,7 +47,7 @@ func TestCompare(t *testing.T) {
 		}
 	}
 	for _, baseline := range []string{"qemu", "missing"} {
-		if _, err := Compare(runs, baseline, nil); err == nil {
+		if _, err := Compare(all, baseline, nil); err == nil {
 			t.Errorf("%s is accepted as the baseline", baseline)
 		}
 	}

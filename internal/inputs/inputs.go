@@ -13,6 +13,7 @@ import (
 
 	"github.com/sigbench/sigbench/internal/fleet"
 	"github.com/sigbench/sigbench/internal/runfolder"
+	"github.com/sigbench/sigbench/internal/runs"
 	"github.com/sigbench/sigbench/internal/sizing"
 	"github.com/sigbench/sigbench/internal/textfile"
 	"github.com/sigbench/sigbench/loadgen"
@@ -20,7 +21,7 @@ import (
 
 // A Set is run folders, capacity summaries, and all other attacks merged.
 type Set struct {
-	Runs       []*runfolder.Run
+	Runs       []*runs.Run
 	Capacities []*sizing.Result
 	Attack     *loadgen.Summary // nil if there is none
 }
@@ -68,7 +69,7 @@ type reader struct {
 
 func (r *reader) read(path string) error {
 	if runfolder.IsFolder(path) {
-		run, err := runfolder.Open(path)
+		run, err := runs.Open(path)
 		r.Runs = append(r.Runs, run)
 		return err
 	}

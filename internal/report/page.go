@@ -13,6 +13,7 @@ import (
 	"github.com/sigbench/sigbench/internal/cpus"
 	"github.com/sigbench/sigbench/internal/machine"
 	"github.com/sigbench/sigbench/internal/runfolder"
+	"github.com/sigbench/sigbench/internal/runs"
 	"github.com/sigbench/sigbench/internal/sizing"
 	"github.com/sigbench/sigbench/internal/table"
 	"github.com/sigbench/sigbench/loadgen"
@@ -24,7 +25,7 @@ const HistoryThreshold = 0.02
 
 // Material is what a page is made from. Any of it may be missing.
 type Material struct {
-	Runs       []*runfolder.Run
+	Runs       []*runs.Run
 	Attacks    []*loadgen.Summary
 	Capacities []*sizing.Result
 	History    []history.Series
@@ -34,7 +35,7 @@ type Material struct {
 func Page(m Material) *Document {
 	d := &Document{title: "sigbench report"}
 	// Several runs are told apart by their folders.
-	label := func(run *runfolder.Run) string { return map[bool]string{true: " (" + run.Dir + ")"}[len(m.Runs) > 1] }
+	label := func(run *runs.Run) string { return map[bool]string{true: " (" + run.Dir + ")"}[len(m.Runs) > 1] }
 	d.answers(m, label)
 	for _, run := range m.Runs {
 		d.verifySection(run.Bench, label(run))
@@ -60,7 +61,7 @@ func Page(m Material) *Document {
 	return d
 }
 
-func (d *Document) answers(m Material, label func(*runfolder.Run) string) {
+func (d *Document) answers(m Material, label func(*runs.Run) string) {
 	var doubts []string
 	capacityOf := func(r *sizing.Result) {
 		d.say(capacityAnswer(r))
@@ -86,7 +87,7 @@ func (d *Document) answers(m Material, label func(*runfolder.Run) string) {
 	d.warn(doubts)
 }
 
-func costAnswer(run *runfolder.Run, label string) []string {
+func costAnswer(run *runs.Run, label string) []string {
 	of := func(scheme, kind, impl string) []float64 {
 		return request{scheme, kind}.times(run.Bench, "Verify", impl)
 	}
@@ -109,7 +110,7 @@ func costAnswer(run *runfolder.Run, label string) []string {
 }
 
 // runDoubts lists what cannot be trusted in a run.
-func runDoubts(run *runfolder.Run) (doubts []string) {
+func runDoubts(run *runs.Run) (doubts []string) {
 	m := run.Manifest
 	if m.Emulator != "" {
 		doubts = append(doubts, "this run was under the emulator "+m.Emulator+", so its times say nothing about any real CPU")

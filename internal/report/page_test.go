@@ -11,7 +11,7 @@ import (
 
 	"github.com/sigbench/sigbench/bench/history"
 	"github.com/sigbench/sigbench/internal/cpus"
-	"github.com/sigbench/sigbench/internal/runfolder"
+	"github.com/sigbench/sigbench/internal/runs"
 	"github.com/sigbench/sigbench/loadgen"
 )
 
@@ -58,12 +58,12 @@ func TestAPageOfResultsHasOnlyItsOwnSections(t *testing.T) {
 }
 
 func TestAPageOfARun(t *testing.T) {
-	run, err := runfolder.Open("../runfolder/testdata/v1")
+	run, err := runs.Open("../runfolder/testdata/v1")
 	if err != nil {
 		t.Fatal(err)
 	}
 	run.Manifest.CPU = hostile
-	_, headings := render(t, Page(Material{Runs: []*runfolder.Run{run}, History: []history.Series{{
+	_, headings := render(t, Page(Material{Runs: []*runs.Run{run}, History: []history.Series{{
 		Name: hostile, Machine: hostile, Unit: "sec/op", Points: []history.Point{{Value: 1}, {Commit: hostile, Value: 2}},
 		Shifts: []history.Shift{{Commit: hostile, From: 1, To: 2}},
 	}}}))
@@ -73,7 +73,7 @@ func TestAPageOfARun(t *testing.T) {
 	}
 	other := *run
 	other.Dir = "=" + strings.ReplaceAll(hostile, "/", "")
-	c, err := cpus.Compare([]*runfolder.Run{run, &other}, "", map[string]float64{"v1": 1})
+	c, err := cpus.Compare([]*runs.Run{run, &other}, "", map[string]float64{"v1": 1})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/sigbench/sigbench/internal/benchdata"
 	"github.com/sigbench/sigbench/internal/cpus"
-	"github.com/sigbench/sigbench/internal/runfolder"
+	"github.com/sigbench/sigbench/internal/runs"
 	"github.com/sigbench/sigbench/internal/table"
 )
 
@@ -18,7 +18,7 @@ import (
 var headlineCases = []string{"small", "16KiB", "forged", "forged-warm"}
 
 // RunText returns the results of a run on one screen.
-func RunText(run *runfolder.Run) string {
+func RunText(run *runs.Run) string {
 	m := run.Manifest
 	heading := fmt.Sprintf("%s, %.4g cores, %s/%s, %s; %v",
 		m.CPU, m.UsableCores(), m.OS, m.Arch, m.GoVersion, m.Backends)

@@ -7,7 +7,7 @@ import (
 )
 
 // Differences warns of what, besides code and CPU, keeps runs from being alike.
-func Differences(runs ...*Run) (warnings []string) {
+func Differences(runs ...*Folder) (warnings []string) {
 	for _, aspect := range []struct {
 		what string
 		of   func(Manifest) string
@@ -28,7 +28,7 @@ func Differences(runs ...*Run) (warnings []string) {
 }
 
 // Distinct lists the values that some part of the manifest takes among runs.
-func Distinct(runs []*Run, of func(Manifest) string) (values []string) {
+func Distinct(runs []*Folder, of func(Manifest) string) (values []string) {
 	for _, r := range runs {
 		if value := of(r.Manifest); !slices.Contains(values, value) {
 			values = append(values, value)

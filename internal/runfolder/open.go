@@ -8,11 +8,39 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/sigbench/sigbench/internal/benchdata"
 	"github.com/sigbench/sigbench/internal/textfile"
-	"github.com/sigbench/sigbench/loadgen"
 )
+
+// SummaryVersion is the newest format of a summary that can be read.
+const SummaryVersion = 1
+
+// An Outline is a run with only the headline figures of its summaries.
+type Outline struct {
+	Folder
+	Attacks  []*Attack  // in the order in which they started
+	Capacity *float64   // in requests a second; nil if none was found
+	Variants []*Outline // the same machine on each of several instruction sets
+}
+
+// An Attack is the headline of a summary.
+type Attack struct {
+	File       string    `json:"-"` // holds the whole summary
+	Name       string    `json:"name"`
+	Start      time.Time `json:"start"`
+	Requests   uint64    `json:"requests"`
+	Success    float64   `json:"success"`
+	Throughput float64   `json:"throughput"`
+	Latency    struct {
+		P50 float64 `json:"p50"`
+		P99 float64 `json:"p99"`
+	} `json:"latency_ms"`
+	Generator struct {
+		Saturated bool `json:"saturated"`
+	} `json:"generator"`
+}
 
 // IsFolder reports whether path is a directory.
 func IsFolder(path string) bool {
@@ -20,57 +48,86 @@ func IsFolder(path string) bool {
 	return err == nil && info.IsDir()
 }
 
-// OpenAll reads several run folders.
-func OpenAll(dirs []string) (runs []*Run, err error) {
-	for _, dir := range dirs {
-		run, err := Open(dir)
-		if err != nil {
-			return nil, err
-		}
-		runs = append(runs, run)
-	}
-	return runs, nil
-}
-
 // Open reads a run folder. One that was cut short has whatever it got to.
-func Open(dir string) (*Run, error) {
-	r := &Run{Dir: dir}
+func Open(dir string) (*Outline, error) {
 	entries, err := os.ReadDir(dir)
 	if err != nil {
 		return nil, err
 	}
-	if err = textfile.ReadVersioned(r.Path(ManifestFile), Version, &r.Manifest); errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%s is not a run folder: it has no %s", dir, ManifestFile)
-	} else if err != nil {
+	o := &Outline{Folder: Folder{Dir: dir}}
+	if err := o.readManifest(); err != nil {
 		return nil, err
 	}
-	if r.Bench, err = benchdata.ReadFile(r.Path(BenchFile)); errors.Is(err, fs.ErrNotExist) && !r.Manifest.Complete {
-		r.Bench = new(benchdata.File)
-	} else if err != nil {
+	if err := o.readBench(); err != nil {
 		return nil, err
 	}
+	if err := o.readAttacks(entries); err != nil {
+		return nil, err
+	}
+	if err := o.readCapacity(); err != nil {
+		return nil, err
+	}
+	if err := o.readVariants(); err != nil {
+		return nil, err
+	}
+	return o, nil
+}
+
+func (o *Outline) readManifest() error {
+	err := textfile.ReadVersioned(o.Path(ManifestFile), Version, &o.Manifest)
+	if errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%s is not a run folder: it has no %s", o.Dir, ManifestFile)
+	}
+	return err
+}
+
+func (o *Outline) readBench() (err error) {
+	o.Bench, err = benchdata.ReadFile(o.Path(BenchFile))
+	if errors.Is(err, fs.ErrNotExist) && !o.Manifest.Complete {
+		o.Bench = new(benchdata.File)
+		return nil
+	}
+	return err
+}
+
+func (o *Outline) readAttacks(entries []fs.DirEntry) error {
 	for _, entry := range entries {
-		if name := entry.Name(); strings.HasPrefix(name, "attack-") && strings.HasSuffix(name, ".json") {
-			s := new(loadgen.Summary)
-			if err := textfile.ReadVersioned(r.Path(name), loadgen.SummaryVersion, s); err != nil {
-				return nil, err
-			}
-			r.Attacks = append(r.Attacks, s)
+		name := entry.Name()
+		if !strings.HasPrefix(name, attackPrefix) || !strings.HasSuffix(name, summarySuffix) {
+			continue
 		}
+		attack := &Attack{File: o.Path(name)}
+		if err := textfile.ReadVersioned(attack.File, SummaryVersion, attack); err != nil {
+			return err
+		}
+		o.Attacks = append(o.Attacks, attack)
 	}
-	if err := textfile.ReadVersioned(r.Path(CapacityFile), loadgen.SummaryVersion, &r.Capacity); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, err
+	slices.SortStableFunc(o.Attacks, func(a, b *Attack) int { return a.Start.Compare(b.Start) })
+	return nil
+}
+
+func (o *Outline) readCapacity() error {
+	var summary struct {
+		Capacity *float64 `json:"capacity_rps"`
 	}
-	for _, name := range r.Manifest.Variants {
+	err := textfile.ReadVersioned(o.Path(CapacityFile), SummaryVersion, &summary)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	o.Capacity = summary.Capacity
+	return err
+}
+
+func (o *Outline) readVariants() error {
+	for _, name := range o.Manifest.Variants {
 		if !filepath.IsLocal(name) || filepath.Clean(name) == "." {
-			return nil, fmt.Errorf("%s: the variant %q is not a subfolder", r.Path(ManifestFile), name)
+			return fmt.Errorf("%s: the variant %q is not a subfolder", o.Path(ManifestFile), name)
 		}
-		variant, err := Open(r.Path(name))
+		variant, err := Open(o.Path(name))
 		if err != nil {
-			return nil, err
+			return err
 		}
-		r.Variants = append(r.Variants, variant)
+		o.Variants = append(o.Variants, variant)
 	}
-	slices.SortStableFunc(r.Attacks, func(a, b *loadgen.Summary) int { return a.Start.Compare(b.Start) })
-	return r, nil
+	return nil
 }

@@ -1,4 +1,8 @@
-// Package runfolder keeps the results of a run on disk.
+// Package runfolder is the stored format of a run: a folder with a manifest, the
+// benchmarks, and the summaries of attacks and of a capacity search.
+//
+// It knows the folder and a few figures of each summary, which is enough to compare
+// runs. The summaries' whole types belong to the load generator, above this package.
 package runfolder
 
 import (
@@ -13,8 +17,6 @@ import (
 	"github.com/sigbench/sigbench/internal/atomicfile"
 	"github.com/sigbench/sigbench/internal/benchdata"
 	"github.com/sigbench/sigbench/internal/machine"
-	"github.com/sigbench/sigbench/internal/sizing"
-	"github.com/sigbench/sigbench/loadgen"
 )
 
 // Version is the version of the folder format that this release writes.
@@ -26,6 +28,10 @@ const (
 	BenchFile    = "bench.txt"
 	CapacityFile = "capacity.json"
 	ReportFile   = "report.html"
+
+	attackPrefix  = "attack-"
+	summarySuffix = ".json"
+	resultsSuffix = ".bin"
 )
 
 // A Manifest says where and how a run was made.
@@ -50,21 +56,18 @@ type Settings struct {
 	StepSeconds   float64 `json:"step_seconds"`
 }
 
-// A Run is the content of a run folder.
-type Run struct {
+// A Folder is where a run is kept, with the parts of it that every reader needs.
+type Folder struct {
 	Dir      string
 	Manifest Manifest
 	Bench    *benchdata.File
-	Attacks  []*loadgen.Summary
-	Capacity *sizing.Result // nil if there is none
-	Variants []*Run         // the same machine on each of several instruction sets
 }
 
 // Create claims dir for a new run. It must be new or empty. With no dir, the run
 // gets a folder under results/ that is named for the time.
-func Create(dir string, m Manifest) (*Run, error) {
+func Create(dir string, m Manifest) (*Folder, error) {
 	m.Version = Version
-	r := &Run{Dir: dir, Manifest: m, Bench: new(benchdata.File)}
+	r := &Folder{Dir: dir, Manifest: m, Bench: new(benchdata.File)}
 	if dir != "" {
 		return r, r.claim()
 	}
@@ -90,7 +93,7 @@ func MakeEmpty(dir string) error {
 	return err
 }
 
-func (r *Run) claim() error {
+func (r *Folder) claim() error {
 	if err := MakeEmpty(r.Dir); err != nil {
 		return err
 	}
@@ -105,13 +108,13 @@ func (r *Run) claim() error {
 }
 
 // Path returns where a file of the run is.
-func (r *Run) Path(name string) string { return filepath.Join(r.Dir, name) }
+func (r *Folder) Path(name string) string { return filepath.Join(r.Dir, name) }
 
 // SaveManifest writes the manifest as it now is.
-func (r *Run) SaveManifest() error { return atomicfile.WriteJSON(r.Path(ManifestFile), r.Manifest) }
+func (r *Folder) SaveManifest() error { return atomicfile.WriteJSON(r.Path(ManifestFile), r.Manifest) }
 
 // SaveBench stores the output of the benchmarks.
-func (r *Run) SaveBench(text []byte) error {
+func (r *Folder) SaveBench(text []byte) error {
 	if err := atomicfile.Write(r.Path(BenchFile), text); err != nil {
 		return err
 	}
@@ -122,22 +125,13 @@ func (r *Run) SaveBench(text []byte) error {
 	return err
 }
 
-// SaveAttack stores an attack's summary and its results in vegeta's format.
-func (r *Run) SaveAttack(s *loadgen.Summary, results []byte) error {
-	r.Attacks = append(r.Attacks, s)
-	return errors.Join(
-		atomicfile.Write(r.ResultsPath(s), results),
-		atomicfile.WriteJSON(r.Path("attack-"+s.Name+".json"), s))
-}
+// SummaryPath is the file of an attack's summary.
+func (r *Folder) SummaryPath(attack string) string { return r.attackPath(attack, summarySuffix) }
 
-// ResultsPath is the file of an attack's single results. The name may come from
-// a stored summary, so it cannot lead out of the folder.
-func (r *Run) ResultsPath(s *loadgen.Summary) string {
-	return r.Path(filepath.Base("attack-" + s.Name + ".bin"))
-}
+// ResultsPath is the file of an attack's single results.
+func (r *Folder) ResultsPath(attack string) string { return r.attackPath(attack, resultsSuffix) }
 
-// SaveCapacity stores the result of a capacity search.
-func (r *Run) SaveCapacity(result *sizing.Result) error {
-	r.Capacity = result
-	return atomicfile.WriteJSON(r.Path(CapacityFile), result)
+// attackPath may get a name from a stored summary, which must not lead out of the folder.
+func (r *Folder) attackPath(attack, suffix string) string {
+	return r.Path(filepath.Base(attackPrefix + attack + suffix))
 }

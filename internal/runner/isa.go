@@ -9,7 +9,7 @@ import (
 	"github.com/sigbench/sigbench/bench"
 	"github.com/sigbench/sigbench/core/lanes"
 	"github.com/sigbench/sigbench/internal/machine"
-	"github.com/sigbench/sigbench/internal/runfolder"
+	"github.com/sigbench/sigbench/internal/runs"
 )
 
 // isaFilter selects the benchmarks that sigbench cpus shows, in a few sizes.
@@ -44,7 +44,7 @@ func (r *runner) saveVariant(isa string, text []byte, complete bool) error {
 	}
 	m := r.Manifest
 	m.Backends, m.Complete, m.Variants = machine.CurrentBackends(), complete, nil
-	variant, err := runfolder.Create(r.Path(isa), m)
+	variant, err := runs.Create(r.Path(isa), m)
 	if err != nil {
 		return err
 	}

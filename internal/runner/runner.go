@@ -22,6 +22,7 @@ import (
 	"github.com/sigbench/sigbench/internal/machine"
 	"github.com/sigbench/sigbench/internal/report"
 	"github.com/sigbench/sigbench/internal/runfolder"
+	"github.com/sigbench/sigbench/internal/runs"
 	"github.com/sigbench/sigbench/internal/sample"
 	"github.com/sigbench/sigbench/internal/sizing"
 	"github.com/sigbench/sigbench/internal/version"
@@ -48,19 +49,19 @@ func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Se
 
 type runner struct {
 	Options
-	*runfolder.Run
+	*runs.Run
 	settings runfolder.Settings
 }
 
 // Run measures everything. Once the folder exists it is returned, with whatever
 // was measured, even beside an error.
-func Run(ctx context.Context, o Options) (*runfolder.Run, error) {
+func Run(ctx context.Context, o Options) (*runs.Run, error) {
 	r := runner{Options: o, settings: full}
 	if o.Quick {
 		r.settings = quick
 	}
 	var err error
-	r.Run, err = runfolder.Create(o.Out, runfolder.Manifest{
+	r.Run, err = runs.Create(o.Out, runfolder.Manifest{
 		Commit: version.Commit(), GoVersion: runtime.Version(), Started: time.Now().UTC().Truncate(time.Second),
 		Machine: machine.Describe(), Settings: r.settings,
 	})
@@ -77,7 +78,7 @@ func Run(ctx context.Context, o Options) (*runfolder.Run, error) {
 }
 
 func (r *runner) writeReport() error {
-	material := report.Material{Runs: []*runfolder.Run{r.Run}}
+	material := report.Material{Runs: []*runs.Run{r.Run}}
 	var errHistory error
 	if entries, _ := os.ReadDir(r.History); len(entries) > 0 {
 		material.History, errHistory = history.Show(r.History, history.Query{Threshold: report.HistoryThreshold, Keep: func(s *history.Series) bool {
@@ -123,7 +124,7 @@ func (r *runner) attack(ctx context.Context) (err error) {
 }
 
 func (r *runner) attackWith(ctx context.Context, target *child.Target, scheme core.Scheme) error {
-	targets, err := child.Targets(target.URL, scheme, sample.Shape{})
+	targets, err := sizing.SampleTargets(target.URL, scheme, sample.Shape{})
 	if err != nil {
 		return err
 	}
@@ -158,7 +159,7 @@ func (r *runner) capacity(ctx context.Context) error {
 
 // Check returns an error if the target gave a wrong answer, or none, to any
 // request that was sent.
-func Check(run *runfolder.Run) error {
+func Check(run *runs.Run) error {
 	for _, s := range run.Attacks {
 		if failed := s.Requests - s.Unsent - s.Successes; failed > 0 {
 			return fmt.Errorf("%s: %d requests got a wrong answer or none: %v", s.Name, failed, s.Errors)

@@ -83,7 +83,7 @@ func measureCost(ctx context.Context, cores []int, scheme core.Scheme, o CostOpt
 // load keeps a server busy and returns what that took of it. A turn is made
 // longer until it dwarfs the cost of connecting and of reading the metrics.
 func load(ctx context.Context, server *child.Target, scheme core.Scheme, invalid float64, length time.Duration) (child.Usage, error) {
-	targets, err := child.Targets(server.URL, scheme, sample.Shape{})
+	targets, err := SampleTargets(server.URL, scheme, sample.Shape{})
 	if err != nil {
 		return child.Usage{}, err
 	}

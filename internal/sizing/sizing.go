@@ -66,7 +66,7 @@ func BuiltIn(ctx context.Context, a loadgen.Attack, search capacity.Search, cost
 	}
 	defer func() { err = cmp.Or(err, target.Stop()) }()
 	a.Keys, a.MaxWorkers = []*core.Key{target.Key}, cmp.Or(a.MaxWorkers, builtInWorkers)
-	if a.Targets, err = child.Targets(target.URL, a.Scheme, sample.Shape{}); err != nil {
+	if a.Targets, err = SampleTargets(target.URL, a.Scheme, sample.Shape{}); err != nil {
 		return r, err
 	}
 	if cost := r.costOf(scheme); search.StartRate == 0 && cost != nil {

@@ -1,4 +1,4 @@
-package runfolder
+package runs
 
 import (
 	"os"
@@ -7,13 +7,16 @@ import (
 	"testing"
 
 	"github.com/sigbench/sigbench/internal/benchdata"
+	"github.com/sigbench/sigbench/internal/runfolder"
 	"github.com/sigbench/sigbench/loadgen"
 )
 
-// testdata/v1 is a real run in format version 1. It must never be regenerated:
+// version1 is a real run in format version 1. It must never be regenerated:
 // it stands for the folders that users have kept.
+const version1 = "../runfolder/testdata/v1"
+
 func TestVersion1OpensWhole(t *testing.T) {
-	run, err := Open("testdata/v1")
+	run, err := Open(version1)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -39,9 +42,9 @@ func TestVersion1OpensWhole(t *testing.T) {
 }
 
 func TestANewerVersionIsRefused(t *testing.T) {
-	for _, file := range []string{ManifestFile, "attack-mashery.json", CapacityFile} {
+	for _, file := range []string{runfolder.ManifestFile, "attack-mashery.json", runfolder.CapacityFile} {
 		dir := t.TempDir()
-		if err := os.CopyFS(dir, os.DirFS("testdata/v1")); err != nil {
+		if err := os.CopyFS(dir, os.DirFS(version1)); err != nil {
 			t.Fatal(err)
 		}
 		if err := os.WriteFile(filepath.Join(dir, file), []byte(`{"version": 2, "cores": "changed"}`), 0o600); err != nil {
@@ -55,12 +58,18 @@ func TestANewerVersionIsRefused(t *testing.T) {
 
 func TestRunsNeverShareAFolder(t *testing.T) {
 	t.Chdir(t.TempDir())
-	first, errFirst := Create("", Manifest{})
-	second, errSecond := Create("", Manifest{})
+	first, errFirst := Create("", runfolder.Manifest{})
+	second, errSecond := Create("", runfolder.Manifest{})
 	if errFirst != nil || errSecond != nil || first.Dir == second.Dir {
 		t.Fatalf("got %v and %v", errFirst, errSecond)
 	}
-	if _, err := Create(first.Dir, Manifest{}); err == nil {
+	if _, err := Create(first.Dir, runfolder.Manifest{}); err == nil {
 		t.Error("an existing run is taken over")
+	}
+}
+
+func TestAnOutlineReadsEverySummaryThatIsWritten(t *testing.T) {
+	if runfolder.SummaryVersion != loadgen.SummaryVersion {
+		t.Errorf("summaries have version %d, and outlines read %d", loadgen.SummaryVersion, runfolder.SummaryVersion)
 	}
 }

@@ -1,4 +1,4 @@
-package runfolder
+package runs
 
 import (
 	"encoding/json"
@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sigbench/sigbench/internal/runfolder"
 	"github.com/sigbench/sigbench/internal/sizing"
 	"github.com/sigbench/sigbench/loadgen"
 )
@@ -22,7 +23,7 @@ const (
 
 func knowsEveryField[T any](t *testing.T, file, rare string) {
 	t.Helper()
-	stored, err := os.ReadFile("testdata/v1/" + file)
+	stored, err := os.ReadFile(version1 + "/" + file)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -36,7 +37,7 @@ func knowsEveryField[T any](t *testing.T, file, rare string) {
 }
 
 func TestEveryFieldOfVersion1IsKnown(t *testing.T) {
-	knowsEveryField[Manifest](t, ManifestFile, rareInManifest)
-	knowsEveryField[sizing.Result](t, CapacityFile, rareInCapacity)
+	knowsEveryField[runfolder.Manifest](t, runfolder.ManifestFile, rareInManifest)
+	knowsEveryField[sizing.Result](t, runfolder.CapacityFile, rareInCapacity)
 	knowsEveryField[loadgen.Summary](t, "attack-canonical.json", rareInSummary)
 }

@@ -1,5 +1,5 @@
 COMMIT := $(shell git describe --always --dirty --abbrev=12 --exclude '*' 2>/dev/null)
-BUILD := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X github.com/sigbench/sigbench/internal/version.commit=$(COMMIT)'
+BUILD := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X github.com/sigbench/sigbench/cmd/internal/version.commit=$(COMMIT)'
 
 .PHONY: run build test promises generate fuzz peers gate dist
 

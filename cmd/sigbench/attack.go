@@ -15,9 +15,9 @@ import (
 	"github.com/urfave/cli/v3"
 	"golang.org/x/term"
 
+	"github.com/sigbench/sigbench/cmd/internal/progress"
+	"github.com/sigbench/sigbench/cmd/internal/report"
 	"github.com/sigbench/sigbench/internal/atomicfile"
-	"github.com/sigbench/sigbench/internal/progress"
-	"github.com/sigbench/sigbench/internal/report"
 	"github.com/sigbench/sigbench/internal/table"
 	"github.com/sigbench/sigbench/loadgen"
 )

@@ -13,11 +13,11 @@ import (
 
 	"github.com/urfave/cli/v3"
 
+	"github.com/sigbench/sigbench/cmd/internal/progress"
+	"github.com/sigbench/sigbench/cmd/internal/report"
+	"github.com/sigbench/sigbench/cmd/internal/sizing"
 	"github.com/sigbench/sigbench/core"
 	"github.com/sigbench/sigbench/internal/percent"
-	"github.com/sigbench/sigbench/internal/progress"
-	"github.com/sigbench/sigbench/internal/report"
-	"github.com/sigbench/sigbench/internal/sizing"
 	"github.com/sigbench/sigbench/loadgen"
 	"github.com/sigbench/sigbench/loadgen/capacity"
 )

@@ -14,7 +14,7 @@ import (
 	vegeta "github.com/tsenart/vegeta/v12/lib"
 	"github.com/urfave/cli/v3"
 
-	"github.com/sigbench/sigbench/internal/dialing"
+	"github.com/sigbench/sigbench/cmd/internal/dialing"
 	"github.com/sigbench/sigbench/loadgen"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/urfave/cli/v3"
 
 	"github.com/sigbench/sigbench/bench/compare"
-	"github.com/sigbench/sigbench/internal/report"
+	"github.com/sigbench/sigbench/cmd/internal/report"
 )
 
 func compareCommand() *cli.Command {

@@ -10,9 +10,9 @@ import (
 
 	"github.com/urfave/cli/v3"
 
-	"github.com/sigbench/sigbench/internal/cpus"
-	"github.com/sigbench/sigbench/internal/report"
-	"github.com/sigbench/sigbench/internal/runs"
+	"github.com/sigbench/sigbench/cmd/internal/cpus"
+	"github.com/sigbench/sigbench/cmd/internal/report"
+	"github.com/sigbench/sigbench/cmd/internal/runs"
 	"github.com/sigbench/sigbench/internal/table"
 )
 

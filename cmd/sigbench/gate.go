@@ -11,9 +11,9 @@ import (
 	"github.com/urfave/cli/v3"
 
 	"github.com/sigbench/sigbench/bench/gate"
+	"github.com/sigbench/sigbench/cmd/internal/progress"
+	"github.com/sigbench/sigbench/cmd/internal/report"
 	"github.com/sigbench/sigbench/internal/atomicfile"
-	"github.com/sigbench/sigbench/internal/progress"
-	"github.com/sigbench/sigbench/internal/report"
 )
 
 func gateCommand() *cli.Command {

@@ -10,7 +10,7 @@ import (
 	"github.com/urfave/cli/v3"
 
 	"github.com/sigbench/sigbench/bench/history"
-	"github.com/sigbench/sigbench/internal/report"
+	"github.com/sigbench/sigbench/cmd/internal/report"
 )
 
 const defaultHistory = "bench-history"

@@ -11,8 +11,8 @@ import (
 	"github.com/urfave/cli/v3"
 
 	"github.com/sigbench/sigbench/bench/compare"
+	"github.com/sigbench/sigbench/cmd/internal/report"
 	"github.com/sigbench/sigbench/internal/percent"
-	"github.com/sigbench/sigbench/internal/report"
 )
 
 func formatFlag(more ...string) cli.Flag {

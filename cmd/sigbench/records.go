@@ -8,8 +8,8 @@ import (
 
 	"github.com/urfave/cli/v3"
 
+	"github.com/sigbench/sigbench/cmd/internal/record"
 	"github.com/sigbench/sigbench/core"
-	"github.com/sigbench/sigbench/internal/record"
 	"github.com/sigbench/sigbench/internal/textfile"
 )
 

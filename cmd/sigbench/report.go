@@ -10,9 +10,9 @@ import (
 	"github.com/urfave/cli/v3"
 
 	"github.com/sigbench/sigbench/bench/history"
+	"github.com/sigbench/sigbench/cmd/internal/inputs"
+	"github.com/sigbench/sigbench/cmd/internal/report"
 	"github.com/sigbench/sigbench/internal/atomicfile"
-	"github.com/sigbench/sigbench/internal/inputs"
-	"github.com/sigbench/sigbench/internal/report"
 )
 
 func reportCommand() *cli.Command {

@@ -7,10 +7,10 @@ import (
 
 	"github.com/urfave/cli/v3"
 
-	"github.com/sigbench/sigbench/internal/progress"
-	"github.com/sigbench/sigbench/internal/report"
+	"github.com/sigbench/sigbench/cmd/internal/progress"
+	"github.com/sigbench/sigbench/cmd/internal/report"
+	"github.com/sigbench/sigbench/cmd/internal/runner"
 	"github.com/sigbench/sigbench/internal/runfolder"
-	"github.com/sigbench/sigbench/internal/runner"
 )
 
 func runCommand() *cli.Command {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/urfave/cli/v3"
 
-	"github.com/sigbench/sigbench/internal/fleet"
+	"github.com/sigbench/sigbench/cmd/internal/fleet"
 	"github.com/sigbench/sigbench/loadgen"
 )
 

@@ -7,8 +7,8 @@ import (
 
 	"github.com/urfave/cli/v3"
 
+	"github.com/sigbench/sigbench/cmd/internal/version"
 	"github.com/sigbench/sigbench/internal/machine"
-	"github.com/sigbench/sigbench/internal/version"
 )
 
 func versionCommand() *cli.Command {

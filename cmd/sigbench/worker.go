@@ -8,7 +8,7 @@ import (
 
 	"github.com/urfave/cli/v3"
 
-	"github.com/sigbench/sigbench/internal/fleet"
+	"github.com/sigbench/sigbench/cmd/internal/fleet"
 )
 
 // workerCommand is what fleet starts on each machine.

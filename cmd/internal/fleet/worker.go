@@ -13,8 +13,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sigbench/sigbench/cmd/internal/runner"
 	"github.com/sigbench/sigbench/core/lanes"
-	"github.com/sigbench/sigbench/internal/runner"
 )
 
 // The environment of a Kubernetes worker, besides the Job's own variable.

@@ -10,8 +10,8 @@ import (
 	vegeta "github.com/tsenart/vegeta/v12/lib"
 
 	"github.com/sigbench/sigbench/bench/history"
-	"github.com/sigbench/sigbench/internal/cpus"
-	"github.com/sigbench/sigbench/internal/runs"
+	"github.com/sigbench/sigbench/cmd/internal/cpus"
+	"github.com/sigbench/sigbench/cmd/internal/runs"
 	"github.com/sigbench/sigbench/loadgen"
 )
 
@@ -58,7 +58,7 @@ func TestAPageOfResultsHasOnlyItsOwnSections(t *testing.T) {
 }
 
 func TestAPageOfARun(t *testing.T) {
-	run, err := runs.Open("../runfolder/testdata/v1")
+	run, err := runs.Open("../../../internal/runfolder/testdata/v1")
 	if err != nil {
 		t.Fatal(err)
 	}

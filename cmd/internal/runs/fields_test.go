@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sigbench/sigbench/cmd/internal/sizing"
 	"github.com/sigbench/sigbench/internal/runfolder"
-	"github.com/sigbench/sigbench/internal/sizing"
 	"github.com/sigbench/sigbench/loadgen"
 )
 

@@ -5,9 +5,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sigbench/sigbench/cmd/internal/runs"
 	"github.com/sigbench/sigbench/internal/benchdata"
 	"github.com/sigbench/sigbench/internal/runfolder"
-	"github.com/sigbench/sigbench/internal/runs"
 )
 
 // run takes benchmark names and their ns/op.

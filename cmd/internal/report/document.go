@@ -3,7 +3,7 @@ package report
 import (
 	"strings"
 
-	"github.com/sigbench/sigbench/internal/chart"
+	"github.com/sigbench/sigbench/cmd/internal/report/chart"
 	"github.com/sigbench/sigbench/internal/table"
 )
 

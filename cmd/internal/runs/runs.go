@@ -6,9 +6,9 @@ import (
 	"errors"
 	"io/fs"
 
+	"github.com/sigbench/sigbench/cmd/internal/sizing"
 	"github.com/sigbench/sigbench/internal/atomicfile"
 	"github.com/sigbench/sigbench/internal/runfolder"
-	"github.com/sigbench/sigbench/internal/sizing"
 	"github.com/sigbench/sigbench/internal/textfile"
 	"github.com/sigbench/sigbench/loadgen"
 )

@@ -7,9 +7,9 @@ import (
 	"fmt"
 
 	"github.com/sigbench/sigbench/bench"
+	"github.com/sigbench/sigbench/cmd/internal/runs"
 	"github.com/sigbench/sigbench/core/lanes"
 	"github.com/sigbench/sigbench/internal/machine"
-	"github.com/sigbench/sigbench/internal/runs"
 )
 
 // isaFilter selects the benchmarks that sigbench cpus shows, in a few sizes.

@@ -11,10 +11,10 @@ import (
 	"os"
 	"slices"
 
-	"github.com/sigbench/sigbench/internal/fleet"
+	"github.com/sigbench/sigbench/cmd/internal/fleet"
+	"github.com/sigbench/sigbench/cmd/internal/runs"
+	"github.com/sigbench/sigbench/cmd/internal/sizing"
 	"github.com/sigbench/sigbench/internal/runfolder"
-	"github.com/sigbench/sigbench/internal/runs"
-	"github.com/sigbench/sigbench/internal/sizing"
 	"github.com/sigbench/sigbench/internal/textfile"
 	"github.com/sigbench/sigbench/loadgen"
 )

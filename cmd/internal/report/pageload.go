@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sigbench/sigbench/internal/chart"
-	"github.com/sigbench/sigbench/internal/sizing"
+	"github.com/sigbench/sigbench/cmd/internal/report/chart"
+	"github.com/sigbench/sigbench/cmd/internal/sizing"
 	"github.com/sigbench/sigbench/internal/table"
 	"github.com/sigbench/sigbench/loadgen"
 	"github.com/sigbench/sigbench/loadgen/capacity"

@@ -8,9 +8,9 @@ import (
 
 	"golang.org/x/perf/benchmath"
 
+	"github.com/sigbench/sigbench/cmd/internal/cpus"
+	"github.com/sigbench/sigbench/cmd/internal/runs"
 	"github.com/sigbench/sigbench/internal/benchdata"
-	"github.com/sigbench/sigbench/internal/cpus"
-	"github.com/sigbench/sigbench/internal/runs"
 	"github.com/sigbench/sigbench/internal/table"
 )
 

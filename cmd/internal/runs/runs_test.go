@@ -13,7 +13,7 @@ import (
 
 // version1 is a real run in format version 1. It must never be regenerated:
 // it stands for the folders that users have kept.
-const version1 = "../runfolder/testdata/v1"
+const version1 = "../../../internal/runfolder/testdata/v1"
 
 func TestVersion1OpensWhole(t *testing.T) {
 	run, err := Open(version1)

@@ -5,7 +5,7 @@ import (
 	_ "embed"
 	"html/template"
 
-	"github.com/sigbench/sigbench/internal/chart"
+	"github.com/sigbench/sigbench/cmd/internal/report/chart"
 	"github.com/sigbench/sigbench/internal/table"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/sigbench/sigbench/internal/sizing"
+	"github.com/sigbench/sigbench/cmd/internal/sizing"
 	"github.com/sigbench/sigbench/internal/table"
 	"github.com/sigbench/sigbench/loadgen/capacity"
 )

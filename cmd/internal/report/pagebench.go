@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sigbench/sigbench/cmd/internal/report/chart"
 	"github.com/sigbench/sigbench/internal/benchdata"
-	"github.com/sigbench/sigbench/internal/chart"
 	"github.com/sigbench/sigbench/internal/table"
 )
 

@@ -12,10 +12,10 @@ import (
 
 	"github.com/aclements/go-moremath/stats"
 
+	"github.com/sigbench/sigbench/cmd/internal/runs"
 	"github.com/sigbench/sigbench/internal/benchdata"
 	"github.com/sigbench/sigbench/internal/machine"
 	"github.com/sigbench/sigbench/internal/runfolder"
-	"github.com/sigbench/sigbench/internal/runs"
 )
 
 // Version is the version of a Comparison's JSON.

@@ -16,9 +16,9 @@ import (
 
 	vegeta "github.com/tsenart/vegeta/v12/lib"
 
+	"github.com/sigbench/sigbench/cmd/internal/dialing"
 	"github.com/sigbench/sigbench/core"
 	"github.com/sigbench/sigbench/internal/credential"
-	"github.com/sigbench/sigbench/internal/dialing"
 	"github.com/sigbench/sigbench/loadgen"
 )
 

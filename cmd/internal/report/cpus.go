@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/sigbench/sigbench/internal/chart"
-	"github.com/sigbench/sigbench/internal/cpus"
+	"github.com/sigbench/sigbench/cmd/internal/cpus"
+	"github.com/sigbench/sigbench/cmd/internal/report/chart"
 	"github.com/sigbench/sigbench/internal/table"
 )
 

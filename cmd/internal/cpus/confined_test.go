@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sigbench/sigbench/internal/runs"
+	"github.com/sigbench/sigbench/cmd/internal/runs"
 )
 
 func TestARunOnPartOfAMachineIsNamed(t *testing.T) {

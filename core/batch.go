@@ -136,7 +136,7 @@ func (b *batch) hash(n int) {
 		if b.faults[i] != nil {
 			continue
 		}
-		j.whole = len(j.form.body) <= largestBatchedForm
+		j.whole = len(j.form.Body()) <= largestBatchedForm
 		switch b.faults[i] = j.rules.message(j); {
 		case b.faults[i] != nil:
 		case j.whole:

@@ -1,6 +1,10 @@
 package core
 
-import "bytes"
+import (
+	"bytes"
+
+	"github.com/sigbench/sigbench/core/internal/ascii"
+)
 
 // A bodyType says whether a server takes parameters from a body.
 type bodyType uint8
@@ -14,7 +18,7 @@ const (
 
 const formMediaType = "application/x-www-form-urlencoded"
 
-var mediaTypeChars = alphanumericAnd(tokenMarks + "/")
+var mediaTypeChars = ascii.AlphanumericAnd(tokenMarks + "/")
 
 // classifyBody reads a content type with the servers in mind. net/http trims
 // Unicode spaces from the media type and folds its case by the rules of
@@ -28,13 +32,13 @@ func classifyBody(contentType field) bodyType {
 		return formBody
 	}
 	mediaType, parameters, _ := bytes.Cut(contentType.value, []byte(";"))
-	mediaType = trim(mediaType)
+	mediaType = ascii.Trim(mediaType)
 	switch {
-	case equalFold(mediaType, formMediaType) && bytes.Count(parameters, []byte("=")) <= 1:
+	case ascii.EqualFold(mediaType, formMediaType) && bytes.Count(parameters, []byte("=")) <= 1:
 		return formBody
-	case hasPrefixFold(mediaType, formMediaType), !mediaTypeChars.hasAll(mediaType):
+	case ascii.HasPrefixFold(mediaType, formMediaType), !mediaTypeChars.HasAll(mediaType):
 		return doubtfulBody
-	case hasPrefixFold(mediaType, "multipart/"):
+	case ascii.HasPrefixFold(mediaType, "multipart/"):
 		return multipartBody
 	}
 	return opaqueBody

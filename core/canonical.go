@@ -3,6 +3,10 @@ package core
 import (
 	"bytes"
 	"strconv"
+
+	"github.com/sigbench/sigbench/core/internal/ascii"
+	"github.com/sigbench/sigbench/core/internal/date"
+	"github.com/sigbench/sigbench/core/internal/form"
 )
 
 // canonical is HMAC-SHA256 over a canonical request:
@@ -31,7 +35,7 @@ var (
 )
 
 func resemblesCanonical(j *job) likeness {
-	if first, rest := cutWord(j.headers[hAuthorization].value); len(rest) > 0 && equalFold(first, "signature") {
+	if first, rest := cutWord(j.headers[hAuthorization].value); len(rest) > 0 && ascii.EqualFold(first, "signature") {
 		return declared
 	}
 	if j.headers[hAPIKey].count > 0 {
@@ -60,26 +64,26 @@ func readCanonical(j *job) *fault {
 		return f
 	}
 	first, rest := cutWord(j.headers[hAuthorization].value)
-	if string(first) != "signature" && !equalFold(first, "signature") {
+	if string(first) != "signature" && !ascii.EqualFold(first, "signature") {
 		return badCanonicalSig
 	}
 	if algorithm, sig := cutWord(rest); len(sig) > 0 {
-		if !equalFold(algorithm, "sha256") {
+		if !ascii.EqualFold(algorithm, "sha256") {
 			j.named.set(algorithm)
 			return otherAlgorithm
 		}
 		rest = sig
 	}
-	if j.sigText = rest; !decodeHex(j.sig[:], rest) {
+	if j.sigText = rest; !ascii.DecodeHex(j.sig[:], rest) {
 		return badCanonicalSig
 	}
 	if j.headers[hContentType].count > 1 || j.headers[hContentLength].count > 1 {
 		return twoContents
 	}
-	if hasControlOr(j.headers[hContentLength].value, del) {
+	if ascii.HasControlOr(j.headers[hContentLength].value, ascii.Del) {
 		return badValue // a line end would let it stand in for the content type
 	}
-	if hasLowerCase(j.method) {
+	if ascii.HasLower(j.method) {
 		return lowerMethod
 	}
 	return j.readDate()
@@ -107,11 +111,11 @@ func wireReading(j *job) *fault {
 // documentReading is what the vendor's document describes. It reports whether
 // there is such a reading and it differs from the wire's.
 func (j *job) documentReading() bool {
-	if hasSemicolon(j.query) {
+	if form.HasSemicolon(j.query) {
 		return false // it would pass with the signature of %3B, which servers read otherwise
 	}
 	j.parseQuery()
-	j.form.sort()
+	j.form.Sort()
 	msg := j.appendCanonicalStart(j.msg[:0])
 	start := len(msg)
 	msg, ok := j.appendDocumentQuery(msg)
@@ -156,22 +160,22 @@ func (j *job) appendCanonicalEnd(dst []byte, content contentHeaders) []byte {
 	}
 	dst = append(append(dst, "\ndate:"...), j.headers[hDate].value...)
 	dst = append(append(dst, "\nx-api-key:"...), j.headers[hAPIKey].value...)
-	return appendHex(append(dst, '\n'), j.bodySum[:])
+	return ascii.AppendHex(append(dst, '\n'), j.bodySum[:])
 }
 
 // appendDocumentQuery re-encodes the parameters in their present order.
 func (j *job) appendDocumentQuery(dst []byte) (_ []byte, ok bool) {
-	for i, p := range j.form.params {
+	for i, p := range j.form.Params() {
 		j.decoded = j.decoded[:0]
-		name, nameOK := j.decode(j.form.name(p))
-		value, valueOK := j.decode(j.form.value(p))
+		name, nameOK := j.decode(j.form.Name(p))
+		value, valueOK := j.decode(j.form.Value(p))
 		if !nameOK || !valueOK {
 			return dst, false
 		}
 		if i > 0 {
 			dst = append(dst, '&')
 		}
-		dst = appendEscaped(append(appendEscaped(dst, name), '='), value)
+		dst = form.AppendEscaped(append(form.AppendEscaped(dst, name), '='), value)
 	}
 	return dst, true
 }
@@ -187,9 +191,9 @@ func stampCanonical(j *job, dst *Signed) error {
 	}
 	j.sendMethodAsSigned(dst)
 	j.parseQuery()
-	j.form.sort()
+	j.form.Sort()
 	buf := append(dst.buf, j.path...)
-	if len(j.form.params) > 0 {
+	if len(j.form.Params()) > 0 {
 		buf = append(buf, '?')
 	}
 	queryStart := len(buf) - len(dst.buf)
@@ -208,7 +212,7 @@ func stampCanonical(j *job, dst *Signed) error {
 		j.setHeader(dst, hContentType, contentType.value)
 		j.setContentLength(dst)
 	}
-	j.setHeader(dst, hDate, dst.keep(appendDate(dst.buf, j.now)))
+	j.setHeader(dst, hDate, dst.keep(date.Append(dst.buf, j.now)))
 	j.setHeader(dst, hAPIKey, dst.keep(append(dst.buf, j.key.id()...)))
 	return nil
 }
@@ -221,7 +225,7 @@ func (j *job) setContentLength(dst *Signed) {
 }
 
 func sealCanonical(j *job, dst *Signed) {
-	j.setHeader(dst, hAuthorization, dst.keep(appendHex(append(dst.buf, "signature "...), j.sum[:])))
+	j.setHeader(dst, hAuthorization, dst.keep(ascii.AppendHex(append(dst.buf, "signature "...), j.sum[:])))
 }
 
 func canonicalMistakes(j *job, q *inquiry) {

@@ -6,9 +6,11 @@ import (
 	"encoding/binary"
 	"hash"
 	"sync"
-	"unsafe"
 
 	"github.com/sigbench/sigbench/core/digest"
+	"github.com/sigbench/sigbench/core/internal/ascii"
+	"github.com/sigbench/sigbench/core/internal/date"
+	"github.com/sigbench/sigbench/core/internal/form"
 )
 
 // A field is a header or parameter, with the number of times it appeared.
@@ -43,7 +45,7 @@ func (c *credential) check(f field) *fault {
 // A job is the working memory for signing or verifying one request.
 type job struct {
 	jobState
-	form    form
+	form    form.Form
 	msg     []byte // the string to sign, or its unhashed end
 	decoded []byte // credentials that had to be form-decoded
 	bodySum [sha256.Size]byte
@@ -103,15 +105,14 @@ func putJob(j *job) {
 // just served are dropped too.
 func (j *job) reset() {
 	if j.footprint() > 64<<10 && j.footprint() > 8*j.limits.Head+128*j.limits.Params {
-		j.msg, j.decoded, j.form = nil, nil, form{}
+		j.msg, j.decoded, j.form = nil, nil, form.Form{}
 	}
 	j.jobState = jobState{}
-	j.form.query, j.form.body = nil, nil
+	j.form.Forget()
 }
 
 func (j *job) footprint() int {
-	return cap(j.msg) + cap(j.decoded) + 8*cap(j.form.keys) + j.form.tied.footprint() +
-		(cap(j.form.params)+cap(j.form.spare))*int(unsafe.Sizeof(param{}))
+	return cap(j.msg) + cap(j.decoded) + j.form.Footprint()
 }
 
 var slash = []byte("/")
@@ -124,7 +125,7 @@ func (j *job) load(r *Request, limits Limits) *fault {
 		h := &r.Headers[i]
 		size += len(h.Name) + len(h.Value)
 		if id := identify(h.Name); id != hOther {
-			j.headers[id].value = trim(h.Value)
+			j.headers[id].value = ascii.Trim(h.Value)
 			j.headers[id].count++
 		}
 	}
@@ -134,7 +135,7 @@ func (j *job) load(r *Request, limits Limits) *fault {
 	case len(r.Body) > j.limits.Body:
 		return bodyTooLarge
 	}
-	if !tokenChars.hasAll(r.Method) {
+	if !tokenChars.HasAll(r.Method) {
 		return badMethod
 	}
 	target, absolute, f := originForm(r.URI)
@@ -156,7 +157,7 @@ func (j *job) load(r *Request, limits Limits) *fault {
 }
 
 // parseQuery cannot fail: load has counted the parameters.
-func (j *job) parseQuery() { j.form.parse(j.query, nil, j.limits.Params) }
+func (j *job) parseQuery() { j.form.Parse(j.query, nil, j.limits.Params) }
 
 // decode returns form-decoded text. Text that is longer than any head could
 // hold counts as broken.
@@ -165,14 +166,14 @@ func (j *job) decode(text []byte) (_ []byte, ok bool) {
 		return nil, false
 	}
 	start := len(j.decoded)
-	j.decoded, ok = appendFormDecoded(j.decoded, text)
+	j.decoded, ok = form.AppendDecoded(j.decoded, text)
 	return j.decoded[start:], ok
 }
 
 // readParam returns the decoded value of a parameter that must appear once.
-func (j *job) readParam(m match, c *credential) ([]byte, *fault) {
-	value := j.form.value(m.param)
-	if f := c.check(field{value, m.count}); f != nil || !m.escaped() {
+func (j *job) readParam(m form.Match, c *credential) ([]byte, *fault) {
+	value := j.form.Value(m.Param)
+	if f := c.check(field{value, m.Count}); f != nil || !m.Escaped() {
 		return value, f
 	}
 	if value, ok := j.decode(value); ok {
@@ -184,7 +185,7 @@ func (j *job) readParam(m match, c *credential) ([]byte, *fault) {
 // readHexSignature decodes sigText, which may be shorter than sig.
 func (j *job) readHexSignature() bool {
 	j.sig = [sha256.Size]byte{}
-	return decodeHex(j.sig[:j.rules.mac.size()], j.sigText)
+	return ascii.DecodeHex(j.sig[:j.rules.mac.size()], j.sigText)
 }
 
 var (
@@ -197,7 +198,7 @@ func (j *job) readDate() *fault {
 		return f
 	}
 	var ok bool
-	if j.timestamp, ok = parseDate(j.headers[hDate].value); !ok {
+	if j.timestamp, ok = date.Parse(j.headers[hDate].value); !ok {
 		return badDate
 	}
 	j.timing = sentAt

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"sync"
 
+	"github.com/sigbench/sigbench/core/internal/form"
 	"github.com/sigbench/sigbench/core/lanes"
 )
 
@@ -34,8 +35,8 @@ func masheryRules(name string, mac algorithm, badSig *fault) rules {
 }
 
 var (
-	pMasheryKey = newParamName("apikey")
-	pArea       = newParamName("mashery_area")
+	pMasheryKey = form.NewName("apikey")
+	pArea       = form.NewName("mashery_area")
 
 	masheryKey = newCredential("the apikey parameter", MissingKey, MalformedKey)
 	wrongArea  = refusal(WrongArea, "mashery_area must name the area of this API key, once")
@@ -45,28 +46,28 @@ var (
 const masheryInitials = 1<<('a'%64) | 1<<('s'%64) | 1<<('m'%64)
 
 func resemblesMashery(j *job, mac algorithm) likeness {
-	j.form.skim(j.query, masheryInitials)
-	switch sig := j.form.find(pSig); {
-	case j.form.find(pMasheryKey).count == 0:
+	j.form.Skim(j.query, masheryInitials)
+	switch sig := j.form.Find(pSig); {
+	case j.form.Find(pMasheryKey).Count == 0:
 		return unlike
-	case sig.count == 0:
+	case sig.Count == 0:
 		return keyed
-	case len(j.form.value(sig.param)) != 2*mac.size():
+	case len(j.form.Value(sig.Param)) != 2*mac.size():
 		return signed
 	}
 	return complete
 }
 
 func readMashery(j *job, badSig *fault) (f *fault) {
-	j.form.skim(j.query, masheryInitials)
-	key := j.form.find(pMasheryKey)
+	j.form.Skim(j.query, masheryInitials)
+	key := j.form.Find(pMasheryKey)
 	if j.keyID, f = j.readParam(key, masheryKey); f != nil {
 		return f
 	}
-	if hasSemicolon(j.form.value(key.param)) {
+	if form.HasSemicolon(j.form.Value(key.Param)) {
 		return bareSemicolon
 	}
-	if j.sigText, f = j.readParam(j.form.find(pSig), sigParam); f != nil {
+	if j.sigText, f = j.readParam(j.form.Find(pSig), sigParam); f != nil {
 		return f
 	}
 	if !j.readHexSignature() {
@@ -135,13 +136,13 @@ func (j *job) bodyNamesAnotherKey() bool {
 		return false
 	}
 	for pair := range bytes.SplitSeq(j.body, []byte("&")) {
-		if len(pair) < len(pMasheryKey.text) {
+		if len(pair) < len(pMasheryKey.Text) {
 			continue
 		}
-		if value, named := cutName(pair, pMasheryKey.text); named && !decodesTo(value, j.key.id()) {
+		if value, named := form.CutName(pair, pMasheryKey.Text); named && !form.DecodesTo(value, j.key.id()) {
 			return true
 		}
-		if value, named := cutName(pair, pArea.text); named && j.key.area != "" && !decodesTo(value, j.key.area) {
+		if value, named := form.CutName(pair, pArea.Text); named && j.key.area != "" && !form.DecodesTo(value, j.key.area) {
 			return true
 		}
 	}
@@ -152,10 +153,10 @@ func checkArea(j *job) *fault {
 	if j.key.area == "" {
 		return nil
 	}
-	area := j.form.find(pArea)
-	sent := j.form.value(area.param)
+	area := j.form.Find(pArea)
+	sent := j.form.Value(area.Param)
 	name, ok := j.decode(sent)
-	if !ok || area.count != 1 || string(name) != j.key.area || hasSemicolon(sent) {
+	if !ok || area.Count != 1 || string(name) != j.key.area || form.HasSemicolon(sent) {
 		return wrongArea
 	}
 	return nil
@@ -163,21 +164,21 @@ func checkArea(j *job) *fault {
 
 func stampMashery(j *job, dst *Signed) error {
 	j.parseQuery()
-	j.form.take(pMasheryKey)
-	j.form.take(pSig)
+	j.form.Take(pMasheryKey)
+	j.form.Take(pSig)
 	added := 2
 	if j.key.area != "" {
-		j.form.take(pArea)
+		j.form.Take(pArea)
 		added++
 	}
-	if len(j.form.params)+added > j.limits.Params {
+	if len(j.form.Params())+added > j.limits.Params {
 		return tooManyParams
 	}
 	j.copyHeaders(dst, 0)
-	buf := appendEscaped(append(j.startQuery(dst), "apikey="...), j.key.id())
+	buf := form.AppendEscaped(append(j.startQuery(dst), "apikey="...), j.key.id())
 	if j.key.area != "" {
 		j.decoded = append(j.decoded[:0], j.key.area...)
-		buf = appendEscaped(append(buf, "&mashery_area="...), j.decoded)
+		buf = form.AppendEscaped(append(buf, "&mashery_area="...), j.decoded)
 	}
 	dst.URI = dst.keep(buf)
 	return nil

@@ -3,6 +3,9 @@ package core
 import (
 	"bytes"
 	"strconv"
+
+	"github.com/sigbench/sigbench/core/internal/ascii"
+	"github.com/sigbench/sigbench/core/internal/form"
 )
 
 // mixpanel is MD5 over sorted parameters:
@@ -22,10 +25,10 @@ var mixpanel = rules{
 }
 
 var (
-	pAPIKey   = newParamName("api_key")
-	pExpire   = newParamName("expire")
-	pSig      = newParamName("sig")
-	pCallback = newParamName("callback")
+	pAPIKey   = form.NewName("api_key")
+	pExpire   = form.NewName("expire")
+	pSig      = form.NewName("sig")
+	pCallback = form.NewName("callback")
 
 	mixpanelKey    = newCredential("the api_key parameter", MissingKey, MalformedKey)
 	mixpanelExpire = newCredential("the expire parameter", MissingTimestamp, MalformedTimestamp)
@@ -51,7 +54,7 @@ func (j *job) parseMixpanelForm() *fault {
 	if len(j.body) > 0 && classifyBody(contentType) == formBody {
 		body = j.body
 	}
-	if !j.form.parse(j.query, body, j.limits.Params) {
+	if !j.form.Parse(j.query, body, j.limits.Params) {
 		return tooManyParams
 	}
 	return nil
@@ -60,7 +63,7 @@ func (j *job) parseMixpanelForm() *fault {
 // checkMixpanelForm refuses a request from which a server might take other
 // parameters than those that are signed.
 func (j *job) checkMixpanelForm() *fault {
-	if j.form.hasSemicolon() {
+	if j.form.HasSemicolon() {
 		return bareSemicolon
 	}
 	if len(j.body) == 0 {
@@ -81,11 +84,11 @@ func resemblesMixpanel(j *job) likeness {
 	switch {
 	case j.parseMixpanelForm() != nil:
 		return hinted // so that read reports the fault
-	case j.form.find(pAPIKey).count == 0:
+	case j.form.Find(pAPIKey).Count == 0:
 		return unlike
-	case j.form.find(pSig).count == 0:
+	case j.form.Find(pSig).Count == 0:
 		return keyed
-	case j.form.find(pExpire).count == 0:
+	case j.form.Find(pExpire).Count == 0:
 		return signed
 	}
 	return complete
@@ -95,8 +98,8 @@ func readMixpanel(j *job) (f *fault) {
 	if f = j.parseMixpanelForm(); f != nil {
 		return f
 	}
-	sig := j.form.take(pSig)
-	if j.keyID, f = j.readParam(j.form.find(pAPIKey), mixpanelKey); f != nil {
+	sig := j.form.Take(pSig)
+	if j.keyID, f = j.readParam(j.form.Find(pAPIKey), mixpanelKey); f != nil {
 		return f
 	}
 	if j.sigText, f = j.readParam(sig, sigParam); f != nil {
@@ -105,12 +108,12 @@ func readMixpanel(j *job) (f *fault) {
 	if !j.readHexSignature() {
 		return badMD5Sig
 	}
-	expire, f := j.readParam(j.form.find(pExpire), mixpanelExpire)
+	expire, f := j.readParam(j.form.Find(pExpire), mixpanelExpire)
 	if f != nil {
 		return f
 	}
 	var ok bool
-	if j.timestamp, ok = parseSeconds(expire); !ok {
+	if j.timestamp, ok = ascii.ParseSeconds(expire); !ok {
 		return badExpire
 	}
 	j.timing = expiresAt
@@ -119,14 +122,14 @@ func readMixpanel(j *job) (f *fault) {
 
 // checkNamesAreInOnePlace comes last because it needs the parameters sorted.
 func checkNamesAreInOnePlace(j *job) *fault {
-	if j.form.repeatsQueryInBody() {
+	if j.form.RepeatsQueryInBody() {
 		return nameInBoth
 	}
 	return nil
 }
 
 func mixpanelMessage(j *job) *fault {
-	j.form.sort()
+	j.form.Sort()
 	return j.joinDecodedPairs()
 }
 
@@ -137,22 +140,22 @@ const streamChunk = 8 << 10
 // order. A long one goes to the hash piece by piece.
 func (j *job) joinDecodedPairs() *fault {
 	msg := j.msg[:0]
-	for _, p := range j.form.params {
-		rest := j.form.pair(p)
-		if !p.escaped() && len(msg)+len(rest) < streamChunk {
+	for _, p := range j.form.Params() {
+		rest := j.form.Pair(p)
+		if !p.Escaped() && len(msg)+len(rest) < streamChunk {
 			msg, rest = append(msg, rest...), nil
 		}
 		for len(rest) > 0 {
 			var ok bool
-			n := wholeEscapes(rest, streamChunk)
-			if msg, ok = appendFormDecoded(msg, rest[:n]); !ok {
+			n := form.WholeEscapes(rest, streamChunk)
+			if msg, ok = form.AppendDecoded(msg, rest[:n]); !ok {
 				return brokenEscape
 			}
 			if rest = rest[n:]; len(msg) >= streamChunk && !j.whole {
 				msg = j.spill(msg)
 			}
 		}
-		if !p.hasEquals() {
+		if !p.HasEquals() {
 			msg = append(msg, '=')
 		}
 	}
@@ -169,7 +172,7 @@ func (j *job) spill(msg []byte) []byte {
 }
 
 func retryWithoutCallback(j *job) bool {
-	return j.allow&UnsignedCallback != 0 && j.form.take(pCallback).count > 0 &&
+	return j.allow&UnsignedCallback != 0 && j.form.Take(pCallback).Count > 0 &&
 		j.joinDecodedPairs() == nil && j.messageMatches()
 }
 
@@ -177,25 +180,25 @@ func stampMixpanel(j *job, dst *Signed) error {
 	if f := j.parseMixpanelForm(); f != nil {
 		return f
 	}
-	inBody := j.form.countInBody()
-	j.form.take(pAPIKey)
-	j.form.take(pExpire)
-	j.form.take(pSig)
-	body := j.form.body
-	if j.form.countInBody() == inBody && !hasSemicolon(body) {
+	inBody := j.form.CountInBody()
+	j.form.Take(pAPIKey)
+	j.form.Take(pExpire)
+	j.form.Take(pSig)
+	body := j.form.Body()
+	if j.form.CountInBody() == inBody && !form.HasSemicolon(body) {
 		j.copyHeaders(dst, 0)
 	} else {
 		// The body loses any old credentials, as the new ones go in the query.
-		body = bytes.TrimSuffix(dst.keep(j.form.appendPairs(dst.buf, true)), []byte("&"))
+		body = bytes.TrimSuffix(dst.keep(j.form.AppendPairs(dst.buf, true)), []byte("&"))
 		dst.Body = body
 		j.copyHeaders(dst, 1<<hContentLength)
 		j.setContentLength(dst)
 	}
 	buf := j.startQuery(dst)
-	buf = appendEscaped(append(buf, "api_key="...), j.key.id())
+	buf = form.AppendEscaped(append(buf, "api_key="...), j.key.id())
 	buf = strconv.AppendInt(append(buf, "&expire="...), max(j.now+j.window, 0), 10)
 	dst.URI = dst.keep(buf)
-	if !j.form.parse(dst.URI[len(j.path)+1:], body, j.limits.Params-1) {
+	if !j.form.Parse(dst.URI[len(j.path)+1:], body, j.limits.Params-1) {
 		return tooManyParams
 	}
 	return nil
@@ -203,12 +206,12 @@ func stampMixpanel(j *job, dst *Signed) error {
 
 // startQuery returns dst.buf with the path and the remaining query appended.
 func (j *job) startQuery(dst *Signed) []byte {
-	return j.form.appendPairs(append(append(dst.buf, j.path...), '?'), false)
+	return j.form.AppendPairs(append(append(dst.buf, j.path...), '?'), false)
 }
 
 // sealQuery ends the URI with the signature.
 func sealQuery(j *job, dst *Signed) {
-	dst.extendURI(appendHex(append(dst.buf, "&sig="...), j.sum[:j.rules.mac.size()]))
+	dst.extendURI(ascii.AppendHex(append(dst.buf, "&sig="...), j.sum[:j.rules.mac.size()]))
 }
 
 func mixpanelMistakes(j *job, q *inquiry) {
@@ -216,16 +219,16 @@ func mixpanelMistakes(j *job, q *inquiry) {
 	if j.parseMixpanelForm() != nil {
 		return
 	}
-	j.form.take(pSig)
+	j.form.Take(pSig)
 	if j.joinDecodedPairs() == nil {
 		q.try(j.msg, "the parameters were not sorted")
 	}
-	j.form.sort()
+	j.form.Sort()
 	var encoded, separated []byte
-	for _, p := range j.form.params {
-		pair := j.form.pair(p)
+	for _, p := range j.form.Params() {
+		pair := j.form.Pair(p)
 		encoded = append(encoded, pair...)
-		separated, _ = appendFormDecoded(append(separated, '&'), pair)
+		separated, _ = form.AppendDecoded(append(separated, '&'), pair)
 	}
 	q.try(append(encoded, secret...), "the parameters were signed still percent-encoded")
 	q.try(append(bytes.TrimPrefix(separated, []byte("&")), secret...), "the pairs were joined with &")

@@ -1,6 +1,10 @@
 package core
 
-import "cmp"
+import (
+	"cmp"
+
+	"github.com/sigbench/sigbench/core/internal/ascii"
+)
 
 // A Request is a view of an HTTP request as it is on the wire. The package
 // reads its bytes during a call, never changes them and keeps none afterwards.
@@ -77,7 +81,7 @@ func identify(name []byte) headerID {
 	default:
 		return hOther
 	}
-	if string(name) == string(headerNames[id]) || equalFold(name, headerNames[id]) {
+	if string(name) == string(headerNames[id]) || ascii.EqualFold(name, headerNames[id]) {
 		return id
 	}
 	return hOther

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"time"
+
+	"github.com/sigbench/sigbench/core/internal/ascii"
 )
 
 // DefaultLifetime is how long a Mixpanel signature stays valid.
@@ -124,14 +126,14 @@ func (j *job) setHeader(dst *Signed, id headerID, value []byte) {
 
 // sendMethodAsSigned is for the schemes that sign the method in upper case.
 func (j *job) sendMethodAsSigned(dst *Signed) {
-	if hasLowerCase(j.method) {
-		j.method = dst.keep(appendUpper(dst.buf, j.method))
+	if ascii.HasLower(j.method) {
+		j.method = dst.keep(ascii.AppendUpper(dst.buf, j.method))
 		dst.Method = j.method
 	}
 }
 
 func fitsHeader(id []byte) bool {
-	return !hasControlOr(id, del) && len(trim(id)) == len(id)
+	return !ascii.HasControlOr(id, ascii.Del) && len(ascii.Trim(id)) == len(id)
 }
 
 var jsonType = []byte("application/json")

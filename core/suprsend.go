@@ -5,6 +5,10 @@ import (
 	"crypto/md5"
 	"crypto/sha256"
 	"encoding/base64"
+
+	"github.com/sigbench/sigbench/core/internal/ascii"
+	"github.com/sigbench/sigbench/core/internal/date"
+	"github.com/sigbench/sigbench/core/internal/form"
 )
 
 // suprsend is HMAC-SHA256 over five lines:
@@ -83,7 +87,7 @@ func readSuprSend(j *job) *fault {
 	if j.headers[hContentType].count > 1 {
 		return twoContents
 	}
-	if hasLowerCase(j.method) {
+	if ascii.HasLower(j.method) {
 		return lowerMethod
 	}
 	return j.readDate()
@@ -97,7 +101,7 @@ func (j *job) readBase64Signature() bool {
 	var raw [2*sha256.Size + 2]byte
 	n, err := strictBase64.Decode(raw[:], j.sigText)
 	if j.docForm {
-		return err == nil && decodeHex(j.sig[:], raw[:n])
+		return err == nil && ascii.DecodeHex(j.sig[:], raw[:n])
 	}
 	copy(j.sig[:], raw[:])
 	return err == nil && n == sha256.Size
@@ -111,7 +115,7 @@ func suprSendMessage(j *job) *fault {
 func (j *job) appendFirstFourLines(dst []byte) []byte {
 	dst = j.appendNewline(append(dst, j.method...))
 	if len(j.body) > 0 {
-		dst = appendHex(dst, j.bodySum[:md5.Size])
+		dst = ascii.AppendHex(dst, j.bodySum[:md5.Size])
 	}
 	dst = j.appendNewline(dst)
 	dst = j.appendNewline(append(dst, j.headers[hContentType].value...))
@@ -144,7 +148,7 @@ func (j *job) decodedPathReading() bool {
 		c := j.path[i]
 		if c == '%' {
 			var ok bool
-			c, ok = escapeAt(j.path, i)
+			c, ok = form.EscapeAt(j.path, i)
 			if !ok || c == '?' || c == '/' && j.allow&DecodedSlash == 0 {
 				return false
 			}
@@ -153,7 +157,7 @@ func (j *job) decodedPathReading() bool {
 		j.msg = append(j.msg, c)
 	}
 	for i := start; i < len(j.msg); i++ {
-		if _, escapedTwice := escapeAt(j.msg, i); escapedTwice {
+		if _, escapedTwice := form.EscapeAt(j.msg, i); escapedTwice {
 			return false
 		}
 	}
@@ -175,18 +179,18 @@ func stampSuprSend(j *job, dst *Signed) error {
 	j.sendMethodAsSigned(dst)
 	j.copyHeaders(dst, 1<<hAuthorization|1<<hDate|1<<hContentType)
 	if len(contentType.value) > 0 {
-		j.setHeader(dst, hContentType, dst.keep(appendLower(dst.buf, contentType.value)))
+		j.setHeader(dst, hContentType, dst.keep(ascii.AppendLower(dst.buf, contentType.value)))
 	} else if len(j.body) > 0 {
 		j.setHeader(dst, hContentType, jsonType)
 	}
-	j.setHeader(dst, hDate, dst.keep(appendDate(dst.buf, j.now)))
+	j.setHeader(dst, hDate, dst.keep(date.Append(dst.buf, j.now)))
 	return nil
 }
 
 func sealSuprSend(j *job, dst *Signed) {
 	sig := j.sum[:]
 	if j.docForm {
-		j.msg = appendHex(j.msg[:0], sig)
+		j.msg = ascii.AppendHex(j.msg[:0], sig)
 		sig = j.msg
 	}
 	buf := append(append(dst.buf, j.key.id()...), ':')

@@ -1,6 +1,10 @@
 package core
 
-import "strconv"
+import (
+	"strconv"
+
+	"github.com/sigbench/sigbench/core/internal/form"
+)
 
 // A Reason says why a request was refused. It is an error, so that
 // errors.Is(verdict.Err(), core.StaleTimestamp) works.
@@ -83,7 +87,7 @@ type word struct {
 func (w *word) set(text []byte) {
 	w.size = uint8(copy(w.text[:], text))
 	for i, c := range w.text[:w.size] {
-		if !unreserved[c] {
+		if !form.Unreserved[c] {
 			w.text[i] = '?'
 		}
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/mmcloughlin/avo/build"
 )
 
-//go:generate go run . -kernels form -out ../../escape_amd64.s
+//go:generate go run . -kernels form -out ../../internal/form/escape_amd64.s
 //go:generate go run . -kernels single -out ../../digest/kernels_amd64.s
 //go:generate go run . -kernels lanes -out ../kernels_amd64.s
 //go:generate go run . -neon ../kernels_arm64.s

@@ -1,18 +1,20 @@
-package core
+package form
 
 import (
 	"bytes"
 	"encoding/binary"
 	"math/bits"
 	"slices"
+
+	"github.com/sigbench/sigbench/core/internal/ascii"
 )
 
-// escapeAt decodes the %XX that starts at src[i], if there is one.
-func escapeAt(src []byte, i int) (c byte, ok bool) {
+// EscapeAt decodes the %XX that starts at src[i], if there is one.
+func EscapeAt(src []byte, i int) (c byte, ok bool) {
 	if i+2 >= len(src) || src[i] != '%' {
 		return 0, false
 	}
-	hi, lo := hexValue[src[i+1]], hexValue[src[i+2]]
+	hi, lo := ascii.HexValue[src[i+1]], ascii.HexValue[src[i+2]]
 	return hi<<4 | lo, hi|lo < 16
 }
 
@@ -32,32 +34,20 @@ func markFormGeneric(dst []marks, src []byte) {
 	for i := range dst {
 		dst[i] = marks{escapes: suspect}
 	}
-	for i := next(src, 0, '&'); i < len(src); i = next(src, i+1, '&') {
+	for i := ascii.Next(src, 0, '&'); i < len(src); i = ascii.Next(src, i+1, '&') {
 		dst[i/64][separators] |= 1 << (i % 64)
 	}
-}
-
-// next returns the index of the first c at or after from, or else len(src).
-func next(src []byte, from int, c byte) int {
-	return from + int(min(uint(bytes.IndexByte(src[from:], c)), uint(len(src)-from)))
-}
-
-// matchByte sets the top bit in the lowest byte of word that equals c. Bits
-// above that one may be false alarms.
-func matchByte(word uint64, c byte) uint64 {
-	x := word ^ uint64(c)*eachByte
-	return (x - eachByte) &^ x & (0x80 * eachByte)
 }
 
 // decodeSlack is how far past its output a decoder may write.
 const decodeSlack = 64
 
-// appendFormDecoded appends src with its %XX and + decoded. It fails on a
+// AppendDecoded appends src with its %XX and + decoded. It fails on a
 // broken escape.
-func appendFormDecoded(dst, src []byte) (_ []byte, ok bool) {
+func AppendDecoded(dst, src []byte) (_ []byte, ok bool) {
 	n, i := len(dst), 0
 	out := slices.Grow(dst, len(src)+decodeSlack)[:n+len(src)+decodeSlack]
-	if len(src) > wordSize {
+	if len(src) > ascii.WordSize {
 		var written int
 		if written, i, ok = decodeFormBulk(out[n:], src); !ok {
 			return dst, false
@@ -65,15 +55,15 @@ func appendFormDecoded(dst, src []byte) (_ []byte, ok bool) {
 		n += written
 	}
 	for i < len(src) {
-		if len(src) >= wordSize {
+		if len(src) >= ascii.WordSize {
 			// Copy up to the next escape. Near the end, the word is the last
 			// eight bytes with those already read shifted out.
-			from := min(i, len(src)-wordSize)
+			from := min(i, len(src)-ascii.WordSize)
 			word := binary.LittleEndian.Uint64(src[from:]) >> (8 * uint(i-from) & 63)
 			binary.LittleEndian.PutUint64(out[n:], word)
-			special := matchByte(word, '%') | matchByte(word, '+')
+			special := ascii.MatchByte(word, '%') | ascii.MatchByte(word, '+')
 			if special == 0 {
-				i, n = from+wordSize, n+from+wordSize-i
+				i, n = from+ascii.WordSize, n+from+ascii.WordSize-i
 				continue
 			}
 			plain := bits.TrailingZeros64(special) / 8
@@ -84,7 +74,7 @@ func appendFormDecoded(dst, src []byte) (_ []byte, ok bool) {
 		case '+':
 			c = ' '
 		case '%':
-			if c, ok = escapeAt(src, i); !ok {
+			if c, ok = EscapeAt(src, i); !ok {
 				return dst, false
 			}
 			i += 2
@@ -98,7 +88,7 @@ func appendFormDecoded(dst, src []byte) (_ []byte, ok bool) {
 // nextFormByte decodes the first byte of src and returns the rest. A broken
 // escape reads as itself; appendFormDecoded is what refuses it.
 func nextFormByte(src []byte) (c byte, rest []byte) {
-	if c, ok := escapeAt(src, 0); ok {
+	if c, ok := EscapeAt(src, 0); ok {
 		return c, src[3:]
 	}
 	if src[0] == '+' {
@@ -129,14 +119,14 @@ func cutDecoded[T string | []byte](encoded []byte, text T) (rest []byte, found b
 	return encoded, true
 }
 
-// decodesTo reports whether encoded is a spelling of text.
-func decodesTo[T string | []byte](encoded []byte, text T) bool {
+// DecodesTo reports whether encoded is a spelling of text.
+func DecodesTo[T string | []byte](encoded []byte, text T) bool {
 	rest, found := cutDecoded(encoded, text)
 	return found && len(rest) == 0
 }
 
-// cutName returns the value of an encoded pair if it has the given name.
-func cutName(pair, name []byte) (value []byte, named bool) {
+// CutName returns the value of an encoded pair if it has the given name.
+func CutName(pair, name []byte) (value []byte, named bool) {
 	rest, found := cutDecoded(pair, name)
 	if !found || len(rest) == 0 {
 		return nil, found
@@ -150,9 +140,9 @@ func cutName(pair, name []byte) (value []byte, named bool) {
 func appendDecodedPrefix(dst, src []byte, size int) (_ []byte, read int) {
 	end := len(dst) + size
 	// Text decodes to its own length at most, so a piece cannot overshoot.
-	for end-len(dst) > wordSize && len(src)-read > wordSize {
-		piece := wholeEscapes(src[read:], end-len(dst))
-		longer, ok := appendFormDecoded(dst, src[read:read+piece])
+	for end-len(dst) > ascii.WordSize && len(src)-read > ascii.WordSize {
+		piece := WholeEscapes(src[read:], end-len(dst))
+		longer, ok := AppendDecoded(dst, src[read:read+piece])
 		if !ok {
 			break
 		}
@@ -171,7 +161,7 @@ func appendDecodedPrefix(dst, src []byte, size int) (_ []byte, read int) {
 // escapeSemicolons rewrites each ; in text[start:] as %3B.
 func escapeSemicolons(text []byte, start int) []byte {
 	const escaped = "%3B"
-	if !hasSemicolon(text[start:]) {
+	if !HasSemicolon(text[start:]) {
 		return text
 	}
 	growth := bytes.Count(text[start:], []byte(";")) * (len(escaped) - 1)
@@ -190,9 +180,9 @@ func escapeSemicolons(text []byte, start int) []byte {
 	return text
 }
 
-// wholeEscapes returns a length near n at which src can be cut without
+// WholeEscapes returns a length near n at which src can be cut without
 // splitting an escape.
-func wholeEscapes(src []byte, n int) int {
+func WholeEscapes(src []byte, n int) int {
 	switch {
 	case len(src) <= n:
 		return len(src)
@@ -204,13 +194,14 @@ func wholeEscapes(src []byte, n int) int {
 	return n
 }
 
-var unreserved = alphanumericAnd("-_.!~*'()")
+// Unreserved are the bytes that AppendEscaped leaves alone.
+var Unreserved = ascii.AlphanumericAnd("-_.!~*'()")
 
-// appendEscaped escapes all but letters, digits and -_.!~*'() in upper-case hex.
-func appendEscaped(dst, src []byte) []byte {
+// AppendEscaped escapes all but letters, digits and -_.!~*'() in upper-case hex.
+func AppendEscaped(dst, src []byte) []byte {
 	const digits = "0123456789ABCDEF"
 	for _, c := range src {
-		if unreserved[c] {
+		if Unreserved[c] {
 			dst = append(dst, c)
 		} else {
 			dst = append(dst, '%', digits[c>>4], digits[c&15])

@@ -1,6 +1,6 @@
 //go:build !amd64 || purego
 
-package core
+package form
 
 func decodeFormBulk(_, _ []byte) (written, read int, ok bool) { return 0, 0, true }
 

@@ -1,6 +1,6 @@
 //go:build unix
 
-package core
+package form
 
 import (
 	"slices"
@@ -18,9 +18,9 @@ func TestFormCodeReadsNothingOutsideItsText(t *testing.T) {
 		isa.Use(set)
 		for size := range 300 {
 			for _, text := range [][]byte{page[:size], page[len(page)-size:]} {
-				var f form
-				decoded, ok := appendFormDecoded(nil, text)
-				if !ok || string(decoded) != string(text) || !f.parse(text, nil, 1000) || len(f.params) < size/4 {
+				var f Form
+				decoded, ok := AppendDecoded(nil, text)
+				if !ok || string(decoded) != string(text) || !f.Parse(text, nil, 1000) || len(f.params) < size/4 {
 					t.Fatalf("%v, %d bytes: got %q and %d parameters", set, size, decoded, len(f.params))
 				}
 			}

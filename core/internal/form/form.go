@@ -1,14 +1,17 @@
-package core
+package form
 
 import (
 	"bytes"
 	"encoding/binary"
 	"math/bits"
+	"unsafe"
+
+	"github.com/sigbench/sigbench/core/internal/ascii"
 )
 
-// A param locates one name=value pair. Its offsets count through the query and
+// A Param locates one name=value pair. Its offsets count through the query and
 // on into the body, which keeps it free of pointers into the caller's memory.
-type param struct {
+type Param struct {
 	lead       uint64 // the first eight decoded bytes of the name, big-endian
 	start, end uint32
 	// name is twice the size of the encoded name, plus one if the pair may hold
@@ -16,40 +19,55 @@ type param struct {
 	name uint32
 }
 
-func (p param) nameSize() uint32 { return p.name / 2 }
-func (p param) escaped() bool    { return p.name%2 == 1 }
-func (p param) hasEquals() bool  { return p.nameSize() < p.end-p.start }
+func (p Param) nameSize() uint32 { return p.name / 2 }
+func (p Param) Escaped() bool    { return p.name%2 == 1 }
+func (p Param) HasEquals() bool  { return p.nameSize() < p.end-p.start }
 
-// A form is the parameters of a request, still encoded and in place.
-type form struct {
+// A Form is the parameters of a request, still encoded and in place.
+type Form struct {
 	query, body []byte
-	params      []param
+	params      []Param
 	// skipped has bit c%64 for each first byte c of names that are not listed.
 	skipped uint64
 	// Room for splitting and sorting.
 	marks [32]marks
 	keys  []uint64
-	spare []param
+	spare []Param
 	tied  tieBreaker
 }
 
-// parse lists the parameters of query and then body, skipping empty ones. It
+// Params lists the parameters in their present order.
+func (f *Form) Params() []Param { return f.params }
+
+// Body returns the body that was parsed.
+func (f *Form) Body() []byte { return f.body }
+
+// Forget lets go of the text, and keeps the memory.
+func (f *Form) Forget() { f.query, f.body = nil, nil }
+
+// Footprint is the size of that memory in bytes.
+func (f *Form) Footprint() int {
+	params := (cap(f.params) + cap(f.spare)) * int(unsafe.Sizeof(Param{}))
+	return params + ascii.WordSize*cap(f.keys) + f.tied.footprint()
+}
+
+// Parse lists the parameters of query and then body, skipping empty ones. It
 // gives up past limit, in which empty ones count too.
-func (f *form) parse(query, body []byte, limit int) bool {
+func (f *Form) Parse(query, body []byte, limit int) bool {
 	f.query, f.body, f.params, f.skipped = query, body, f.params[:0], 0
 	limit = f.split(query, 0, limit)
 	return limit >= 0 && f.split(body, len(query), limit) >= 0
 }
 
-// skim lists at least those parameters of query that have one of the initials.
-func (f *form) skim(query []byte, initials uint64) {
+// Skim lists at least those parameters of query that have one of the initials.
+func (f *Form) Skim(query []byte, initials uint64) {
 	f.query, f.body, f.params, f.skipped = query, nil, f.params[:0], ^(initials | 1<<'%')
 	f.split(query, 0, len(query)+1)
 }
 
 // split walks bit masks of the separators: a search from one to the next would
 // make each parameter wait for the one before.
-func (f *form) split(src []byte, base, budget int) int {
+func (f *Form) split(src []byte, base, budget int) int {
 	if len(src) == 0 {
 		return budget
 	}
@@ -77,18 +95,18 @@ func (f *form) split(src []byte, base, budget int) int {
 	return budget - 1
 }
 
-func (f *form) add(src []byte, base, start, end int, escaped uint64) {
+func (f *Form) add(src []byte, base, start, end int, escaped uint64) {
 	if start == end {
 		return
 	}
 	size, lead := shortName(src[start:])
 	if size == 8 || start+size > end {
-		size = next(src[:end], start, '=') - start
+		size = ascii.Next(src[:end], start, '=') - start
 		lead = decodedLead(src[start : start+size])
-	} else if escaped != 0 && matchByte(lead, '%')|matchByte(lead, '+') != 0 {
+	} else if escaped != 0 && ascii.MatchByte(lead, '%')|ascii.MatchByte(lead, '+') != 0 {
 		lead = decodedLead(src[start : start+size])
 	}
-	f.params = append(f.params, param{lead, uint32(base + start), uint32(base + end), 2*uint32(size) + uint32(min(escaped, 1))})
+	f.params = append(f.params, Param{lead, uint32(base + start), uint32(base + end), 2*uint32(size) + uint32(min(escaped, 1))})
 }
 
 // shortName reads up to an '=' among the next eight bytes. Size 8 means none.
@@ -97,13 +115,13 @@ func shortName(src []byte) (size int, lead uint64) {
 		return 8, 0
 	}
 	word := binary.LittleEndian.Uint64(src)
-	equals := matchByte(word, '=')
+	equals := ascii.MatchByte(word, '=')
 	return bits.TrailingZeros64(equals) / 8, bits.ReverseBytes64(word & ((equals&-equals)>>7 - 1))
 }
 
 func decodedLead(name []byte) (lead uint64) {
 	if len(name) >= 8 {
-		if word := binary.BigEndian.Uint64(name); matchByte(word, '%')|matchByte(word, '+') == 0 {
+		if word := binary.BigEndian.Uint64(name); ascii.MatchByte(word, '%')|ascii.MatchByte(word, '+') == 0 {
 			return word
 		}
 	}
@@ -119,61 +137,61 @@ func decodedLead(name []byte) (lead uint64) {
 	return lead
 }
 
-func (f *form) inBody(p param) bool { return int(p.start) >= len(f.query) }
+func (f *Form) inBody(p Param) bool { return int(p.start) >= len(f.query) }
 
-func (f *form) pair(p param) []byte {
+func (f *Form) Pair(p Param) []byte {
 	if base := uint32(len(f.query)); p.start >= base {
 		return f.body[p.start-base : p.end-base]
 	}
 	return f.query[p.start:p.end]
 }
 
-func (f *form) name(p param) []byte  { return f.pair(p)[:p.nameSize()] }
-func (f *form) value(p param) []byte { return f.pair(p)[min(p.nameSize()+1, p.end-p.start):] }
+func (f *Form) Name(p Param) []byte  { return f.Pair(p)[:p.nameSize()] }
+func (f *Form) Value(p Param) []byte { return f.Pair(p)[min(p.nameSize()+1, p.end-p.start):] }
 
-// A paramName is a name that a scheme looks for. It needs no escaping.
-type paramName struct {
+// A Name is a name that a scheme looks for. It needs no escaping.
+type Name struct {
 	lead uint64
-	text []byte
+	Text []byte
 }
 
-func newParamName(s string) *paramName { return &paramName{decodedLead([]byte(s)), []byte(s)} }
+func NewName(s string) *Name { return &Name{decodedLead([]byte(s)), []byte(s)} }
 
 // spells finishes a comparison of names whose leads are equal.
-func (f *form) spells(p param, name *paramName) bool {
+func (f *Form) spells(p Param, name *Name) bool {
 	size := int(p.nameSize())
-	return size <= 8 && size == len(name.text) || decodesTo(f.name(p), name.text)
+	return size <= 8 && size == len(name.Text) || DecodesTo(f.Name(p), name.Text)
 }
 
-// A match is a parameter of some name, and how many have that name.
-type match struct {
-	param
-	count int
+// A Match is a parameter of some name, and how many have that name.
+type Match struct {
+	Param
+	Count int
 }
 
-func (f *form) find(name *paramName) (m match) {
+func (f *Form) Find(name *Name) (m Match) {
 	for i := range f.params {
 		if f.params[i].lead == name.lead && f.spells(f.params[i], name) {
-			m = match{f.params[i], m.count + 1}
+			m = Match{f.params[i], m.Count + 1}
 		}
 	}
 	return m
 }
 
-// take is find that also removes the parameter from the list.
-func (f *form) take(name *paramName) (m match) {
+// Take is find that also removes the parameter from the list.
+func (f *Form) Take(name *Name) (m Match) {
 	for i, p := range f.params {
 		if p.lead == name.lead && f.spells(p, name) {
-			m = match{p, m.count + 1}
-		} else if m.count > 0 {
-			f.params[i-m.count] = p
+			m = Match{p, m.Count + 1}
+		} else if m.Count > 0 {
+			f.params[i-m.Count] = p
 		}
 	}
-	f.params = f.params[:len(f.params)-m.count]
+	f.params = f.params[:len(f.params)-m.Count]
 	return m
 }
 
-func (f *form) countInBody() (n int) {
+func (f *Form) CountInBody() (n int) {
 	for _, p := range f.params {
 		if f.inBody(p) {
 			n++
@@ -182,16 +200,16 @@ func (f *form) countInBody() (n int) {
 	return n
 }
 
-// hasSemicolon reports whether the form has a semicolon that is not escaped.
+// HasSemicolon reports whether the form has a semicolon that is not escaped.
 // To fasthttp that is text, to older servers a separator, and net/http drops
 // the parameter that holds it.
-func (f *form) hasSemicolon() bool { return hasSemicolon(f.query) || hasSemicolon(f.body) }
+func (f *Form) HasSemicolon() bool { return HasSemicolon(f.query) || HasSemicolon(f.body) }
 
-func hasSemicolon(text []byte) bool { return bytes.IndexByte(text, ';') >= 0 }
+func HasSemicolon(text []byte) bool { return bytes.IndexByte(text, ';') >= 0 }
 
-// repeatsQueryInBody reports whether a name of a sorted form is in both the
+// RepeatsQueryInBody reports whether a name of a sorted form is in both the
 // query and the body. net/http then prefers the body, and fasthttp the query.
-func (f *form) repeatsQueryInBody() bool {
+func (f *Form) RepeatsQueryInBody() bool {
 	if len(f.body) == 0 {
 		return false
 	}
@@ -204,13 +222,13 @@ func (f *form) repeatsQueryInBody() bool {
 	return false
 }
 
-// appendPairs appends the listed parameters of the query or of the body as
+// AppendPairs appends the listed parameters of the query or of the body as
 // they were sent but with semicolons escaped, each followed by '&'.
-func (f *form) appendPairs(dst []byte, inBody bool) []byte {
+func (f *Form) AppendPairs(dst []byte, inBody bool) []byte {
 	start := len(dst)
 	for _, p := range f.params {
 		if f.inBody(p) == inBody {
-			dst = append(dst, f.pair(p)...)
+			dst = append(dst, f.Pair(p)...)
 			dst = append(dst, '&')
 		}
 	}
@@ -218,11 +236,11 @@ func (f *form) appendPairs(dst []byte, inBody bool) []byte {
 }
 
 // sameName reports whether two names are equal once decoded.
-func (f *form) sameName(p, q param) bool {
+func (f *Form) sameName(p, q Param) bool {
 	if p.lead != q.lead {
 		return false
 	}
-	a, b := f.name(p), f.name(q)
+	a, b := f.Name(p), f.Name(q)
 	for len(a) > 0 && len(b) > 0 {
 		var x, y byte
 		x, a = nextFormByte(a)

@@ -1,6 +1,6 @@
 //go:build !purego
 
-package core
+package form
 
 import (
 	"github.com/klauspost/cpuid/v2"

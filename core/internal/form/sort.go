@@ -1,4 +1,4 @@
-package core
+package form
 
 import (
 	"math/bits"
@@ -8,11 +8,11 @@ import (
 // mostCounted is the longest list for which rank beats a real sort.
 const mostCounted = 64
 
-// sort orders by decoded name. Repeated names keep their order.
+// Sort orders by decoded name. Repeated names keep their order.
 //
 // Integers sort several times faster than structs, so it sorts leads whose low
 // bits are replaced by the index, and looks at names only where those tie.
-func (f *form) sort() {
+func (f *Form) Sort() {
 	n := len(f.params)
 	f.keys = slices.Grow(f.keys[:0], n)[:n]
 	f.spare = slices.Grow(f.spare[:0], n)[:n]

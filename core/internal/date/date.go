@@ -1,9 +1,13 @@
-package core
+package date
 
-import "time"
+import (
+	"time"
 
-// appendDate writes IMF-fixdate. Years outside 0 to 9999 do not fit the form.
-func appendDate(dst []byte, unix int64) []byte {
+	"github.com/sigbench/sigbench/core/internal/ascii"
+)
+
+// Append writes IMF-fixdate. Years outside 0 to 9999 do not fit the form.
+func Append(dst []byte, unix int64) []byte {
 	t := time.Unix(unix, 0).UTC()
 	year, month, day := t.Date()
 	hour, minute, second := t.Clock()
@@ -22,10 +26,10 @@ var (
 	months   = [...]string{"Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"}
 )
 
-// parseDate reads IMF-fixdate, RFC 1123 with UTC or a numeric zone, RFC 850,
+// Parse reads IMF-fixdate, RFC 1123 with UTC or a numeric zone, RFC 850,
 // asctime and RFC 3339. It accepts what time.Parse accepts for those layouts,
 // but does not allocate when it fails.
-func parseDate(text []byte) (unix int64, ok bool) {
+func Parse(text []byte) (unix int64, ok bool) {
 	if unix, ok := parseFixdate(text); ok {
 		return unix, true
 	}
@@ -200,7 +204,7 @@ func (s *dateScanner) monthName() {
 }
 
 func (s *dateScanner) word(name string) bool {
-	if len(s.rest) < len(name) || !equalFold(s.rest[:len(name)], name) {
+	if len(s.rest) < len(name) || !ascii.EqualFold(s.rest[:len(name)], name) {
 		return false
 	}
 	s.rest = s.rest[len(name):]

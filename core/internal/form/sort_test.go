@@ -1,4 +1,4 @@
-package core
+package form
 
 import (
 	"fmt"
@@ -37,14 +37,14 @@ func TestTiedNamesSortAsStringsDo(t *testing.T) {
 		}
 		slices.SortStableFunc(want, func(a, b [2]string) int { return strings.Compare(a[0], b[0]) })
 
-		var f form
-		f.parse([]byte(strings.Join(pairs, "&")), nil, count)
-		f.sort()
+		var f Form
+		f.Parse([]byte(strings.Join(pairs, "&")), nil, count)
+		f.Sort()
 		if len(f.params) != count {
 			t.Fatalf("%d of %d parameters are left", len(f.params), count)
 		}
 		for i, p := range f.params {
-			if got := string(f.value(p)); got != want[i][1] {
+			if got := string(f.Value(p)); got != want[i][1] {
 				t.Fatalf("place %d has parameter %s, want %s", i, got, want[i][1])
 			}
 		}

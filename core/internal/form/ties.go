@@ -1,4 +1,4 @@
-package core
+package form
 
 import (
 	"bytes"
@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"unsafe"
+
+	"github.com/sigbench/sigbench/core/internal/ascii"
 )
 
 // Names stay encoded and in place, as one may be as long as a body. Those whose
@@ -42,7 +44,7 @@ func (b *tieBreaker) footprint() int {
 }
 
 // sortTied sorts parameters that are in the order in which they were sent.
-func (f *form) sortTied(params []param) {
+func (f *Form) sortTied(params []Param) {
 	if f.allSpeltAlike(params) {
 		return
 	}
@@ -62,10 +64,10 @@ func (f *form) sortTied(params []param) {
 }
 
 // allSpeltAlike spots the commonest tie, a name that is simply repeated.
-func (f *form) allSpeltAlike(params []param) bool {
-	first := f.name(params[0])
+func (f *Form) allSpeltAlike(params []Param) bool {
+	first := f.Name(params[0])
 	for _, p := range params[1:] {
-		if !bytes.Equal(f.name(p), first) {
+		if !bytes.Equal(f.Name(p), first) {
 			return false
 		}
 	}
@@ -74,12 +76,12 @@ func (f *form) allSpeltAlike(params []param) bool {
 
 // breakTies sorts by the next stretch of each name, and goes on with those
 // that are still equal and may have more.
-func (f *form) breakTies(places []uint32, params []param) {
+func (f *Form) breakTies(places []uint32, params []Param) {
 	b := &f.tied
 	size := max(tieBytes/len(places), shortestStretch)
 	f.readStretches(places, params, size)
 	longest, longestRest := b.setWords(places)
-	if len(places) <= mostCounted && longestRest < wordSize && int(longest) < size {
+	if len(places) <= mostCounted && longestRest < ascii.WordSize && int(longest) < size {
 		b.sortByRank(places)
 		return
 	}
@@ -95,14 +97,14 @@ func (f *form) breakTies(places []uint32, params []param) {
 }
 
 // readStretches decodes the next size bytes of each name, or as many as are left.
-func (f *form) readStretches(places []uint32, params []param, size int) {
+func (f *Form) readStretches(places []uint32, params []Param, size int) {
 	buf := f.tied.stretches[:0]
 	for _, place := range places {
 		t, p := &f.tied.ties[place], params[place]
-		unread := f.name(p)[t.read:]
+		unread := f.Name(p)[t.read:]
 		t.from = uint32(len(buf))
 		read := min(size, len(unread))
-		if p.escaped() {
+		if p.Escaped() {
 			buf, read = appendDecodedPrefix(buf, unread, size)
 		} else {
 			buf = append(buf, unread[:read]...)
@@ -111,11 +113,11 @@ func (f *form) readStretches(places []uint32, params []param, size int) {
 		t.read += uint32(read)
 		t.equals = 0
 	}
-	f.tied.stretches = slices.Grow(buf, wordSize) // a word can be read at the end of any stretch
+	f.tied.stretches = slices.Grow(buf, ascii.WordSize) // a word can be read at the end of any stretch
 }
 
 func (b *tieBreaker) wordAt(offset uint32) uint64 {
-	return binary.BigEndian.Uint64(b.stretches[offset : offset+wordSize])
+	return binary.BigEndian.Uint64(b.stretches[offset : offset+ascii.WordSize])
 }
 
 func (b *tieBreaker) stretch(t *tie) []byte { return b.stretches[t.from:t.to] }
@@ -140,7 +142,7 @@ func (b *tieBreaker) setWords(places []uint32) (longest, longestRest uint32) {
 
 // commonPrefix counts the equal bytes at two offsets, up to most.
 func (b *tieBreaker) commonPrefix(x, y, most uint32) uint32 {
-	for n := uint32(0); n < most; n += wordSize {
+	for n := uint32(0); n < most; n += ascii.WordSize {
 		if diff := b.wordAt(x+n) ^ b.wordAt(y+n); diff != 0 {
 			return min(n+uint32(bits.LeadingZeros64(diff)/8), most)
 		}
@@ -152,8 +154,8 @@ func (b *tieBreaker) commonPrefix(x, y, most uint32) uint32 {
 // in the last. Words are in the order of their texts, and equal words with a
 // size below eight have equal texts.
 func sortWord(start uint64, size uint32) uint64 {
-	kept := min(size, wordSize-1)
-	return start&^(^uint64(0)>>(8*kept)) | uint64(min(size, wordSize))
+	kept := min(size, ascii.WordSize-1)
+	return start&^(^uint64(0)>>(8*kept)) | uint64(min(size, ascii.WordSize))
 }
 
 // sortByRank is for a few names that end within their words, such as those of
@@ -187,7 +189,7 @@ func (b *tieBreaker) sort(places []uint32) {
 // partition moves the places below the pivot to the front, and then the equal ones.
 func (b *tieBreaker) partition(places []uint32, pivot *tie) (below, equal int) {
 	equals, aboves := b.spare[:len(places)], b.spare[len(places):]
-	wordsCanDecide := byte(pivot.word) < wordSize
+	wordsCanDecide := byte(pivot.word) < ascii.WordSize
 	above := 0
 	for _, place := range places {
 		t := &b.ties[place]

@@ -1,0 +1,57 @@
+package ascii
+
+import (
+	"encoding/binary"
+	"slices"
+)
+
+// AppendHex appends src, a multiple of four bytes, in lower-case hex. It works
+// on eight digits at once and without a table, so its time is constant.
+func AppendHex(dst, src []byte) []byte {
+	dst = slices.Grow(dst, 2*len(src))
+	for ; len(src) >= 4; src = src[4:] {
+		x := uint64(binary.LittleEndian.Uint32(src))
+		x = (x | x<<16) & 0x0000ffff0000ffff
+		x = (x | x<<8) & 0x00ff00ff00ff00ff
+		x = (x>>4 | x<<8) & (0x0f * EachByte)
+		letters := (x + 6*EachByte) >> 4 & EachByte
+		dst = binary.LittleEndian.AppendUint64(dst, x+'0'*EachByte+letters*('a'-'0'-10))
+	}
+	return dst
+}
+
+// DecodeHex fills dst, a multiple of four bytes, from hex in either case.
+func DecodeHex(dst, src []byte) bool {
+	if len(src) != 2*len(dst) {
+		return false
+	}
+	const top = 0x80 * EachByte
+	valid := uint64(top)
+	for ; len(src) >= 8 && len(dst) >= 4; dst, src = dst[4:], src[8:] {
+		x := binary.LittleEndian.Uint64(src)
+		folded := x | 0x20*EachByte
+		digits := (x + (0x80-'0')*EachByte) &^ (x + (0x7f-'9')*EachByte)
+		letters := (folded + (0x80-'a')*EachByte) &^ (folded + (0x7f-'f')*EachByte)
+		valid &= (digits | letters) &^ x
+		x = x&(0x0f*EachByte) + (letters&top)>>7*9
+		x = (x<<4 | x>>8) & 0x00ff00ff00ff00ff
+		x = (x | x>>8) & 0x0000ffff0000ffff
+		binary.LittleEndian.PutUint32(dst, uint32(x|x>>16))
+	}
+	return valid == top
+}
+
+// HexValue maps a hex digit to its value and any other byte to 0xff.
+var HexValue = func() (t [256]byte) {
+	for c := range t {
+		switch l := Lower(byte(c)); {
+		case l-'0' < 10:
+			t[c] = l - '0'
+		case l-'a' < 6:
+			t[c] = l - 'a' + 10
+		default:
+			t[c] = 0xff
+		}
+	}
+	return t
+}()

@@ -7,6 +7,16 @@ import (
 	"github.com/sigbench/sigbench/core/lanes"
 )
 
+const (
+	// batchSize fills the widest lanes.
+	batchSize = 64
+	// fewestBatched is the size below which a loop is as fast.
+	fewestBatched = 4
+	// largestBatchedCopy bounds the copy of a body that a message needs in a
+	// lane. A larger one is streamed through a single hash.
+	largestBatchedCopy = 64 << 10
+)
+
 // A Verification is one request of a batch, and afterwards its verdict.
 type Verification struct {
 	Verifier *Verifier
@@ -26,26 +36,30 @@ func VerifyBatch(all []Verification) {
 	}
 	b := batches.Get().(*batch)
 	for part := range slices.Chunk(all, batchSize) {
-		var schemes [batchSize]Scheme
-		var now int64
-		for i := range part {
-			v := part[i].Verifier
-			if i == 0 || v != part[i-1].Verifier {
-				now = unixNow(v.Now)
-			}
-			schemes[i], b.faults[i] = v.begin(&b.jobs[i], part[i].Request, now)
-		}
-		b.hash(len(part))
-		for i := range part {
-			j, f := &b.jobs[i], b.faults[i]
-			if f == nil {
-				f = j.conclude()
-			}
-			part[i].Verdict = j.verdict(schemes[i], f)
-			j.reset()
-		}
+		b.verify(part)
 	}
 	batches.Put(b)
+}
+
+func (b *batch) verify(part []Verification) {
+	var schemes [batchSize]Scheme
+	var now int64
+	for i := range part {
+		v := part[i].Verifier
+		if i == 0 || v != part[i-1].Verifier {
+			now = unixNow(v.Now)
+		}
+		schemes[i], b.faults[i] = v.begin(&b.jobs[i], part[i].Request, now)
+	}
+	b.runPlans(len(part))
+	for i := range part {
+		j, f := &b.jobs[i], b.faults[i]
+		if f == nil {
+			f = j.conclude()
+		}
+		part[i].Verdict = j.verdict(schemes[i], f)
+		j.reset()
+	}
 }
 
 // A Signing is one request of a batch, and afterwards the outcome of Sign.
@@ -69,106 +83,109 @@ func SignBatch(all []Signing) {
 	}
 	b := batches.Get().(*batch)
 	for part := range slices.Chunk(all, batchSize) {
-		var now int64
-		for i := range part {
-			s := &part[i]
-			if i == 0 || s.Signer != part[i-1].Signer {
-				now = unixNow(s.Signer.Now)
-			}
-			b.faults[i] = nil
-			if s.Err = s.Signer.begin(&b.jobs[i], &s.Signed, s.Request, s.Key, now); s.Err != nil {
-				b.faults[i] = unverified // any fault keeps a job out of the lanes
-			}
-		}
-		b.hash(len(part))
-		for i := range part {
-			if s := &part[i]; b.faults[i] == nil {
-				s.Err = b.jobs[i].seal(&s.Signed)
-			} else if s.Err == nil {
-				s.Err = b.faults[i]
-			}
-			b.jobs[i].reset()
-		}
+		b.sign(part)
 	}
 	batches.Put(b)
 }
 
-const (
-	batchSize = 64
-	// fewestBatched is the size below which a loop is as fast.
-	fewestBatched = 4
-	// largestBatchedForm bounds the decoded copy that a form needs in a lane.
-	// A larger one is streamed through a single hash.
-	largestBatchedForm = 64 << 10
-)
+func (b *batch) sign(part []Signing) {
+	var now int64
+	for i := range part {
+		s := &part[i]
+		if i == 0 || s.Signer != part[i-1].Signer {
+			now = unixNow(s.Signer.Now)
+		}
+		s.Err = s.Signer.begin(&b.jobs[i], &s.Signed, s.Request, s.Key, now)
+		b.faults[i] = nil
+		if s.Err != nil {
+			b.faults[i] = unverified // any fault keeps a job out of the lanes
+		}
+	}
+	b.runPlans(len(part))
+	for i := range part {
+		s, j := &part[i], &b.jobs[i]
+		switch {
+		case s.Err != nil:
+		case b.faults[i] != nil:
+			s.Err = b.faults[i]
+		default:
+			s.Err = j.seal(&s.Signed)
+		}
+		j.reset()
+	}
+}
 
-// A batch takes jobs through their two hashes together.
+// A batch takes jobs through their plans together.
 type batch struct {
 	jobs   [batchSize]job
 	faults [batchSize]*fault
 	hasher lanes.Hasher
-	queues [algHMAC + 1]queue
-}
-
-// A queue is the messages that wait for one algorithm, and where each sum goes.
-type queue struct {
-	n    int
-	work [batchSize]lanes.Job
-	sums [batchSize]*[32]byte
+	queues [algorithmCount]queue
 }
 
 var batches = sync.Pool{New: func() any { return new(batch) }}
 
-// hash does for each of the first n jobs without a fault what hashSingly does.
-func (b *batch) hash(n int) {
-	for i := range n {
-		switch j := &b.jobs[i]; {
-		case b.faults[i] != nil || j.rules.body == algNone:
-		case len(j.body) == 0:
-			j.hashBody()
-		default:
-			b.queues[j.rules.body].add(j.body, j.key, &j.bodySum)
+// runPlans does for each of the first n jobs without a fault what runPlan does,
+// but takes all of them through one step before the next.
+func (b *batch) runPlans(n int) {
+	for step, unfinished := 0, true; unfinished; step++ {
+		unfinished = false
+		for i := range n {
+			j := &b.jobs[i]
+			if b.faults[i] != nil || j.planIsComplete() {
+				continue
+			}
+			j.largestCopy = largestBatchedCopy
+			b.faults[i] = j.planStep(step)
+			if b.faults[i] != nil {
+				continue
+			}
+			if j.task.algorithm != noHash {
+				b.queues[j.task.algorithm].add(&j.task)
+			}
+			unfinished = unfinished || !j.planIsComplete()
 		}
+		b.flush()
 	}
-	b.flush()
-	for i := range n {
-		j := &b.jobs[i]
-		if b.faults[i] != nil {
-			continue
-		}
-		j.whole = len(j.form.Body()) <= largestBatchedForm
-		switch b.faults[i] = j.rules.message(j); {
-		case b.faults[i] != nil:
-		case j.whole:
-			b.queues[j.rules.mac].add(j.msg, j.key, &j.sum)
-		default:
-			j.hashMessage()
-		}
-	}
-	b.flush()
-}
-
-func (q *queue) add(data []byte, key *Key, sum *[32]byte) {
-	q.work[q.n].Data, q.work[q.n].Key, q.sums[q.n] = data, &key.pads, sum
-	q.n++
 }
 
 func (b *batch) flush() {
-	for alg := algMD5; alg <= algHMAC; alg++ {
-		q := &b.queues[alg]
+	for a := noHash + 1; a < algorithmCount; a++ {
+		q := &b.queues[a]
 		work := q.work[:q.n]
-		switch alg {
+		switch a {
 		case algMD5:
 			b.hasher.MD5(work)
 		case algSHA256:
 			b.hasher.SHA256(work)
-		default:
+		case algHMAC:
 			b.hasher.HMAC(work)
 		}
-		for i := range work {
-			*q.sums[i] = work[i].Sum
-		}
-		clear(work)
-		q.n = 0
+		q.deliver()
 	}
+}
+
+// A queue is the tasks that wait for one algorithm.
+type queue struct {
+	n       int
+	work    [batchSize]lanes.Job
+	outputs [batchSize]*sum
+}
+
+func (q *queue) add(t *task) {
+	q.work[q.n].Data = t.input
+	if t.key != nil {
+		q.work[q.n].Key = &t.key.pads
+	}
+	q.outputs[q.n] = t.output
+	q.n++
+}
+
+// deliver hands out the sums, and empties the queue.
+func (q *queue) deliver() {
+	for i := range q.n {
+		*q.outputs[i] = q.work[i].Sum
+	}
+	clear(q.work[:q.n])
+	q.n = 0
 }

@@ -2,169 +2,169 @@ package core
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"strconv"
 
 	"github.com/sigbench/sigbench/core/internal/ascii"
-	"github.com/sigbench/sigbench/core/internal/date"
 	"github.com/sigbench/sigbench/core/internal/form"
 )
 
-// canonical is HMAC-SHA256 over a canonical request:
+// Canonical is HMAC-SHA256 over a canonical request:
 //
 //	METHOD \n path \n query \n name:value \n … \n hex(sha256(body))
 //	authorization: signature hex(hmac_sha256(secret, that string))
-var canonical = rules{
-	name:      "canonical",
-	body:      algSHA256,
-	mac:       algHMAC,
-	resembles: resemblesCanonical,
-	read:      readCanonical,
-	message:   wireReading,
-	retry:     retryCanonical,
-	stamp:     stampCanonical,
-	seal:      sealCanonical,
-	mistakes:  canonicalMistakes,
+const Canonical Scheme = 4
+
+func init() {
+	register(Canonical, definition{
+		name:         "canonical",
+		traits:       Traits{SignsBody: true, KeyLength: 32, SecretLength: 32},
+		resembles:    resemblesCanonical,
+		newProcedure: func() procedure { return new(canonical) },
+	})
 }
 
-var (
-	keyHeader     = newCredential("the x-api-key header", MissingKey, MalformedKey)
-	authorization = newCredential("the authorization header", MissingSignature, MalformedSignature)
+type canonical struct {
+	optionalSteps
+	contentLength, contentType, date, apiKey field // the signed headers
+	bodySum                                  sum
+}
 
-	badCanonicalSig = refusal(MalformedSignature, "the authorization header is not the word signature and 64 hex digits")
+func (c *canonical) forget() { *c = canonical{} }
+
+var (
+	hAPIKey      = headerName("X-Api-Key")
+	apiKeyHeader = newCredential("the x-api-key header", MissingKey, MalformedKey)
+
 	otherAlgorithm  = refusal(MalformedSignature, "the signature algorithm must be sha256, not ")
+	badCanonicalSig = refusal(MalformedSignature,
+		"the authorization header is not the word signature and 64 hex digits")
 )
 
 func resemblesCanonical(j *job) likeness {
-	if first, rest := cutWord(j.headers[hAuthorization].value); len(rest) > 0 && ascii.EqualFold(first, "signature") {
+	first, rest := ascii.CutWord(j.header(hAuthorization).value)
+	switch {
+	case len(rest) > 0 && ascii.EqualFold(first, "signature"):
 		return declared
-	}
-	if j.headers[hAPIKey].count > 0 {
+	case j.header(hAPIKey).count > 0:
 		return keyed
 	}
 	return unlike
 }
 
-func cutWord(text []byte) (first, rest []byte) {
-	i := bytes.IndexByte(text, ' ')
-	if i < 0 {
-		return text, nil
+func (c *canonical) read(j *job) *fault {
+	c.contentLength = j.header(hContentLength)
+	c.contentType = j.header(hContentType)
+	c.date = j.header(hDate)
+	c.apiKey = j.header(hAPIKey)
+	if f := apiKeyHeader.check(c.apiKey); f != nil {
+		return f
 	}
-	for first = text[:i]; i < len(text) && text[i] == ' '; {
-		i++
+	j.keyID = c.apiKey.value
+	if f := c.readAuthorization(j); f != nil {
+		return f
 	}
-	return first, text[i:]
+	switch {
+	case c.contentType.count > 1 || c.contentLength.count > 1:
+		return twoContents
+	case ascii.HasControlOr(c.contentLength.value, ascii.Del):
+		return badValue // a line end would let it stand in for the content type
+	case ascii.HasLower(j.method):
+		return lowerMethod
+	}
+	return j.claimDate(c.date)
 }
 
-func readCanonical(j *job) *fault {
-	if f := keyHeader.check(j.headers[hAPIKey]); f != nil {
+// readAuthorization reads "signature HEX" or "signature sha256 HEX".
+func (c *canonical) readAuthorization(j *job) *fault {
+	authorization := j.header(hAuthorization)
+	if f := authorizationHeader.check(authorization); f != nil {
 		return f
 	}
-	j.keyID = j.headers[hAPIKey].value
-	if f := authorization.check(j.headers[hAuthorization]); f != nil {
-		return f
-	}
-	first, rest := cutWord(j.headers[hAuthorization].value)
+	first, rest := ascii.CutWord(authorization.value)
 	if string(first) != "signature" && !ascii.EqualFold(first, "signature") {
 		return badCanonicalSig
 	}
-	if algorithm, sig := cutWord(rest); len(sig) > 0 {
+	if algorithm, sig := ascii.CutWord(rest); len(sig) > 0 {
 		if !ascii.EqualFold(algorithm, "sha256") {
-			j.named.set(algorithm)
+			j.quoted.set(algorithm)
 			return otherAlgorithm
 		}
 		rest = sig
 	}
-	if j.sigText = rest; !ascii.DecodeHex(j.sig[:], rest) {
+	if !j.claimHexSignature(rest, algHMAC) {
 		return badCanonicalSig
 	}
-	if j.headers[hContentType].count > 1 || j.headers[hContentLength].count > 1 {
-		return twoContents
+	return nil
+}
+
+var emptySHA256 = sha256.Sum256(nil)
+
+func (c *canonical) plan(j *job, step int) *fault {
+	switch {
+	case step > 0:
+		// Real clients sign the request as they send it.
+		j.planMAC(&j.sum, &j.key.mac, c.messageAsSent(j, c.wireContent()))
+	case len(j.body) > 0:
+		j.planHash(&c.bodySum, algSHA256, j.body)
+	default:
+		c.bodySum = emptySHA256
 	}
-	if ascii.HasControlOr(j.headers[hContentLength].value, ascii.Del) {
-		return badValue // a line end would let it stand in for the content type
-	}
-	if ascii.HasLower(j.method) {
-		return lowerMethod
-	}
-	return j.readDate()
+	return nil
 }
 
 // contentHeaders says which of the two optional headers a reading signs.
 type contentHeaders struct{ length, kind bool }
 
-func (j *job) wireContent() contentHeaders {
-	length := j.headers[hContentLength]
-	return contentHeaders{length.count > 0 && string(length.value) != "0", j.headers[hContentType].count > 0}
+func (c *canonical) wireContent() contentHeaders {
+	return contentHeaders{
+		length: c.contentLength.count > 0 && string(c.contentLength.value) != "0",
+		kind:   c.contentType.count > 0,
+	}
 }
 
-func (j *job) documentContent() contentHeaders {
+func (c *canonical) documentContent(j *job) contentHeaders {
 	hasBody := len(j.body) > 0
-	return contentHeaders{hasBody && j.headers[hContentLength].count > 0, hasBody && j.headers[hContentType].count > 0}
-}
-
-// wireReading is what real clients sign: the request as they sent it.
-func wireReading(j *job) *fault {
-	j.msg = j.appendCanonicalEnd(append(j.appendCanonicalStart(j.msg[:0]), j.query...), j.wireContent())
-	return nil
-}
-
-// documentReading is what the vendor's document describes. It reports whether
-// there is such a reading and it differs from the wire's.
-func (j *job) documentReading() bool {
-	if form.HasSemicolon(j.query) {
-		return false // it would pass with the signature of %3B, which servers read otherwise
+	return contentHeaders{
+		length: hasBody && c.contentLength.count > 0,
+		kind:   hasBody && c.contentType.count > 0,
 	}
-	j.parseQuery()
-	j.form.Sort()
-	msg := j.appendCanonicalStart(j.msg[:0])
-	start := len(msg)
-	msg, ok := j.appendDocumentQuery(msg)
-	differs := !bytes.Equal(msg[start:], j.query) || j.documentContent() != j.wireContent()
-	j.msg = j.appendCanonicalEnd(msg, j.documentContent())
-	return ok && differs
 }
 
-// chunkedReading is what a client signed that sent its body in chunks, before
-// HTTP/2 or a proxy gave the body a length. It reports whether that can be so:
-// the length is then true, and the body's hash protects it.
-func (j *job) chunkedReading() bool {
-	var digits [20]byte
-	length := strconv.AppendInt(digits[:0], int64(len(j.body)), 10)
-	if len(j.body) == 0 || !bytes.Equal(j.headers[hContentLength].value, length) {
-		return false
-	}
-	content := j.wireContent()
-	content.length = false
-	j.msg = j.appendCanonicalEnd(append(j.appendCanonicalStart(j.msg[:0]), j.query...), content)
-	return true
+// messageAsSent leaves the query as it is on the wire.
+func (c *canonical) messageAsSent(j *job, content contentHeaders) []byte {
+	msg := c.appendBeforeQuery(j.msg[:0], j)
+	msg = append(msg, j.query...)
+	j.msg = c.appendAfterQuery(msg, content)
+	return j.msg
 }
 
-func retryCanonical(j *job) bool {
-	if j.documentReading() && j.messageMatches() {
-		return true
-	}
-	return j.chunkedReading() && j.messageMatches()
+func (c *canonical) appendBeforeQuery(dst []byte, j *job) []byte {
+	dst = append(dst, j.method...)
+	dst = append(dst, '\n')
+	dst = append(dst, j.path...)
+	return append(dst, '\n')
 }
 
-func (j *job) appendCanonicalStart(dst []byte) []byte {
-	dst = append(append(dst, j.method...), '\n')
-	return append(append(dst, j.path...), '\n')
-}
-
-func (j *job) appendCanonicalEnd(dst []byte, content contentHeaders) []byte {
+func (c *canonical) appendAfterQuery(dst []byte, content contentHeaders) []byte {
 	if content.length {
-		dst = append(append(dst, "\ncontent-length:"...), j.headers[hContentLength].value...)
+		dst = append(dst, "\ncontent-length:"...)
+		dst = append(dst, c.contentLength.value...)
 	}
 	if content.kind {
-		dst = append(append(dst, "\ncontent-type:"...), j.headers[hContentType].value...)
+		dst = append(dst, "\ncontent-type:"...)
+		dst = append(dst, c.contentType.value...)
 	}
-	dst = append(append(dst, "\ndate:"...), j.headers[hDate].value...)
-	dst = append(append(dst, "\nx-api-key:"...), j.headers[hAPIKey].value...)
-	return ascii.AppendHex(append(dst, '\n'), j.bodySum[:])
+	dst = append(dst, "\ndate:"...)
+	dst = append(dst, c.date.value...)
+	dst = append(dst, "\nx-api-key:"...)
+	dst = append(dst, c.apiKey.value...)
+	dst = append(dst, '\n')
+	return ascii.AppendHex(dst, c.bodySum[:sha256.Size])
 }
 
 // appendDocumentQuery re-encodes the parameters in their present order.
-func (j *job) appendDocumentQuery(dst []byte) (_ []byte, ok bool) {
+func (c *canonical) appendDocumentQuery(dst []byte, j *job) (_ []byte, ok bool) {
 	for i, p := range j.form.Params() {
 		j.decoded = j.decoded[:0]
 		name, nameOK := j.decode(j.form.Name(p))
@@ -175,14 +175,58 @@ func (j *job) appendDocumentQuery(dst []byte) (_ []byte, ok bool) {
 		if i > 0 {
 			dst = append(dst, '&')
 		}
-		dst = form.AppendEscaped(append(form.AppendEscaped(dst, name), '='), value)
+		dst = form.AppendEscaped(dst, name)
+		dst = append(dst, '=')
+		dst = form.AppendEscaped(dst, value)
 	}
 	return dst, true
 }
 
-// stampCanonical sends the request in a form on which both readings agree.
-func stampCanonical(j *job, dst *Signed) error {
-	contentType := j.headers[hContentType]
+func (c *canonical) retry(j *job) bool {
+	if msg := c.documentReading(j); msg != nil && j.isSigned(msg) {
+		return true
+	}
+	msg := c.chunkedReading(j)
+	return msg != nil && j.isSigned(msg)
+}
+
+// documentReading is what the vendor's document describes. It is nil if there
+// is no such reading, or if it is the same as the wire's.
+func (c *canonical) documentReading(j *job) []byte {
+	if form.HasSemicolon(j.query) {
+		return nil // it would pass with the signature of %3B, which servers read otherwise
+	}
+	j.parseQuery()
+	j.form.Sort()
+	msg := c.appendBeforeQuery(j.msg[:0], j)
+	queryStart := len(msg)
+	msg, ok := c.appendDocumentQuery(msg, j)
+	content := c.documentContent(j)
+	sameAsWire := bytes.Equal(msg[queryStart:], j.query) && content == c.wireContent()
+	j.msg = c.appendAfterQuery(msg, content)
+	if !ok || sameAsWire {
+		return nil
+	}
+	return j.msg
+}
+
+// chunkedReading is what a client signed that sent its body in chunks, before
+// a proxy gave the body a length. It is nil unless that length is true; the
+// body's hash then protects it.
+func (c *canonical) chunkedReading(j *job) []byte {
+	var digits [len("18446744073709551615")]byte
+	length := strconv.AppendInt(digits[:0], int64(len(j.body)), 10)
+	if len(j.body) == 0 || !bytes.Equal(c.contentLength.value, length) {
+		return nil
+	}
+	content := c.wireContent()
+	content.length = false
+	return c.messageAsSent(j, content)
+}
+
+// stamp sends the request in a form on which the wire and the document agree.
+func (c *canonical) stamp(j *job, dst *Signed) error {
+	contentType := j.header(hContentType)
 	switch {
 	case !fitsHeader(j.key.id()):
 		return errHeaderKey
@@ -190,6 +234,24 @@ func stampCanonical(j *job, dst *Signed) error {
 		return twoContents
 	}
 	j.sendMethodAsSigned(dst)
+	if f := c.stampURI(j, dst); f != nil {
+		return f
+	}
+	j.copyHeaders(dst, hAuthorization, hDate, hAPIKey, hContentType, hContentLength)
+	if len(j.body) > 0 {
+		if len(contentType.value) == 0 {
+			contentType.value = jsonType
+		}
+		c.contentType = dst.addHeader(hContentType, contentType.value)
+		c.contentLength = j.addContentLength(dst)
+	}
+	c.date = j.addDate(dst)
+	c.apiKey = dst.addHeader(hAPIKey, dst.keep(append(dst.buf, j.key.id()...)))
+	return nil
+}
+
+// stampURI puts the query in the document's form, in the output and in the job.
+func (c *canonical) stampURI(j *job, dst *Signed) *fault {
 	j.parseQuery()
 	j.form.Sort()
 	buf := append(dst.buf, j.path...)
@@ -197,48 +259,32 @@ func stampCanonical(j *job, dst *Signed) error {
 		buf = append(buf, '?')
 	}
 	queryStart := len(buf) - len(dst.buf)
-	buf, ok := j.appendDocumentQuery(buf)
+	buf, ok := c.appendDocumentQuery(buf, j)
 	if !ok {
 		return brokenEscape
 	}
 	dst.URI = dst.keep(buf)
 	j.query = dst.URI[queryStart:]
-
-	j.copyHeaders(dst, 1<<hAuthorization|1<<hDate|1<<hAPIKey|1<<hContentType|1<<hContentLength)
-	if len(j.body) > 0 {
-		if len(contentType.value) == 0 {
-			contentType.value = jsonType
-		}
-		j.setHeader(dst, hContentType, contentType.value)
-		j.setContentLength(dst)
-	}
-	j.setHeader(dst, hDate, dst.keep(date.Append(dst.buf, j.now)))
-	j.setHeader(dst, hAPIKey, dst.keep(append(dst.buf, j.key.id()...)))
 	return nil
 }
 
-// setContentLength leaves out the header where a chunked request cannot have it.
-func (j *job) setContentLength(dst *Signed) {
-	if j.headers[hTransferEncoding].count == 0 {
-		j.setHeader(dst, hContentLength, dst.keep(strconv.AppendInt(dst.buf, int64(len(dst.Body)), 10)))
-	}
+func (c *canonical) seal(j *job, dst *Signed) {
+	buf := append(dst.buf, "signature "...)
+	buf = ascii.AppendHex(buf, j.sum[:sha256.Size])
+	dst.addHeader(hAuthorization, dst.keep(buf))
 }
 
-func sealCanonical(j *job, dst *Signed) {
-	j.setHeader(dst, hAuthorization, dst.keep(ascii.AppendHex(append(dst.buf, "signature "...), j.sum[:])))
-}
-
-func canonicalMistakes(j *job, q *inquiry) {
-	if j.documentReading() {
-		q.tried(j.msg)
+func (c *canonical) mistakes(j *job, q *inquiry) {
+	if msg := c.documentReading(j); msg != nil {
+		q.show(msg)
 	}
-	if j.chunkedReading() {
-		q.try(j.msg, "")
+	if msg := c.chunkedReading(j); msg != nil {
+		q.try(msg, "")
 	}
 	j.parseQuery()
-	if msg, ok := j.appendDocumentQuery(j.appendCanonicalStart(nil)); ok {
-		q.try(j.appendCanonicalEnd(msg, j.documentContent()), "the parameters were re-encoded but not sorted")
+	if msg, ok := c.appendDocumentQuery(c.appendBeforeQuery(nil, j), j); ok {
+		msg = c.appendAfterQuery(msg, c.documentContent(j))
+		q.try(msg, "the parameters were re-encoded but not sorted")
 	}
-	asSent := append(j.appendCanonicalStart(nil), j.query...)
-	q.try(j.appendCanonicalEnd(asSent, contentHeaders{}), "content-length and content-type were left out")
+	q.try(c.messageAsSent(j, contentHeaders{}), "content-length and content-type were left out")
 }

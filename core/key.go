@@ -3,8 +3,6 @@ package core
 import (
 	"fmt"
 	"sync/atomic"
-
-	"github.com/sigbench/sigbench/core/digest"
 )
 
 // A Key is a credential, prepared once for every scheme. It never changes, so
@@ -19,14 +17,18 @@ type material struct {
 	idLen  int
 	area   string
 	serial uint64 // tells keys apart in a cache, without keeping them alive
-	pads   digest.HMACKey
+	mac    macKey
 }
 
 // NewKey prepares a credential. Keep the result: preparing costs more than a
 // verification.
 func NewKey(id, secret string) *Key {
+	joined := []byte(id + secret)
 	return &Key{&material{
-		joined: []byte(id + secret), idLen: len(id), serial: serials.Add(1), pads: digest.NewHMACKey([]byte(secret)),
+		joined: joined,
+		idLen:  len(id),
+		serial: serials.Add(1),
+		mac:    newMACKey(joined[len(id):]),
 	}}
 }
 
@@ -50,7 +52,7 @@ func (k *Key) Area() string { return k.area }
 func (k Key) String() string { return fmt.Sprintf("key %q", k.id()) }
 
 func (m *material) id() []byte     { return m.joined[:m.idLen] }
-func (m *material) secret() []byte { return m.joined[m.idLen:] }
+func (m *material) secret() []byte { return m.mac.text }
 
 // A KeyFunc finds the key that a request names, or returns nil. It must be
 // safe for concurrent use, and must neither keep nor change id.

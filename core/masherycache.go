@@ -29,7 +29,10 @@ type windowCache struct {
 }
 
 const (
+	// ways is how many keys a set has room for.
 	ways = 4
+	// markAt is the byte of an encrypted digest that follows those of the tag.
+	markAt = 8
 	// strikesToAdmit is the refusals that earn a key its window: about as many
 	// searches as filling one costs.
 	strikesToAdmit = 4
@@ -61,31 +64,39 @@ type lazyCache struct {
 	cache atomic.Pointer[windowCache]
 }
 
-func (l *lazyCache) load() *windowCache {
-	if l == nil {
+// loadWindowCache returns nil if there is no verifier, or it has no cache so far.
+func loadWindowCache(v *Verifier) *windowCache {
+	if v == nil {
 		return nil
 	}
-	return l.cache.Load()
+	return v.windows.cache.Load()
 }
 
 // newWindowCache returns nil if not one set fits into limit bytes.
 func newWindowCache(reach int64, limit int) *windowCache {
+	const (
+		bytesPerSecond = 9     // a mark and a tag
+		rounding       = 1.125 // the allocator rounds a size up by an eighth at most
+		shortWindow    = 64    // is searched in lanes as fast as it is looked up
+		aesKeySize     = 16
+	)
 	size := 2*reach + 1
-	const perSecond, rounding = 9, 1.125 // the allocator rounds a size up by an eighth at most
-	sets := int(float64(limit) / (float64(size)*perSecond*ways*rounding + float64(unsafe.Sizeof(windowSet{}))))
-	key := make([]byte, 16)
+	setBytes := float64(size)*bytesPerSecond*ways*rounding + float64(unsafe.Sizeof(windowSet{}))
+	sets := int(float64(limit) / setBytes)
+	key := make([]byte, aesKeySize)
 	rand.Read(key)
 	block, err := aes.NewCipher(key)
-	if err != nil || sets < 1 || size <= 64 { // a short window is searched as fast as it is looked up
+	if err != nil || sets < 1 || size <= shortWindow {
 		return nil
 	}
-	return &windowCache{block, int(size), make([]windowSet, sets)}
+	return &windowCache{cipher: block, size: int(size), sets: make([]windowSet, sets)}
 }
 
-// place returns the job's name in the cache, and its set.
-func (c *windowCache) place(j *job) (owner uint64, set *windowSet) {
-	owner = j.key.serial<<2 | uint64(j.rules.mac)
-	i, _ := bits.Mul64(owner*0x9e3779b97f4a7c15, uint64(len(c.sets)))
+// place returns the name in the cache of a key under an algorithm, and its set.
+func (c *windowCache) place(key *Key, a algorithm) (owner uint64, set *windowSet) {
+	const goldenRatio = 0x9e3779b97f4a7c15 // spreads serial numbers evenly
+	owner = key.serial*uint64(algorithmCount) + uint64(a)
+	i, _ := bits.Mul64(owner*goldenRatio, uint64(len(c.sets)))
 	return owner, &c.sets[i]
 }
 
@@ -107,15 +118,16 @@ const (
 	present
 )
 
-func (c *windowCache) lookUp(j *job) (second int64, answer cacheAnswer) {
-	owner, set := c.place(j)
+func (c *windowCache) lookUp(j *job, a algorithm) (second int64, answer cacheAnswer) {
+	owner, set := c.place(j.key, a)
 	if set.find(owner) == nil || j.now < j.window {
 		return 0, notCached
 	}
-	c.cipher.Encrypt(j.sum[:], j.sig[:])
+	tag := &j.sum // free until the plan is run
+	c.cipher.Encrypt(tag[:], j.signature[:])
 	set.mu.RLock()
 	if w := set.find(owner); w != nil && w.center == j.now {
-		second, answer = w.search(j.now-j.window, &j.sum)
+		second, answer = w.search(j.now-j.window, tag)
 	}
 	set.mu.RUnlock()
 	if answer != notCached {
@@ -127,32 +139,36 @@ func (c *windowCache) lookUp(j *job) (second int64, answer cacheAnswer) {
 	if w == nil {
 		return 0, notCached
 	}
-	c.roll(w, j)
-	return w.search(j.now-j.window, &j.sum)
+	c.roll(w, j, a)
+	return w.search(j.now-j.window, tag)
 }
 
-func (w *window) search(first int64, tag *[32]byte) (second int64, answer cacheAnswer) {
+// search looks through a window that starts at the second first.
+func (w *window) search(first int64, tag *sum) (second int64, answer cacheAnswer) {
 	want := binary.LittleEndian.Uint64(tag[:])
 	for i := 0; ; i++ {
-		skip := bytes.IndexByte(w.marks[i:], tag[8])
-		if i += skip; skip < 0 {
+		skip := bytes.IndexByte(w.marks[i:], tag[markAt])
+		if skip < 0 {
 			return 0, absent
 		}
-		if size := int64(len(w.tags)); w.tags[i] == want {
+		i += skip
+		if w.tags[i] == want {
+			size := int64(len(w.tags))
 			return first + (int64(i)+size-first%size)%size, present
 		}
 	}
 }
 
 // roll moves the window to the job's clock, whichever way that has gone.
-func (c *windowCache) roll(w *window, j *job) {
+func (c *windowCache) roll(w *window, j *job, a algorithm) {
 	first, end := j.now-j.window, j.now+j.window+1
 	if j.now >= w.center {
 		first = max(first, w.center+j.window+1)
 	} else {
 		end = min(end, w.center-j.window)
 	}
-	c.fill(w, j, first, end)
+	c.fill(w, masherySeries(j.key, a), first, end)
+	w.center = j.now
 }
 
 // A filler is the memory for computing tags.
@@ -163,32 +179,37 @@ type filler struct {
 
 var fillers = sync.Pool{New: func() any { return new(filler) }}
 
-func (c *windowCache) fill(w *window, j *job, first, end int64) {
+func (c *windowCache) fill(w *window, series lanes.Series, first, end int64) {
 	f := fillers.Get().(*filler)
 	defer fillers.Put(f)
-	for w.center = j.now; first < end; {
+	for first < end {
 		sums := f.sums[:min(end-first, int64(len(f.sums)))]
-		f.hasher.Digests(j.masherySeries(), first, sums)
+		f.hasher.Digests(series, first, sums)
 		for i := range sums {
-			tag, at := sums[i][:], first%int64(c.size)
+			tag := sums[i][:]
 			c.cipher.Encrypt(tag, tag)
-			w.tags[at], w.marks[at] = binary.LittleEndian.Uint64(tag), tag[8]
+			at := first % int64(c.size)
+			w.tags[at] = binary.LittleEndian.Uint64(tag)
+			w.marks[at] = tag[markAt]
 			first++
 		}
 	}
 }
 
 // noteRefusal counts a search that found nothing against the job's key.
-func (l *lazyCache) noteRefusal(j *job) {
-	if l == nil || j.cacheBytes < 0 || j.now < j.window {
+func noteRefusal(j *job, a algorithm) {
+	v := j.verifier
+	if v == nil || v.CacheBytes < 0 || j.now < j.window {
 		return
 	}
-	l.once.Do(func() { l.cache.Store(newWindowCache(j.window, cmp.Or(j.cacheBytes, DefaultCacheBytes))) })
-	c := l.load()
+	v.windows.once.Do(func() {
+		v.windows.cache.Store(newWindowCache(j.window, cmp.Or(v.CacheBytes, DefaultCacheBytes)))
+	})
+	c := loadWindowCache(v)
 	if c == nil {
 		return
 	}
-	owner, set := c.place(j)
+	owner, set := c.place(j.key, a)
 	set.mu.Lock()
 	defer set.mu.Unlock()
 	if set.strikes == 0 {
@@ -198,20 +219,23 @@ func (l *lazyCache) noteRefusal(j *job) {
 		set.strikes--
 		return
 	}
-	if set.strikes = min(set.strikes+1, strikesToAdmit); set.strikes == strikesToAdmit && set.find(owner) == nil {
-		c.admit(set, owner, j)
+	set.strikes = min(set.strikes+1, strikesToAdmit)
+	if set.strikes == strikesToAdmit && set.find(owner) == nil {
+		c.admit(set, owner, j, a)
 	}
 }
 
-func (c *windowCache) admit(set *windowSet, owner uint64, j *job) {
+func (c *windowCache) admit(set *windowSet, owner uint64, j *job, a algorithm) {
 	for i := range set.windows {
 		w := &set.windows[i]
 		if w.tags == nil {
-			w.marks, w.tags = make([]byte, c.size), make([]uint64, c.size)
+			w.marks = make([]byte, c.size)
+			w.tags = make([]uint64, c.size)
 		} else if max(j.now-w.center, w.center-j.now) <= idleSeconds {
 			continue
 		}
-		c.fill(w, j, j.now-j.window, j.now+j.window+1)
+		c.fill(w, masherySeries(j.key, a), j.now-j.window, j.now+j.window+1)
+		w.center = j.now
 		set.owners[i].Store(owner)
 		set.strikes = 0
 		return

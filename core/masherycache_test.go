@@ -41,7 +41,8 @@ func (f *flood) forge(times int) {
 }
 
 func (f *flood) cached() bool {
-	owner, set := f.cache.load().place(&job{jobState: jobState{key: f.key.Load(), rules: registry[f.Scheme]}})
+	procedure := registry[f.Scheme].newProcedure().(*mashery)
+	owner, set := loadWindowCache(&f.Verifier).place(f.key.Load(), procedure.algorithm)
 	return set.find(owner) != nil
 }
 
@@ -97,11 +98,11 @@ func TestACrowdOfKeysKeepsToTheCapAndSparesABusyKey(t *testing.T) {
 	f.forge(strikesToAdmit)
 	// Refusals are reported straight to the cache: a million searches would
 	// take minutes on a CPU without lanes.
-	j := &job{jobState: jobState{rules: &mashery, window: 300, cacheBytes: f.CacheBytes}}
+	j := &job{perRequest: perRequest{verifier: &f.Verifier, window: 300}}
 	for i := range keys {
 		j.key, j.now = &Key{&material{joined: fmt.Append(nil, i), serial: serials.Add(1)}}, f.now.Load()
 		for range 1 + i%2*strikesToAdmit {
-			f.cache.noteRefusal(j)
+			noteRefusal(j, algMD5)
 		}
 		if i%(keys/10) == 0 {
 			f.now.Add(1)

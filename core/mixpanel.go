@@ -2,41 +2,43 @@ package core
 
 import (
 	"bytes"
+	"hash"
 	"strconv"
 
 	"github.com/sigbench/sigbench/core/internal/ascii"
 	"github.com/sigbench/sigbench/core/internal/form"
 )
 
-// mixpanel is MD5 over sorted parameters:
+// Mixpanel is MD5 over sorted parameters:
 //
 //	sig = hex(md5(name1=value1name2=value2… + secret))
-var mixpanel = rules{
-	name:      "mixpanel",
-	mac:       algMD5,
-	resembles: resemblesMixpanel,
-	read:      readMixpanel,
-	message:   mixpanelMessage,
-	retry:     retryWithoutCallback,
-	admit:     checkNamesAreInOnePlace,
-	stamp:     stampMixpanel,
-	seal:      sealQuery,
-	mistakes:  mixpanelMistakes,
+const Mixpanel Scheme = 1
+
+func init() {
+	register(Mixpanel, definition{
+		name:         "mixpanel",
+		traits:       Traits{SignsForm: true, KeyLength: 32, SecretLength: 32},
+		resembles:    resemblesMixpanel,
+		newProcedure: func() procedure { return new(mixpanel) },
+	})
 }
+
+// mixpanel keeps its parameters in the job's form.
+type mixpanel struct {
+	stream hash.Hash // has hashed the start of a long message
+}
+
+func (m *mixpanel) forget() { m.stream = nil }
 
 var (
 	pAPIKey   = form.NewName("api_key")
 	pExpire   = form.NewName("expire")
-	pSig      = form.NewName("sig")
 	pCallback = form.NewName("callback")
 
 	mixpanelKey    = newCredential("the api_key parameter", MissingKey, MalformedKey)
 	mixpanelExpire = newCredential("the expire parameter", MissingTimestamp, MalformedTimestamp)
-	sigParam       = newCredential("the sig parameter", MissingSignature, MalformedSignature)
-	badMD5Sig      = refusal(MalformedSignature, "the sig parameter is not 32 hex digits")
-	badExpire      = refusal(MalformedTimestamp, "the expire parameter is not a whole number of Unix seconds")
 
-	bareSemicolon  = refusal(MalformedRequest, "a parameter has a semicolon, which must be sent as %3B")
+	badExpire      = refusal(MalformedTimestamp, "the expire parameter is not a whole number of Unix seconds")
 	doubtfulType   = refusal(MalformedRequest, "servers would disagree on whether this content type is a form")
 	unsignedFields = refusal(MalformedRequest, "the fields of a multipart body cannot be signed")
 	ignoredForm    = refusal(MalformedRequest, "a form body needs the method POST, PUT or PATCH")
@@ -45,44 +47,28 @@ var (
 
 // parseMixpanelForm lists the parameters of the query, and of the body when it
 // is form-encoded.
-func (j *job) parseMixpanelForm() *fault {
-	contentType := j.headers[hContentType]
+func parseMixpanelForm(j *job) (bodyType, *fault) {
+	contentType := j.header(hContentType)
 	if contentType.count > 1 {
-		return twoContents
+		return doubtfulBody, twoContents
+	}
+	kind := opaqueBody
+	if len(j.body) > 0 {
+		kind = classifyBody(contentType)
 	}
 	var body []byte
-	if len(j.body) > 0 && classifyBody(contentType) == formBody {
+	if kind == formBody {
 		body = j.body
 	}
 	if !j.form.Parse(j.query, body, j.limits.Params) {
-		return tooManyParams
+		return kind, tooManyParams
 	}
-	return nil
-}
-
-// checkMixpanelForm refuses a request from which a server might take other
-// parameters than those that are signed.
-func (j *job) checkMixpanelForm() *fault {
-	if j.form.HasSemicolon() {
-		return bareSemicolon
-	}
-	if len(j.body) == 0 {
-		return nil
-	}
-	switch kind := classifyBody(j.headers[hContentType]); {
-	case kind == doubtfulBody:
-		return doubtfulType
-	case kind == multipartBody && j.allow&UnsignedMultipart == 0:
-		return unsignedFields
-	case kind == formBody && !readsForm(j.method):
-		return ignoredForm
-	}
-	return nil
+	return kind, nil
 }
 
 func resemblesMixpanel(j *job) likeness {
-	switch {
-	case j.parseMixpanelForm() != nil:
+	switch _, f := parseMixpanelForm(j); {
+	case f != nil:
 		return hinted // so that read reports the fault
 	case j.form.Find(pAPIKey).Count == 0:
 		return unlike
@@ -94,90 +80,131 @@ func resemblesMixpanel(j *job) likeness {
 	return complete
 }
 
-func readMixpanel(j *job) (f *fault) {
-	if f = j.parseMixpanelForm(); f != nil {
+func (m *mixpanel) read(j *job) *fault {
+	kind, f := parseMixpanelForm(j)
+	if f != nil {
 		return f
 	}
 	sig := j.form.Take(pSig)
-	if j.keyID, f = j.readParam(j.form.Find(pAPIKey), mixpanelKey); f != nil {
+	j.keyID, f = j.readParam(j.form.Find(pAPIKey), mixpanelKey)
+	if f != nil {
 		return f
 	}
-	if j.sigText, f = j.readParam(sig, sigParam); f != nil {
+	if f := j.claimSigParameter(sig, algMD5, badMD5Sig); f != nil {
 		return f
-	}
-	if !j.readHexSignature() {
-		return badMD5Sig
 	}
 	expire, f := j.readParam(j.form.Find(pExpire), mixpanelExpire)
 	if f != nil {
 		return f
 	}
-	var ok bool
-	if j.timestamp, ok = ascii.ParseSeconds(expire); !ok {
+	unix, ok := ascii.ParseSeconds(expire)
+	if !ok {
 		return badExpire
 	}
+	j.timestamp = unix
 	j.timing = expiresAt
-	return j.checkMixpanelForm()
+	return m.checkOneReading(j, kind)
 }
 
-// checkNamesAreInOnePlace comes last because it needs the parameters sorted.
-func checkNamesAreInOnePlace(j *job) *fault {
-	if j.form.RepeatsQueryInBody() {
-		return nameInBoth
+// checkOneReading refuses a request from which a server might take other
+// parameters than those that are signed.
+func (m *mixpanel) checkOneReading(j *job, kind bodyType) *fault {
+	switch {
+	case j.form.HasSemicolon():
+		return bareSemicolon
+	case kind == doubtfulBody:
+		return doubtfulType
+	case kind == multipartBody && j.allow&UnsignedMultipart == 0:
+		return unsignedFields
+	case kind == formBody && !readsForm(j.method):
+		return ignoredForm
 	}
 	return nil
 }
 
-func mixpanelMessage(j *job) *fault {
+func (m *mixpanel) plan(j *job, _ int) *fault {
 	j.form.Sort()
-	return j.joinDecodedPairs()
+	return m.planPairs(j)
 }
 
-// streamChunk is the most that is decoded between two writes to the hash.
+// planPairs plans the hash of the parameters in their present order.
+func (m *mixpanel) planPairs(j *job) *fault {
+	if f := m.joinPairs(j); f != nil {
+		return f
+	}
+	if m.stream == nil {
+		j.planHash(&j.sum, algMD5, j.msg)
+		return nil
+	}
+	m.stream.Write(j.msg)
+	j.sum = sum{}
+	m.stream.Sum(j.sum[:0])
+	m.stream = nil
+	j.planHash(&j.sum, noHash, nil)
+	return nil
+}
+
+// streamChunk is the most that is decoded between two writes to the stream.
 const streamChunk = 8 << 10
 
-// joinDecodedPairs builds the message from the parameters in their present
-// order. A long one goes to the hash piece by piece.
-func (j *job) joinDecodedPairs() *fault {
+// joinPairs leaves the message in the job, or only its end if the body is too
+// large to copy and the start has gone into the stream.
+func (m *mixpanel) joinPairs(j *job) *fault {
+	mustStream := len(j.form.Body()) > j.largestCopy
 	msg := j.msg[:0]
 	for _, p := range j.form.Params() {
 		rest := j.form.Pair(p)
 		if !p.Escaped() && len(msg)+len(rest) < streamChunk {
-			msg, rest = append(msg, rest...), nil
+			msg = append(msg, rest...)
+			rest = nil
 		}
 		for len(rest) > 0 {
-			var ok bool
 			n := form.WholeEscapes(rest, streamChunk)
-			if msg, ok = form.AppendDecoded(msg, rest[:n]); !ok {
+			var ok bool
+			msg, ok = form.AppendDecoded(msg, rest[:n])
+			if !ok {
 				return brokenEscape
 			}
-			if rest = rest[n:]; len(msg) >= streamChunk && !j.whole {
-				msg = j.spill(msg)
+			rest = rest[n:]
+			if mustStream && len(msg) >= streamChunk {
+				msg = m.spill(j, msg)
 			}
 		}
 		if !p.HasEquals() {
 			msg = append(msg, '=')
 		}
 	}
-	j.msg = append(msg, j.key.secret()...)
+	j.msg = j.appendSecret(msg)
 	return nil
 }
 
-func (j *job) spill(msg []byte) []byte {
-	if j.stream == nil {
-		j.stream = j.hasher.StartMD5()
+// spill writes msg to the stream, and returns it emptied.
+func (m *mixpanel) spill(j *job, msg []byte) []byte {
+	if m.stream == nil {
+		m.stream = j.hasher.StartMD5()
 	}
-	j.stream.Write(msg)
+	m.stream.Write(msg)
 	return msg[:0]
 }
 
-func retryWithoutCallback(j *job) bool {
-	return j.allow&UnsignedCallback != 0 && j.form.Take(pCallback).Count > 0 &&
-		j.joinDecodedPairs() == nil && j.messageMatches()
+// retry leaves out callback, as JavaScript clients do.
+func (m *mixpanel) retry(j *job) bool {
+	if j.allow&UnsignedCallback == 0 || j.form.Take(pCallback).Count == 0 {
+		return false
+	}
+	return m.planPairs(j) == nil && j.taskGivesSignature()
 }
 
-func stampMixpanel(j *job, dst *Signed) error {
-	if f := j.parseMixpanelForm(); f != nil {
+// admit makes the one check that needs the parameters sorted.
+func (m *mixpanel) admit(j *job) *fault {
+	if j.form.RepeatsQueryInBody() {
+		return nameInBoth
+	}
+	return nil
+}
+
+func (m *mixpanel) stamp(j *job, dst *Signed) error {
+	if _, f := parseMixpanelForm(j); f != nil {
 		return f
 	}
 	inBody := j.form.CountInBody()
@@ -186,50 +213,49 @@ func stampMixpanel(j *job, dst *Signed) error {
 	j.form.Take(pSig)
 	body := j.form.Body()
 	if j.form.CountInBody() == inBody && !form.HasSemicolon(body) {
-		j.copyHeaders(dst, 0)
+		j.copyHeaders(dst)
 	} else {
 		// The body loses any old credentials, as the new ones go in the query.
-		body = bytes.TrimSuffix(dst.keep(j.form.AppendPairs(dst.buf, true)), []byte("&"))
+		body = dst.keep(j.form.AppendBody(dst.buf))
+		body = bytes.TrimSuffix(body, []byte("&"))
 		dst.Body = body
-		j.copyHeaders(dst, 1<<hContentLength)
-		j.setContentLength(dst)
+		j.copyHeaders(dst, hContentLength)
+		j.addContentLength(dst)
 	}
-	buf := j.startQuery(dst)
-	buf = form.AppendEscaped(append(buf, "api_key="...), j.key.id())
-	buf = strconv.AppendInt(append(buf, "&expire="...), max(j.now+j.window, 0), 10)
+
+	buf := append(j.startQuery(dst), "api_key="...)
+	buf = form.AppendEscaped(buf, j.key.id())
+	buf = append(buf, "&expire="...)
+	buf = strconv.AppendInt(buf, max(j.now+j.window, 0), 10)
 	dst.URI = dst.keep(buf)
-	if !j.form.Parse(dst.URI[len(j.path)+1:], body, j.limits.Params-1) {
+
+	query := dst.URI[len(j.path)+len("?"):]
+	const stillToCome = 1 // sig
+	if !j.form.Parse(query, body, j.limits.Params-stillToCome) {
 		return tooManyParams
 	}
 	return nil
 }
 
-// startQuery returns dst.buf with the path and the remaining query appended.
-func (j *job) startQuery(dst *Signed) []byte {
-	return j.form.AppendPairs(append(append(dst.buf, j.path...), '?'), false)
-}
+func (m *mixpanel) seal(j *job, dst *Signed) { j.sealQuery(dst, algMD5) }
 
-// sealQuery ends the URI with the signature.
-func sealQuery(j *job, dst *Signed) {
-	dst.extendURI(ascii.AppendHex(append(dst.buf, "&sig="...), j.sum[:j.rules.mac.size()]))
-}
-
-func mixpanelMistakes(j *job, q *inquiry) {
-	secret := j.key.secret()
-	if j.parseMixpanelForm() != nil {
+func (m *mixpanel) mistakes(j *job, q *inquiry) {
+	if _, f := parseMixpanelForm(j); f != nil {
 		return
 	}
 	j.form.Take(pSig)
-	if j.joinDecodedPairs() == nil {
+	if m.joinPairs(j) == nil {
 		q.try(j.msg, "the parameters were not sorted")
 	}
 	j.form.Sort()
 	var encoded, separated []byte
-	for _, p := range j.form.Params() {
-		pair := j.form.Pair(p)
-		encoded = append(encoded, pair...)
-		separated, _ = form.AppendDecoded(append(separated, '&'), pair)
+	for i, p := range j.form.Params() {
+		if i > 0 {
+			separated = append(separated, '&')
+		}
+		separated, _ = form.AppendDecoded(separated, j.form.Pair(p))
+		encoded = append(encoded, j.form.Pair(p)...)
 	}
-	q.try(append(encoded, secret...), "the parameters were signed still percent-encoded")
-	q.try(append(bytes.TrimPrefix(separated, []byte("&")), secret...), "the pairs were joined with &")
+	q.try(j.appendSecret(encoded), "the parameters were signed still percent-encoded")
+	q.try(j.appendSecret(separated), "the pairs were joined with &")
 }

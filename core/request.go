@@ -1,10 +1,6 @@
 package core
 
-import (
-	"cmp"
-
-	"github.com/sigbench/sigbench/core/internal/ascii"
-)
+import "cmp"
 
 // A Request is a view of an HTTP request as it is on the wire. The package
 // reads its bytes during a call, never changes them and keeps none afterwards.
@@ -23,6 +19,15 @@ type Header struct {
 	Name, Value []byte
 }
 
+// headSize counts what [Limits.Head] bounds.
+func (r *Request) headSize() int {
+	size := len(r.Method) + len(r.URI)
+	for i := range r.Headers {
+		size += len(r.Headers[i].Name) + len(r.Headers[i].Value)
+	}
+	return size
+}
+
 // Limits bound the work that one request can cause. A zero field means its
 // value in [DefaultLimits]. No limit can exceed 1 GiB.
 type Limits struct {
@@ -36,53 +41,15 @@ func DefaultLimits() Limits { return Limits{}.OrDefault() }
 
 // OrDefault returns the limits in force: l with its zero fields filled in.
 func (l Limits) OrDefault() Limits {
-	const most = 1 << 30 // offsets into a request are 32 bits wide
+	const (
+		body   = 8 << 20
+		head   = 32 << 10
+		params = 1000
+		most   = 1 << 30 // offsets into a request are 32 bits wide
+	)
 	return Limits{
-		Body:   min(cmp.Or(l.Body, 8<<20), most),
-		Head:   min(cmp.Or(l.Head, 32<<10), most),
-		Params: min(cmp.Or(l.Params, 1000), most),
+		Body:   min(cmp.Or(l.Body, body), most),
+		Head:   min(cmp.Or(l.Head, head), most),
+		Params: min(cmp.Or(l.Params, params), most),
 	}
-}
-
-// A headerID names a header that some scheme reads.
-type headerID uint8
-
-const (
-	hAuthorization headerID = iota
-	hDate
-	hAPIKey
-	hContentType
-	hContentLength
-	hTransferEncoding
-	hOther
-)
-
-var headerNames = [hOther][]byte{
-	[]byte("Authorization"), []byte("Date"), []byte("X-Api-Key"),
-	[]byte("Content-Type"), []byte("Content-Length"), []byte("Transfer-Encoding"),
-}
-
-// identify relies on the names differing in length.
-func identify(name []byte) headerID {
-	var id headerID
-	switch len(name) {
-	case len("authorization"):
-		id = hAuthorization
-	case len("date"):
-		id = hDate
-	case len("x-api-key"):
-		id = hAPIKey
-	case len("content-type"):
-		id = hContentType
-	case len("content-length"):
-		id = hContentLength
-	case len("transfer-encoding"):
-		id = hTransferEncoding
-	default:
-		return hOther
-	}
-	if string(name) == string(headerNames[id]) || ascii.EqualFold(name, headerNames[id]) {
-		return id
-	}
-	return hOther
 }

@@ -35,7 +35,8 @@ var (
 	errNoKey      = errors.New("a signer needs a key with an ID")
 	errClock      = errors.New("the signer's clock is outside the years 1970 to 9999")
 	errSameMemory = errors.New("a request cannot be signed into the Signed that holds it")
-	errHeaderKey  = errors.New("the key's ID has a control character, or a space at an end, and cannot go in a header")
+	errHeaderKey  = errors.New(
+		"the key's ID has a control character, or a space at an end, and cannot go in a header")
 )
 
 // Sign writes to dst the request r signed with key at the present time. Any
@@ -47,7 +48,7 @@ func (s *Signer) Sign(dst *Signed, r *Request, key *Key) error {
 	if err := s.begin(j, dst, r, key, unixNow(s.Now)); err != nil {
 		return err
 	}
-	if f := j.hashSingly(); f != nil {
+	if f := j.runPlan(); f != nil {
 		return f
 	}
 	return j.seal(dst)
@@ -65,7 +66,10 @@ func (s *Signer) begin(j *job, dst *Signed, r *Request, key *Key, now int64) err
 	case r == &dst.Request:
 		return errSameMemory
 	}
-	j.rules, j.key, j.allow, j.now = registry[s.Scheme], key, s.Allow, now
+	j.follow(s.Scheme)
+	j.key = key
+	j.allow = s.Allow
+	j.now = now
 	j.window = int64(cmp.Or(s.Lifetime, DefaultLifetime) / time.Second)
 	if f := j.load(r, s.Limits); f != nil {
 		return f
@@ -73,19 +77,18 @@ func (s *Signer) begin(j *job, dst *Signed, r *Request, key *Key, now int64) err
 	if f := checkHeaders(r.Headers); f != nil {
 		return f
 	}
-	dst.Method, dst.URI, dst.Body = r.Method, r.URI, r.Body
-	dst.Headers, dst.buf = dst.Headers[:0], dst.buf[:0]
-	return j.rules.stamp(j, dst)
+	dst.Method = r.Method
+	dst.URI = r.URI
+	dst.Headers = dst.Headers[:0]
+	dst.Body = r.Body
+	dst.buf = dst.buf[:0]
+	return j.procedure.stamp(j, dst)
 }
 
 // seal adds the signature, and refuses a request that it takes past the limit.
 func (j *job) seal(dst *Signed) error {
-	j.rules.seal(j, dst)
-	size := len(dst.Method) + len(dst.URI)
-	for _, h := range dst.Headers {
-		size += len(h.Name) + len(h.Value)
-	}
-	if size > j.limits.Head {
+	j.procedure.seal(j, dst)
+	if dst.headSize() > j.limits.Head {
 		return headTooLarge
 	}
 	return nil
@@ -105,25 +108,6 @@ func (s *Signed) extendURI(buf []byte) {
 	s.buf = buf
 }
 
-// A headerSet has bit 1<<id for each header in it.
-type headerSet uint8
-
-// copyHeaders passes on the request's headers, but for those to be replaced.
-func (j *job) copyHeaders(dst *Signed, replaced headerSet) {
-	for _, h := range j.sent {
-		if id := identify(h.Name); replaced&(1<<id) == 0 {
-			dst.Headers = append(dst.Headers, h)
-		} else {
-			j.headers[id] = field{}
-		}
-	}
-}
-
-func (j *job) setHeader(dst *Signed, id headerID, value []byte) {
-	dst.Headers = append(dst.Headers, Header{headerNames[id], value})
-	j.headers[id] = field{value, 1}
-}
-
 // sendMethodAsSigned is for the schemes that sign the method in upper case.
 func (j *job) sendMethodAsSigned(dst *Signed) {
 	if ascii.HasLower(j.method) {
@@ -131,9 +115,3 @@ func (j *job) sendMethodAsSigned(dst *Signed) {
 		dst.Method = j.method
 	}
 }
-
-func fitsHeader(id []byte) bool {
-	return !ascii.HasControlOr(id, ascii.Del) && len(ascii.Trim(id)) == len(id)
-}
-
-var jsonType = []byte("application/json")

@@ -7,26 +7,32 @@ import (
 	"encoding/base64"
 
 	"github.com/sigbench/sigbench/core/internal/ascii"
-	"github.com/sigbench/sigbench/core/internal/date"
 	"github.com/sigbench/sigbench/core/internal/form"
 )
 
-// suprsend is HMAC-SHA256 over five lines:
+// SuprSend is HMAC-SHA256 over five lines:
 //
 //	METHOD \n hex(md5(body)) \n content-type \n date \n path?query
 //	Authorization: key:base64(hmac_sha256(secret, that string))
-var suprsend = rules{
-	name:      "suprsend",
-	body:      algMD5,
-	mac:       algHMAC,
-	resembles: resemblesSuprSend,
-	read:      readSuprSend,
-	message:   suprSendMessage,
-	retry:     retryDecodedPath,
-	stamp:     stampSuprSend,
-	seal:      sealSuprSend,
-	mistakes:  suprSendMistakes,
+const SuprSend Scheme = 5
+
+func init() {
+	register(SuprSend, definition{
+		name:         "suprsend",
+		traits:       Traits{SignsBody: true, KeyLength: 32, SecretLength: 32},
+		resembles:    resemblesSuprSend,
+		newProcedure: func() procedure { return new(suprSend) },
+	})
 }
+
+type suprSend struct {
+	optionalSteps
+	contentType, date field // the signed headers
+	bodySum           sum
+	docForm           bool // that of the vendor's worked example
+}
+
+func (s *suprSend) forget() { *s = suprSend{} }
 
 var (
 	noSuprSendKey  = refusal(MissingKey, "the authorization header has no key before its colon")
@@ -55,22 +61,39 @@ func lastColon(value []byte) int {
 }
 
 func resemblesSuprSend(j *job) likeness {
-	value := j.headers[hAuthorization].value
+	value := j.header(hAuthorization).value
 	colon := lastColon(value)
-	switch size := len(value) - colon - 1; {
-	case colon < 0:
+	if colon < 0 {
 		return unlike
-	case size == base64SigLen || size == base64HexSigLen:
+	}
+	if size := len(value[colon+1:]); size == base64SigLen || size == base64HexSigLen {
 		return declared
 	}
 	return hinted
 }
 
-func readSuprSend(j *job) *fault {
-	if f := authorization.check(j.headers[hAuthorization]); f != nil {
+func (s *suprSend) read(j *job) *fault {
+	s.contentType = j.header(hContentType)
+	s.date = j.header(hDate)
+	if f := s.readAuthorization(j); f != nil {
 		return f
 	}
-	value := j.headers[hAuthorization].value
+	switch {
+	case s.contentType.count > 1:
+		return twoContents
+	case ascii.HasLower(j.method):
+		return lowerMethod
+	}
+	return j.claimDate(s.date)
+}
+
+// readAuthorization reads "key:signature".
+func (s *suprSend) readAuthorization(j *job) *fault {
+	authorization := j.header(hAuthorization)
+	if f := authorizationHeader.check(authorization); f != nil {
+		return f
+	}
+	value := authorization.value
 	colon := lastColon(value)
 	switch colon {
 	case -1:
@@ -80,126 +103,157 @@ func readSuprSend(j *job) *fault {
 	case len(value) - 1:
 		return noSuprSendSig
 	}
-	j.keyID, j.sigText = value[:colon], value[colon+1:]
-	if !j.readBase64Signature() {
+	j.keyID = value[:colon]
+	if !s.claimSignature(j, value[colon+1:]) {
 		return badSuprSendSig
 	}
-	if j.headers[hContentType].count > 1 {
-		return twoContents
-	}
-	if ascii.HasLower(j.method) {
-		return lowerMethod
-	}
-	return j.readDate()
-}
-
-func (j *job) readBase64Signature() bool {
-	j.docForm = len(j.sigText) == base64HexSigLen && j.allow&DocExample != 0
-	if !j.docForm && len(j.sigText) != base64SigLen {
-		return false
-	}
-	var raw [2*sha256.Size + 2]byte
-	n, err := strictBase64.Decode(raw[:], j.sigText)
-	if j.docForm {
-		return err == nil && ascii.DecodeHex(j.sig[:], raw[:n])
-	}
-	copy(j.sig[:], raw[:])
-	return err == nil && n == sha256.Size
-}
-
-func suprSendMessage(j *job) *fault {
-	j.msg = j.appendQuery(append(j.appendFirstFourLines(j.msg[:0]), j.path...))
 	return nil
 }
 
-func (j *job) appendFirstFourLines(dst []byte) []byte {
-	dst = j.appendNewline(append(dst, j.method...))
-	if len(j.body) > 0 {
-		dst = ascii.AppendHex(dst, j.bodySum[:md5.Size])
+func (s *suprSend) claimSignature(j *job, text []byte) bool {
+	j.signatureText = text
+	j.encoding = inBase64
+	s.docForm = len(text) == base64HexSigLen && j.allow&DocExample != 0
+	if !s.docForm && len(text) != base64SigLen {
+		return false
 	}
-	dst = j.appendNewline(dst)
-	dst = j.appendNewline(append(dst, j.headers[hContentType].value...))
-	return j.appendNewline(append(dst, j.headers[hDate].value...))
+	var raw [base64HexSigLen / 4 * 3]byte
+	n, err := strictBase64.Decode(raw[:], text)
+	if s.docForm {
+		j.encoding = inBase64OfHex
+		return err == nil && ascii.DecodeHex(j.signature[:sha256.Size], raw[:n])
+	}
+	copy(j.signature[:sha256.Size], raw[:])
+	return err == nil && n == sha256.Size
 }
 
-func (j *job) appendNewline(dst []byte) []byte {
-	if j.docForm {
+func (s *suprSend) plan(j *job, step int) *fault {
+	switch {
+	case step > 0:
+		msg := s.appendFirstFourLines(j.msg[:0], j)
+		msg = append(msg, j.path...)
+		j.msg = s.appendQuery(msg, j)
+		j.planMAC(&j.sum, &j.key.mac, j.msg)
+	case len(j.body) > 0:
+		j.planHash(&s.bodySum, algMD5, j.body)
+	}
+	return nil
+}
+
+func (s *suprSend) appendFirstFourLines(dst []byte, j *job) []byte {
+	dst = append(dst, j.method...)
+	dst = s.appendNewline(dst)
+	if len(j.body) > 0 {
+		dst = ascii.AppendHex(dst, s.bodySum[:md5.Size])
+	}
+	dst = s.appendNewline(dst)
+	dst = append(dst, s.contentType.value...)
+	dst = s.appendNewline(dst)
+	dst = append(dst, s.date.value...)
+	return s.appendNewline(dst)
+}
+
+func (s *suprSend) appendNewline(dst []byte) []byte {
+	if s.docForm {
 		dst = append(dst, '\r')
 	}
 	return append(dst, '\n')
 }
 
-func (j *job) appendQuery(dst []byte) []byte {
-	if j.hasQuery {
-		dst = append(append(dst, '?'), j.query...)
+func (s *suprSend) appendQuery(dst []byte, j *job) []byte {
+	if !j.hasQuery {
+		return dst
 	}
-	return dst
+	dst = append(dst, '?')
+	return append(dst, j.query...)
 }
 
-// decodedPathReading builds what the Go SDK signs. Its guards keep two
-// different requests from sharing that string; it reports whether they hold.
-func (j *job) decodedPathReading() bool {
+func (s *suprSend) retry(j *job) bool {
+	msg := s.decodedPathReading(j)
+	return msg != nil && j.isSigned(msg)
+}
+
+// decodedPathReading is what the vendor's Go SDK signs. It is nil if it is the
+// same as the first, or if another request could share it.
+func (s *suprSend) decodedPathReading(j *job) []byte {
 	if bytes.IndexByte(j.path, '%') < 0 {
-		return false
+		return nil
 	}
-	j.msg = j.appendFirstFourLines(j.msg[:0])
-	start := len(j.msg)
-	for i := 0; i < len(j.path); i++ {
-		c := j.path[i]
-		if c == '%' {
-			var ok bool
-			c, ok = form.EscapeAt(j.path, i)
-			if !ok || c == '?' || c == '/' && j.allow&DecodedSlash == 0 {
-				return false
-			}
-			i += 2
-		}
-		j.msg = append(j.msg, c)
+	j.msg = s.appendFirstFourLines(j.msg[:0], j)
+	pathStart := len(j.msg)
+	var ok bool
+	j.msg, ok = appendDecodedPath(j.msg, j.path, j.allow&DecodedSlash != 0)
+	if !ok || hasEscape(j.msg[pathStart:]) {
+		return nil
 	}
-	for i := start; i < len(j.msg); i++ {
-		if _, escapedTwice := form.EscapeAt(j.msg, i); escapedTwice {
-			return false
-		}
-	}
-	j.msg = j.appendQuery(j.msg)
-	return true
+	j.msg = s.appendQuery(j.msg, j)
+	return j.msg
 }
 
-func retryDecodedPath(j *job) bool { return j.decodedPathReading() && j.messageMatches() }
+// appendDecodedPath fails on a broken escape, and on one that hides a separator.
+func appendDecodedPath(dst, path []byte, allowSlash bool) (_ []byte, ok bool) {
+	for i := 0; i < len(path); i++ {
+		c := path[i]
+		if c == '%' {
+			c, ok = form.EscapeAt(path, i)
+			isSeparator := c == '?' || c == '/' && !allowSlash
+			if !ok || isSeparator {
+				return dst, false
+			}
+			i += len("XX")
+		}
+		dst = append(dst, c)
+	}
+	return dst, true
+}
 
-func stampSuprSend(j *job, dst *Signed) error {
-	contentType := j.headers[hContentType]
+func hasEscape(text []byte) bool {
+	for i := range text {
+		if _, found := form.EscapeAt(text, i); found {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *suprSend) stamp(j *job, dst *Signed) error {
+	contentType := j.header(hContentType)
 	switch {
 	case !fitsHeader(j.key.id()):
 		return errHeaderKey
 	case contentType.count > 1:
 		return twoContents
 	}
-	j.docForm = j.allow&DocExample != 0
+	s.docForm = j.allow&DocExample != 0
 	j.sendMethodAsSigned(dst)
-	j.copyHeaders(dst, 1<<hAuthorization|1<<hDate|1<<hContentType)
-	if len(contentType.value) > 0 {
-		j.setHeader(dst, hContentType, dst.keep(ascii.AppendLower(dst.buf, contentType.value)))
-	} else if len(j.body) > 0 {
-		j.setHeader(dst, hContentType, jsonType)
+	j.copyHeaders(dst, hAuthorization, hDate, hContentType)
+	switch {
+	case len(contentType.value) > 0:
+		lowered := dst.keep(ascii.AppendLower(dst.buf, contentType.value))
+		s.contentType = dst.addHeader(hContentType, lowered)
+	case len(j.body) > 0:
+		s.contentType = dst.addHeader(hContentType, jsonType)
 	}
-	j.setHeader(dst, hDate, dst.keep(date.Append(dst.buf, j.now)))
+	s.date = j.addDate(dst)
 	return nil
 }
 
-func sealSuprSend(j *job, dst *Signed) {
-	sig := j.sum[:]
-	if j.docForm {
+func (s *suprSend) seal(j *job, dst *Signed) {
+	sig := j.sum[:sha256.Size]
+	if s.docForm {
 		j.msg = ascii.AppendHex(j.msg[:0], sig)
 		sig = j.msg
 	}
-	buf := append(append(dst.buf, j.key.id()...), ':')
-	j.setHeader(dst, hAuthorization, dst.keep(strictBase64.AppendEncode(buf, sig)))
+	buf := append(dst.buf, j.key.id()...)
+	buf = append(buf, ':')
+	buf = strictBase64.AppendEncode(buf, sig)
+	dst.addHeader(hAuthorization, dst.keep(buf))
 }
 
-func suprSendMistakes(j *job, q *inquiry) {
-	if j.decodedPathReading() {
-		q.tried(j.msg)
+func (s *suprSend) mistakes(j *job, q *inquiry) {
+	if msg := s.decodedPathReading(j); msg != nil {
+		q.show(msg)
 	}
-	q.try(append(j.appendFirstFourLines(nil), j.path...), "the query was left out")
+	msg := s.appendFirstFourLines(nil, j)
+	q.try(append(msg, j.path...), "the query was left out")
 }

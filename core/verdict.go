@@ -1,6 +1,7 @@
 package core
 
 import (
+	"net/http"
 	"strconv"
 
 	"github.com/sigbench/sigbench/core/internal/form"
@@ -54,12 +55,20 @@ type fault struct {
 func (f *fault) Error() string { return f.message }
 func (f *fault) Unwrap() error { return f.reason }
 
-func refusal(reason Reason, message string) *fault { return &fault{reason, 401, message} }
+func refusal(reason Reason, message string) *fault {
+	return &fault{reason: reason, status: http.StatusUnauthorized, message: message}
+}
+
+func oversized(status int, message string) *fault {
+	return &fault{reason: Oversized, status: status, message: message}
+}
 
 var (
-	bodyTooLarge  = &fault{Oversized, 413, "the body is larger than the limit"}
-	headTooLarge  = &fault{Oversized, 431, "the URI and headers are larger than the limit"}
-	tooManyParams = &fault{Oversized, 400, "there are more parameters than the limit"}
+	bodyTooLarge = oversized(http.StatusRequestEntityTooLarge, "the body is larger than the limit")
+	headTooLarge = oversized(http.StatusRequestHeaderFieldsTooLarge,
+		"the URI and headers are larger than the limit")
+	tooManyParams = oversized(http.StatusBadRequest, "there are more parameters than the limit")
+
 	brokenEscape  = refusal(MalformedRequest, "a parameter has a % that two hex digits do not follow")
 	twoContents   = refusal(MalformedRequest, "the content-type or content-length header appears twice")
 	noCredentials = refusal(MissingKey, "the request has no API key of any known scheme")
@@ -75,7 +84,7 @@ type Verdict struct {
 	key    *Key
 	fault  *fault
 	scheme Scheme
-	named  word
+	quoted word
 }
 
 // A word is a short quotation from the request that ends a message.
@@ -102,7 +111,7 @@ func (v Verdict) Key() *Key { return v.key }
 // Scheme returns the scheme that was applied, or Auto if none was recognised.
 func (v Verdict) Scheme() Scheme { return v.scheme }
 
-var accepted = &fault{status: 200}
+var accepted = &fault{status: http.StatusOK}
 
 func (v *Verdict) cause() *fault {
 	switch {
@@ -124,7 +133,8 @@ func (v Verdict) Status() int { return v.cause().status }
 // AppendMessage appends a sentence for the client that says what is missing or
 // wrong. It is printable ASCII that needs no escaping in JSON.
 func (v Verdict) AppendMessage(dst []byte) []byte {
-	return append(append(dst, v.cause().message...), v.named.text[:v.named.size]...)
+	dst = append(dst, v.cause().message...)
+	return append(dst, v.quoted.text[:v.quoted.size]...)
 }
 
 // Err returns nil for a valid request. Otherwise the error carries the message
@@ -134,8 +144,8 @@ func (v Verdict) Err() error {
 	switch {
 	case v.Valid():
 		return nil
-	case v.named.size > 0:
-		return &fault{f.reason, f.status, string(v.AppendMessage(nil))}
+	case v.quoted.size > 0:
+		return &fault{reason: f.reason, status: f.status, message: string(v.AppendMessage(nil))}
 	}
 	return f
 }

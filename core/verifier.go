@@ -27,7 +27,7 @@ type Verifier struct {
 	// DefaultCacheBytes, and a negative value no cache.
 	CacheBytes int
 
-	cache lazyCache
+	windows lazyCache
 }
 
 // Verify checks r.
@@ -35,9 +35,10 @@ func (v *Verifier) Verify(r *Request) Verdict {
 	j := getJob()
 	scheme, f := v.begin(j, r, unixNow(v.Now))
 	if f == nil {
-		if f = j.hashSingly(); f == nil {
-			f = j.conclude()
-		}
+		f = j.runPlan()
+	}
+	if f == nil {
+		f = j.conclude()
 	}
 	verdict := j.verdict(scheme, f)
 	putJob(j)
@@ -51,34 +52,33 @@ func unixNow(clock func() time.Time) int64 {
 	return clock().Unix()
 }
 
-var (
-	stale    = refusal(StaleTimestamp, "the date is too far in the past")
-	future   = refusal(FutureTimestamp, "the date is too far in the future")
-	expired  = refusal(StaleTimestamp, "the expire time has passed")
-	noScheme = refusal(MalformedRequest, "the verifier is set to an unknown scheme")
-)
+var noScheme = refusal(MalformedRequest, "the verifier is set to an unknown scheme")
 
 // begin makes every check that needs no hashing.
 func (v *Verifier) begin(j *job, r *Request, now int64) (Scheme, *fault) {
-	j.allow, j.now, j.cache = v.Allow, now, &v.cache
-	j.cacheBytes = v.CacheBytes
+	j.verifier = v
+	j.allow = v.Allow
+	j.now = now
 	j.window = max(int64(cmp.Or(v.Window, DefaultWindow)/time.Second), 0)
 	scheme := v.Scheme
 	if f := j.load(r, v.Limits); f != nil {
 		return scheme, f
 	}
 	if scheme == Auto {
-		if scheme = j.detect(); scheme == Auto {
-			return Auto, noCredentials
-		}
-	} else if !scheme.known() {
+		scheme = j.detect()
+	}
+	switch {
+	case scheme == Auto:
+		return Auto, noCredentials
+	case !scheme.known():
 		return Auto, noScheme
 	}
-	j.rules = registry[scheme]
-	if f := j.rules.read(j); f != nil {
+	j.follow(scheme)
+	if f := j.procedure.read(j); f != nil {
 		return scheme, f
 	}
-	if j.key = v.lookUp(j.keyID); j.key == nil {
+	j.key = v.lookUp(j.keyID)
+	if j.key == nil {
 		return scheme, unknownKey
 	}
 	return scheme, j.checkTime()
@@ -91,32 +91,17 @@ func (v *Verifier) lookUp(id []byte) *Key {
 	return v.Keys(id)
 }
 
-func (j *job) checkTime() *fault {
-	switch {
-	case j.timing == expiresAt && j.now > j.timestamp:
-		return expired
-	case j.timing == sentAt && j.timestamp < j.now-j.window:
-		return stale
-	case j.timing == sentAt && j.timestamp > j.now+j.window:
-		return future
-	}
-	return nil
-}
-
-// conclude judges a job whose likeliest message has been hashed.
+// conclude judges a job whose plan has been run.
 func (j *job) conclude() *fault {
-	switch {
-	case !j.sumMatches() && !j.rules.retry(j):
+	if !j.sum.equals(&j.signature) && !j.procedure.retry(j) {
 		return mismatch
-	case j.rules.admit != nil:
-		return j.rules.admit(j)
 	}
-	return nil
+	return j.procedure.admit(j)
 }
 
 func (j *job) verdict(scheme Scheme, f *fault) Verdict {
 	if f != nil {
-		return Verdict{fault: f, scheme: scheme, named: j.named}
+		return Verdict{fault: f, scheme: scheme, quoted: j.quoted}
 	}
 	return Verdict{key: j.key, scheme: scheme}
 }

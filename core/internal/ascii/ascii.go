@@ -1,4 +1,11 @@
+// Package ascii reads and writes the plain text of HTTP without allocating.
+//
+// HTTP knows letter case for ASCII only, so nothing here heeds Unicode. Hex and
+// searches work on words: eight bytes in a uint64, handled with a few additions
+// and masks and without a branch for each.
 package ascii
+
+import "bytes"
 
 func IsDigit(c byte) bool  { return c-'0' < 10 }
 func IsLetter(c byte) bool { return Lower(c)-'a' < 26 }
@@ -59,15 +66,29 @@ func Trim(b []byte) []byte {
 	return b
 }
 
+// CutWord splits text at its first run of spaces.
+func CutWord(text []byte) (first, rest []byte) {
+	end := bytes.IndexByte(text, ' ')
+	if end < 0 {
+		return text, nil
+	}
+	rest = text[end:]
+	for len(rest) > 0 && rest[0] == ' ' {
+		rest = rest[1:]
+	}
+	return text[:end], rest
+}
+
 // ParseSeconds reads a count of seconds: 1 to 18 digits, so it cannot overflow.
 func ParseSeconds(b []byte) (n int64, ok bool) {
+	const mostDigits = 18
 	for _, c := range b {
-		if c-'0' > 9 {
+		if !IsDigit(c) {
 			return 0, false
 		}
 		n = n*10 + int64(c-'0')
 	}
-	return n, len(b) > 0 && len(b) <= 18
+	return n, len(b) > 0 && len(b) <= mostDigits
 }
 
 func HasLower(text []byte) bool {

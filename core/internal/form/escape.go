@@ -18,26 +18,8 @@ func EscapeAt(src []byte, i int) (c byte, ok bool) {
 	return hi<<4 | lo, hi|lo < 16
 }
 
-// marks has a bit for each of 64 bytes of a form.
-type marks = [2]uint64
-
-const (
-	separators = iota // the bytes that are &
-	escapes           // the bytes that may be % or +
-)
-
-func markFormGeneric(dst []marks, src []byte) {
-	var suspect uint64
-	if bytes.IndexByte(src, '%') >= 0 || bytes.IndexByte(src, '+') >= 0 {
-		suspect = ^suspect
-	}
-	for i := range dst {
-		dst[i] = marks{escapes: suspect}
-	}
-	for i := ascii.Next(src, 0, '&'); i < len(src); i = ascii.Next(src, i+1, '&') {
-		dst[i/64][separators] |= 1 << (i % 64)
-	}
-}
+// matchEscape is ascii.MatchByte for the two bytes that decoding changes.
+func matchEscape(word uint64) uint64 { return ascii.MatchByte(word, '%') | ascii.MatchByte(word, '+') }
 
 // decodeSlack is how far past its output a decoder may write.
 const decodeSlack = 64
@@ -45,11 +27,12 @@ const decodeSlack = 64
 // AppendDecoded appends src with its %XX and + decoded. It fails on a
 // broken escape.
 func AppendDecoded(dst, src []byte) (_ []byte, ok bool) {
-	n, i := len(dst), 0
+	n, i := len(dst), 0 // the next byte to write, and to read
 	out := slices.Grow(dst, len(src)+decodeSlack)[:n+len(src)+decodeSlack]
 	if len(src) > ascii.WordSize {
 		var written int
-		if written, i, ok = decodeFormBulk(out[n:], src); !ok {
+		written, i, ok = decodeFormBulk(out[n:], src)
+		if !ok {
 			return dst, false
 		}
 		n += written
@@ -61,26 +44,30 @@ func AppendDecoded(dst, src []byte) (_ []byte, ok bool) {
 			from := min(i, len(src)-ascii.WordSize)
 			word := binary.LittleEndian.Uint64(src[from:]) >> (8 * uint(i-from) & 63)
 			binary.LittleEndian.PutUint64(out[n:], word)
-			special := ascii.MatchByte(word, '%') | ascii.MatchByte(word, '+')
+			special := matchEscape(word)
 			if special == 0 {
-				i, n = from+ascii.WordSize, n+from+ascii.WordSize-i
+				n += from + ascii.WordSize - i
+				i = from + ascii.WordSize
 				continue
 			}
 			plain := bits.TrailingZeros64(special) / 8
-			i, n = i+plain, n+plain
+			i += plain
+			n += plain
 		}
 		c := src[i]
 		switch c {
 		case '+':
 			c = ' '
 		case '%':
-			if c, ok = EscapeAt(src, i); !ok {
+			c, ok = EscapeAt(src, i)
+			if !ok {
 				return dst, false
 			}
 			i += 2
 		}
 		out[n] = c
-		i, n = i+1, n+1
+		i++
+		n++
 	}
 	return out[:n], true
 }
@@ -198,9 +185,10 @@ func WholeEscapes(src []byte, n int) int {
 var Unreserved = ascii.AlphanumericAnd("-_.!~*'()")
 
 // AppendEscaped escapes all but letters, digits and -_.!~*'() in upper-case hex.
-func AppendEscaped(dst, src []byte) []byte {
+func AppendEscaped[T string | []byte](dst []byte, src T) []byte {
 	const digits = "0123456789ABCDEF"
-	for _, c := range src {
+	for i := range len(src) {
+		c := src[i]
 		if Unreserved[c] {
 			dst = append(dst, c)
 		} else {

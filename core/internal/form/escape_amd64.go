@@ -39,13 +39,15 @@ func decodeFormBulk(dst, src []byte) (written, read int, ok bool) {
 		written, ok = decodeFormVBMI2(&dst[0], &src[0], len(src))
 		return written, len(src), ok
 	}
-	blocks := (len(src) - 2) / 32
+	const avx2Block, lookAhead = 32, 2
+	blocks := (len(src) - lookAhead) / avx2Block
 	if set < isa.AVX2 || blocks < 1 {
 		return 0, 0, true
 	}
 	written, pending, ok := decodeFormAVX2(&dst[0], &src[0], blocks, &squeeze)
 	// The digits of an escape that crosses the end are unchecked: take it back.
-	switch read = 32 * blocks; pending {
+	read = avx2Block * blocks
+	switch pending {
 	case 0:
 		return written, read, ok
 	case 1:
@@ -57,9 +59,9 @@ func decodeFormBulk(dst, src []byte) (written, read int, ok bool) {
 //go:noescape
 func markFormAVX2(dst *marks, src *byte, blocks int)
 
-// markForm fills dst, which has one entry for each 64 bytes of src.
+// markForm fills dst, which has one entry for each block of src.
 func markForm(dst []marks, src []byte) {
-	whole, rest := len(src)/64, len(src)%64
+	whole, rest := len(src)/blockSize, len(src)%blockSize
 	if isa.Current() < isa.AVX2 || whole == 0 {
 		markFormGeneric(dst, src)
 		return
@@ -67,8 +69,8 @@ func markForm(dst []marks, src []byte) {
 	markFormAVX2(&dst[0], &src[0], whole)
 	if rest > 0 {
 		last := &dst[whole]
-		markFormAVX2(last, &src[len(src)-64], 1)
-		last[separators] >>= 64 - rest
-		last[escapes] >>= 64 - rest
+		markFormAVX2(last, &src[len(src)-blockSize], 1)
+		last[separators] >>= blockSize - rest
+		last[escapes] >>= blockSize - rest
 	}
 }

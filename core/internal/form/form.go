@@ -1,9 +1,13 @@
+// Package form reads queries and form bodies where they lie.
+//
+// A [Form] decodes nothing in advance. It lists where each parameter is, with
+// the first eight decoded bytes of its name as an integer, the lead. Most
+// searches and comparisons need only that, so finding and sorting cost little,
+// and the memory follows the number of parameters and never their size.
 package form
 
 import (
 	"bytes"
-	"encoding/binary"
-	"math/bits"
 	"unsafe"
 
 	"github.com/sigbench/sigbench/core/internal/ascii"
@@ -27,8 +31,7 @@ func (p Param) HasEquals() bool  { return p.nameSize() < p.end-p.start }
 type Form struct {
 	query, body []byte
 	params      []Param
-	// skipped has bit c%64 for each first byte c of names that are not listed.
-	skipped uint64
+	listed      Initials // others may be left out of params
 	// Room for splitting and sorting.
 	marks [32]marks
 	keys  []uint64
@@ -51,94 +54,9 @@ func (f *Form) Footprint() int {
 	return params + ascii.WordSize*cap(f.keys) + f.tied.footprint()
 }
 
-// Parse lists the parameters of query and then body, skipping empty ones. It
-// gives up past limit, in which empty ones count too.
-func (f *Form) Parse(query, body []byte, limit int) bool {
-	f.query, f.body, f.params, f.skipped = query, body, f.params[:0], 0
-	limit = f.split(query, 0, limit)
-	return limit >= 0 && f.split(body, len(query), limit) >= 0
-}
-
-// Skim lists at least those parameters of query that have one of the initials.
-func (f *Form) Skim(query []byte, initials uint64) {
-	f.query, f.body, f.params, f.skipped = query, nil, f.params[:0], ^(initials | 1<<'%')
-	f.split(query, 0, len(query)+1)
-}
-
-// split walks bit masks of the separators: a search from one to the next would
-// make each parameter wait for the one before.
-func (f *Form) split(src []byte, base, budget int) int {
-	if len(src) == 0 {
-		return budget
-	}
-	start, escaped := 0, uint64(0)
-	for at := 0; at < len(src); {
-		part := src[at:min(at+64*len(f.marks), len(src))]
-		window := f.marks[:(len(part)+63)/64]
-		markForm(window, part)
-		for i := range window {
-			ends, suspects := window[i][separators], window[i][escapes]
-			for ; ends != 0; ends &= ends - 1 {
-				if budget--; budget < 0 {
-					return budget
-				}
-				end, through := at+bits.TrailingZeros64(ends), ends^(ends-1)
-				if f.skipped>>(src[start]%64)&1 == 0 {
-					f.add(src, base, start, end, escaped|suspects&through)
-				}
-				start, escaped, suspects = end+1, 0, suspects&^through
-			}
-			at, escaped = at+64, escaped|suspects
-		}
-	}
-	f.add(src, base, start, len(src), escaped)
-	return budget - 1
-}
-
-func (f *Form) add(src []byte, base, start, end int, escaped uint64) {
-	if start == end {
-		return
-	}
-	size, lead := shortName(src[start:])
-	if size == 8 || start+size > end {
-		size = ascii.Next(src[:end], start, '=') - start
-		lead = decodedLead(src[start : start+size])
-	} else if escaped != 0 && ascii.MatchByte(lead, '%')|ascii.MatchByte(lead, '+') != 0 {
-		lead = decodedLead(src[start : start+size])
-	}
-	f.params = append(f.params, Param{lead, uint32(base + start), uint32(base + end), 2*uint32(size) + uint32(min(escaped, 1))})
-}
-
-// shortName reads up to an '=' among the next eight bytes. Size 8 means none.
-func shortName(src []byte) (size int, lead uint64) {
-	if len(src) < 8 {
-		return 8, 0
-	}
-	word := binary.LittleEndian.Uint64(src)
-	equals := ascii.MatchByte(word, '=')
-	return bits.TrailingZeros64(equals) / 8, bits.ReverseBytes64(word & ((equals&-equals)>>7 - 1))
-}
-
-func decodedLead(name []byte) (lead uint64) {
-	if len(name) >= 8 {
-		if word := binary.BigEndian.Uint64(name); ascii.MatchByte(word, '%')|ascii.MatchByte(word, '+') == 0 {
-			return word
-		}
-	}
-	for shift := 56; shift >= 0 && len(name) > 0; shift -= 8 {
-		c := name[0]
-		if c == '%' || c == '+' {
-			c, name = nextFormByte(name)
-		} else {
-			name = name[1:]
-		}
-		lead |= uint64(c) << shift
-	}
-	return lead
-}
-
 func (f *Form) inBody(p Param) bool { return int(p.start) >= len(f.query) }
 
+// Pair, Name and Value return text that is still encoded.
 func (f *Form) Pair(p Param) []byte {
 	if base := uint32(len(f.query)); p.start >= base {
 		return f.body[p.start-base : p.end-base]
@@ -155,12 +73,13 @@ type Name struct {
 	Text []byte
 }
 
-func NewName(s string) *Name { return &Name{decodedLead([]byte(s)), []byte(s)} }
+func NewName(s string) *Name { return &Name{lead: decodedLead([]byte(s)), Text: []byte(s)} }
 
 // spells finishes a comparison of names whose leads are equal.
 func (f *Form) spells(p Param, name *Name) bool {
 	size := int(p.nameSize())
-	return size <= 8 && size == len(name.Text) || DecodesTo(f.Name(p), name.Text)
+	isAllInLead := size <= ascii.WordSize && size == len(name.Text)
+	return isAllInLead || DecodesTo(f.Name(p), name.Text)
 }
 
 // A Match is a parameter of some name, and how many have that name.
@@ -169,6 +88,7 @@ type Match struct {
 	Count int
 }
 
+// Find returns the last parameter of a name.
 func (f *Form) Find(name *Name) (m Match) {
 	for i := range f.params {
 		if f.params[i].lead == name.lead && f.spells(f.params[i], name) {
@@ -178,7 +98,7 @@ func (f *Form) Find(name *Name) (m Match) {
 	return m
 }
 
-// Take is find that also removes the parameter from the list.
+// Take is Find that also removes the parameter from the list.
 func (f *Form) Take(name *Name) (m Match) {
 	for i, p := range f.params {
 		if p.lead == name.lead && f.spells(p, name) {
@@ -222,9 +142,14 @@ func (f *Form) RepeatsQueryInBody() bool {
 	return false
 }
 
-// AppendPairs appends the listed parameters of the query or of the body as
-// they were sent but with semicolons escaped, each followed by '&'.
-func (f *Form) AppendPairs(dst []byte, inBody bool) []byte {
+// AppendQuery appends the listed parameters of the query as they were sent but
+// with semicolons escaped, each followed by '&'.
+func (f *Form) AppendQuery(dst []byte) []byte { return f.appendPairs(dst, false) }
+
+// AppendBody is AppendQuery for the parameters of the body.
+func (f *Form) AppendBody(dst []byte) []byte { return f.appendPairs(dst, true) }
+
+func (f *Form) appendPairs(dst []byte, inBody bool) []byte {
 	start := len(dst)
 	for _, p := range f.params {
 		if f.inBody(p) == inBody {

@@ -73,7 +73,8 @@ func TestNoAllocationsInBatches(t *testing.T) {
 	}
 	requireNoAllocations(t, "batches", func() {
 		core.SignBatch(signings)
-		if core.VerifyBatch(checks); !checks[0].Verdict.Valid() || checks[2].Verdict.Valid() {
+		core.VerifyBatch(checks)
+		if !checks[0].Verdict.Valid() || checks[2].Verdict.Valid() {
 			t.Fatal("wrong verdicts")
 		}
 	})

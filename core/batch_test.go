@@ -9,9 +9,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/sigbench/sigbench/core"
+	"github.com/sigbench/sigbench/core/internal/seeded"
 	"github.com/sigbench/sigbench/core/lanes"
-	"github.com/sigbench/sigbench/internal/credential"
-	"github.com/sigbench/sigbench/internal/seeded"
 )
 
 func TestBatchesEqualLoops(t *testing.T) {
@@ -24,13 +23,14 @@ func TestBatchesEqualLoops(t *testing.T) {
 		var checks []core.Verification
 		for range rapid.IntRange(0, 40).Draw(t, "trials") {
 			tr := drawTrial(t)
+			key := core.NewKey(tr.key.ID, tr.key.Secret).WithArea(tr.key.Area)
 			altered := clone(tr.signed)
 			rapid.SampledFrom(alterations(tr.signer.Scheme)).Draw(t, "alteration")(altered)
 			odd := rapid.SampledFrom([]*core.Request{
 				request("GET", "/?broken=%", ""), request("POST", "/", strings.Repeat("%41", 30<<10), formType),
 			}).Draw(t, "odd request")
 			for _, r := range []*core.Request{tr.unsigned, tr.signed, altered, odd} {
-				signings = append(signings, core.Signing{Signer: &tr.signer, Request: r, Key: credential.Prepare(tr.key)})
+				signings = append(signings, core.Signing{Signer: &tr.signer, Request: r, Key: key})
 				checks = append(checks, core.Verification{Verifier: tr.verifier, Request: r})
 			}
 		}
@@ -38,7 +38,8 @@ func TestBatchesEqualLoops(t *testing.T) {
 		for i, s := range slices.Clone(signings) {
 			var want core.Signed
 			err := s.Signer.Sign(&want, s.Request, s.Key)
-			if !reflect.DeepEqual(err, s.Err) || err == nil && !reflect.DeepEqual(clone(&want.Request), clone(&s.Signed.Request)) {
+			sameRequest := err != nil || reflect.DeepEqual(clone(&want.Request), clone(&s.Signed.Request))
+			if !reflect.DeepEqual(err, s.Err) || !sameRequest {
 				t.Fatalf("request %d: the batch gives %q, %v; Sign gives %q, %v", i, s.Signed.URI, s.Err, want.URI, err)
 			}
 			if err == nil {

@@ -35,9 +35,10 @@ func numbered(prefix, suffix string) func(int) string {
 func costlyRequests(t failer) []costlyRequest {
 	const most = 990
 	repeat := strings.Repeat
-	form := func(name, body string) costlyRequest {
-		return costlyRequest{name, core.Mixpanel, sign(t, core.Mixpanel, testNow, request("POST", "/", body, formType)), 0}
+	posted := func(name string, scheme core.Scheme, body string) costlyRequest {
+		return costlyRequest{name, scheme, sign(t, scheme, testNow, request("POST", "/", body, formType)), 0}
 	}
+	form := func(name, body string) costlyRequest { return posted(name, core.Mixpanel, body) }
 	query := func(name string, scheme core.Scheme, query string) costlyRequest {
 		return costlyRequest{name, scheme, sign(t, scheme, testNow, request("GET", "/?"+query, "")), 0}
 	}
@@ -45,9 +46,7 @@ func costlyRequests(t failer) []costlyRequest {
 		r := canonicalRequest(uri, testDate, "signature "+macHex(""))
 		return costlyRequest{name, core.Canonical, r, core.Mismatch}
 	}
-	masheryForm := func(name, body string) costlyRequest {
-		return costlyRequest{name, core.Mashery, sign(t, core.Mashery, testNow, request("POST", "/", body, formType)), 0}
-	}
+	spaced := canonicalRequest("/", testDate, "signature"+repeat(" ", 30000)+"x")
 	nested := shuffledForm(50, numbered("filter[customer][", "]"))
 	nestedEscaped := shuffledForm(50, numbered(url.QueryEscape("filter[customer]["), "%5D"))
 	return []costlyRequest{
@@ -67,7 +66,9 @@ func costlyRequests(t failer) []costlyRequest {
 		form("one-name", shuffledForm(most, func(int) string { return "a" })),
 		form("one-name-spelt-apart", shuffledForm(most, func(i int) string { return []string{"a", "%61"}[i%2] })),
 		form("two-names", shuffledForm(most, func(i int) string { return fmt.Sprint("pppppppp", i%2) })),
-		form("four-names", shuffledForm(most, func(i int) string { return fmt.Sprint("pppppppp", i%2, "qqqqqqqq", i%4/2) })),
+		form("four-names", shuffledForm(most, func(i int) string {
+			return fmt.Sprint("pppppppp", i%2, "qqqqqqqq", i%4/2)
+		})),
 		form("two-long-names", repeat("p", 1<<20)+"&"+repeat("%70pppppp", 1<<20/7)),
 		form("empty-pairs", repeat("&", most)),
 		form("one-value", "a="+repeat("x", 1<<20)),
@@ -75,12 +76,12 @@ func costlyRequests(t failer) []costlyRequest {
 		query("near-credentials", core.Mashery, repeat("apikez=1&", most)),
 		query("long-value", core.Mashery, "a="+repeat("x", 30000)),
 		query("long-odd-value", core.Mashery, "a="+repeat("!", 30000)),
-		masheryForm("empty-pairs", repeat("&", 1<<20)),
-		masheryForm("near-credentials-in-body", repeat("apikez&", 1<<17)),
+		posted("empty-pairs", core.Mashery, repeat("&", 1<<20)),
+		posted("near-credentials-in-body", core.Mashery, repeat("apikez&", 1<<17)),
 		forged("tied-leads", "/?"+shuffledForm(most, numbered(repeat("p", 24), ""))),
 		forged("long-value", "/?a="+repeat("x", 30000)+"+"),
 		forged("long-path", "/"+repeat("x", 30000)),
-		{"spaces", core.Canonical, canonicalRequest("/", testDate, "signature"+repeat(" ", 30000)+"x"), core.MalformedSignature},
+		{"spaces", core.Canonical, spaced, core.MalformedSignature},
 		{"colons", core.SuprSend, suprSendRequest("/", repeat(":", 30000)+"x"), core.MalformedSignature},
 		{"escaped-path", core.SuprSend, suprSendSigning("/"+repeat("%41", 10000), ""), core.Mismatch},
 		{"long-path", core.SuprSend, suprSendSigning("/%41"+repeat("x", 30000), ""), core.Mismatch},

@@ -11,17 +11,22 @@ func TestExplainNamesOnlyProvenMistakes(t *testing.T) {
 	const creds = "api_key=test-keyexpire=1800000000"
 	root, lines := canonicalString("/", "", testDate), suprSendString("/a")
 	crlf := strings.NewReplacer("\n", "\r\n").Replace
+	const crlfHint, bothHint = "the lines were joined with CR LF, not LF", "the signature is base64 of hex digits"
+	signedRoot := func(sig string) *core.Request { return canonicalRequest("/", testDate, "signature "+sig) }
+	unsortedSig := macHex(canonicalString("/", "b=%20&a=1", testDate))
+	unsorted := canonicalRequest("/?b=+&a=1", testDate, "signature "+unsortedSig)
+	asInExample := suprSendRequest("/a", b64(macHex(crlf(lines))))
 	for _, c := range []struct {
 		request *core.Request
 		want    string
 	}{
-		{canonicalRequest("/", testDate, "signature "+macHex(crlf(root))), "the lines were joined with CR LF, not LF"},
-		{canonicalRequest("/", testDate, "signature "+macHex(root+"\n")), "a final newline was signed"},
-		{canonicalRequest("/", testDate, "signature "+b64(macHex(root))), "the signature is base64 of hex digits"},
-		{canonicalRequest("/?b=+&a=1", testDate, "signature "+macHex(canonicalString("/", "b=%20&a=1", testDate))), "the parameters were re-encoded but not sorted"},
+		{signedRoot(macHex(crlf(root))), crlfHint},
+		{signedRoot(macHex(root + "\n")), "a final newline was signed"},
+		{signedRoot(b64(macHex(root))), bothHint},
+		{unsorted, "the parameters were re-encoded but not sorted"},
 		{dated("Fri, 15 Jan 2027 07:00:00 GMT"), "the signature is right, but the date is 3600 seconds behind"},
-		{suprSendRequest("/a", b64(macHex(lines))), "the signature is base64 of hex digits"},
-		{suprSendRequest("/a", b64(macHex(crlf(lines)))), "the lines were joined with CR LF, not LF; the signature is base64 of hex digits; the switch doc-example would accept it"},
+		{suprSendRequest("/a", b64(macHex(lines))), bothHint},
+		{asInExample, crlfHint + "; " + bothHint + "; the switch doc-example would accept it"},
 		{suprSendSigning("/a%2Fb", "/a/b"), "the switch decoded-slash would accept it"},
 		{mixpanelRequest("b=1", creds+"b=1"), "the parameters were not sorted"},
 		{masheryRequest(-3600), "the signature is for Unix time 1799996400: the client's clock is 3600 seconds behind"},

@@ -48,7 +48,8 @@ func TestTransportAndAdapterAgree(t *testing.T) {
 	for _, scheme := range core.Schemes() {
 		for _, body := range []string{"", "c=2&b=1"} {
 			for _, encoding := range [][]string{nil, {"chunked"}} {
-				r := httptest.NewRequest(http.MethodPost, server.URL+"/a%2Fb/../é?z=x+y&a", io.NopCloser(strings.NewReader(body)))
+				ofUnknownLength := io.NopCloser(strings.NewReader(body))
+				r := httptest.NewRequest(http.MethodPost, server.URL+"/a%2Fb/../é?z=x+y&a", ofUnknownLength)
 				r.Header["content-type"] = []string{"application/x-www-form-urlencoded"}
 				r.TransferEncoding = encoding
 				if got := fetch(t, scheme, r); got != "ok "+body {

@@ -49,7 +49,8 @@ func (f *flood) cached() bool {
 func TestTheCacheFollowsAnyClock(t *testing.T) {
 	for _, scheme := range []Scheme{Mashery, MasherySHA256} {
 		f, rng := newFlood(scheme), rand.New(rand.NewPCG(1, 2))
-		if f.forge(strikesToAdmit); !f.cached() {
+		f.forge(strikesToAdmit)
+		if !f.cached() {
 			t.Fatal("a flooded key is not cached")
 		}
 		for range 500 {
@@ -125,7 +126,8 @@ func TestAFloodWhileTheClockRuns(t *testing.T) {
 		wg.Go(func() {
 			for range 50 {
 				f.now.Add(1)
-				if f.forge(5); !f.Verify(good).Valid() {
+				f.forge(5)
+				if !f.Verify(good).Valid() {
 					t.Error("a valid request is refused")
 				}
 			}

@@ -36,6 +36,10 @@ type procedure interface {
 // optionalSteps, embedded, lets a procedure leave out what it has no use for.
 type optionalSteps struct{}
 
-func (optionalSteps) retry(*job) bool         { return false }
-func (optionalSteps) admit(*job) *fault       { return nil }
+func (optionalSteps) admit(*job) *fault { return nil }
+
+//nolint:unused // for a scheme with one reading, like that of TestASchemeIsOneFile
+func (optionalSteps) retry(*job) bool { return false }
+
+//nolint:unused // likewise
 func (optionalSteps) mistakes(*job, *inquiry) {}

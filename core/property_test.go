@@ -12,17 +12,19 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/sigbench/sigbench/core"
+	"github.com/sigbench/sigbench/core/internal/seeded"
 	"github.com/sigbench/sigbench/core/plain"
-	"github.com/sigbench/sigbench/internal/seeded"
 )
 
 func pieces(most int, from ...string) *rapid.Generator[string] {
-	return rapid.Map(rapid.SliceOfN(rapid.SampledFrom(from), 0, most), func(s []string) string { return strings.Join(s, "") })
+	join := func(s []string) string { return strings.Join(s, "") }
+	return rapid.Map(rapid.SliceOfN(rapid.SampledFrom(from), 0, most), join)
 }
 
 var (
-	formText = pieces(4, "a", "b", "B", "-", "+", "%20", "%61", "%2c", "%00", "%26", "%3D", ";", "é", "*", "~", "properties", "sig", "callback", "expire")
-	anyForm  = rapid.Custom(func(t *rapid.T) string {
+	formText = pieces(4, "a", "b", "B", "-", "+", "%20", "%61", "%2c", "%00", "%26", "%3D", ";", "é", "*", "~",
+		"properties", "sig", "callback", "expire")
+	anyForm = rapid.Custom(func(t *rapid.T) string {
 		pair := rapid.Custom(func(t *rapid.T) string {
 			return formText.Draw(t, "name") + pieces(1, "=", "==").Draw(t, "equals") + formText.Draw(t, "value")
 		})
@@ -33,9 +35,14 @@ var (
 		if rapid.Bool().Draw(t, "has query") {
 			uri += "?" + anyForm.Draw(t, "query")
 		}
-		body := anyForm.Draw(t, "body") + strings.Repeat("x%41+", rapid.SampledFrom([]int{0, 0, 0, 30, 4000}).Draw(t, "padding"))
+		body := anyForm.Draw(t, "body")
+		body += strings.Repeat("x%41+", rapid.SampledFrom([]int{0, 0, 0, 30, 4000}).Draw(t, "padding"))
 		headers := rapid.SampledFrom([][]string{
-			{}, {formType}, {"content-type:  Text/Plain\t", "Accept: */*"}, {"date: old", "AUTHORIZATION: old"}, {"Transfer-Encoding: chunked"},
+			{},
+			{formType},
+			{"content-type:  Text/Plain\t", "Accept: */*"},
+			{"date: old", "AUTHORIZATION: old"},
+			{"Transfer-Encoding: chunked"},
 		}).Draw(t, "headers")
 		methods := []string{"GET", "POST", "patch"}
 		if slices.Contains(headers, formType) {
@@ -168,7 +175,8 @@ func TestVerifiersAgreeOnDamagedRequests(t *testing.T) {
 		part := parts[rapid.IntRange(0, len(parts)-1).Draw(t, "part")]
 		from := rapid.IntRange(0, len(*part)).Draw(t, "from")
 		to := min(from+rapid.IntRange(0, 2).Draw(t, "cut"), len(*part))
-		*part = slices.Replace(*part, from, to, []byte(pieces(2, "%", "&", "=", " ", ":", "?", "A", "0", "%30").Draw(t, "insert"))...)
+		insert := pieces(2, "%", "&", "=", " ", ":", "?", "A", "0", "%30").Draw(t, "insert")
+		*part = slices.Replace(*part, from, to, []byte(insert)...)
 		verifyBoth(t, tr.verifier, tr.key, tr.signed)
 	})
 }
@@ -196,7 +204,8 @@ func FuzzVerify(f *testing.F) {
 	for scheme, cases := range ruleCases() {
 		for _, c := range cases {
 			r := c.request
-			f.Add(uint8(scheme-1), uint8(c.allow), string(r.Method), string(r.URI), string(r.Body), header(r, "Content-Type"), header(r, "Date"), header(r, "Authorization"))
+			f.Add(uint8(scheme-1), uint8(c.allow), string(r.Method), string(r.URI), string(r.Body),
+				header(r, "Content-Type"), header(r, "Date"), header(r, "Authorization"))
 		}
 	}
 	f.Fuzz(func(t *testing.T, scheme, allow uint8, method, uri, body, contentType, date, authorization string) {

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"math/rand/v2"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
@@ -20,11 +21,9 @@ import (
 	"time"
 
 	"github.com/valyala/fasthttp"
-	"pgregory.net/rapid"
 
 	"github.com/sigbench/sigbench/core"
 	"github.com/sigbench/sigbench/internal/credential"
-	"github.com/sigbench/sigbench/internal/seeded"
 )
 
 // The oracle of this file is the servers themselves. A request is signed by
@@ -116,7 +115,8 @@ func signByHand(scheme core.Scheme, m meaning) message {
 	case core.Canonical:
 		bodySHA := fmt.Sprintf("%x", sha256.Sum256([]byte(m.body)))
 		mac := demoMAC(append(lines, "date:"+oracleDate, "x-api-key:"+id, bodySHA)...)
-		out.credentials = fmt.Sprintf("Date: %s\r\nX-Api-Key: %s\r\nAuthorization: signature %x\r\n", oracleDate, id, mac)
+		const format = "Date: %s\r\nX-Api-Key: %s\r\nAuthorization: signature %x\r\n"
+		out.credentials = fmt.Sprintf(format, oracleDate, id, mac)
 	case core.SuprSend:
 		mac := base64.StdEncoding.EncodeToString(demoMAC(m.method, bodyMD5, out.contentType, oracleDate, out.target))
 		out.credentials = fmt.Sprintf("Date: %s\r\nAuthorization: %s:%s\r\n", oracleDate, id, mac)
@@ -124,49 +124,54 @@ func signByHand(scheme core.Scheme, m meaning) message {
 	return out
 }
 
-func oneOf(t *rapid.T, choices ...string) string { return rapid.SampledFrom(choices).Draw(t, "choice") }
+func oneOf(rng *rand.Rand, choices ...string) string { return choices[rng.IntN(len(choices))] }
 
-func drawMeaning(t *rapid.T) meaning {
+func drawMeaning(rng *rand.Rand) meaning {
 	m := meaning{
-		method: oneOf(t, "GET", "POST", "DELETE"),
-		path:   oneOf(t, "/", "/public", "/a/b", "/a b", "/a;b", "/a#b", "/a?b", "/a%41", "/a/../b"),
-		body:   oneOf(t, "", "", "text"),
+		method: oneOf(rng, "GET", "POST", "DELETE"),
+		path:   oneOf(rng, "/", "/public", "/a/b", "/a b", "/a;b", "/a#b", "/a?b", "/a%41", "/a/../b"),
+		body:   oneOf(rng, "", "", "text"),
 		params: url.Values{},
 	}
-	for range rapid.IntRange(0, 3).Draw(t, "parameters") {
-		m.params.Add(oneOf(t, "a", "t;u", "z"), oneOf(t, "1", "2", "x;y", "x#y", "x y", "x+y", "x&y"))
+	for range rng.IntN(4) {
+		m.params.Add(oneOf(rng, "a", "t;u", "z"), oneOf(rng, "1", "2", "x;y", "x#y", "x y", "x+y", "x&y"))
 	}
 	return m
 }
 
-func drawContentType(t *rapid.T) string {
-	base := oneOf(t, formType, formType, strings.ToUpper(formType), "appl\u0130cation/x-www-form-urlencoded")
-	return oneOf(t, "", "", "\u00a0") + base + oneOf(t, "", "", "\u00a0", "\u0085", "x", ", a/b", "; a=1", "; a=1; a=2", ";;")
+func drawContentType(rng *rand.Rand) string {
+	base := oneOf(rng, formType, formType, strings.ToUpper(formType), "appl\u0130cation/x-www-form-urlencoded")
+	suffix := oneOf(rng, "", "", "\u00a0", "\u0085", "x", ", a/b", "; a=1", "; a=1; a=2", ";;")
+	return oneOf(rng, "", "", "\u00a0") + base + suffix
 }
 
 // disguises are what someone without the secret can do to a request.
-var disguises = []func(*rapid.T, *message){
-	func(t *rapid.T, m *message) {
-		m.target = oneOf(t, "http://h", "HTTPS://u@h:1", "http://", "http:", "http://h#", "http://h\\", "//h",
+var disguises = []func(*rand.Rand, *message){
+	func(rng *rand.Rand, m *message) {
+		m.target = oneOf(rng, "http://h", "HTTPS://u@h:1", "http://", "http:", "http://h#", "http://h\\", "//h",
 			"http:/admin?id=7&z=://h", "x:admin?://h", "http://h?id=7#") + m.target
 	},
-	func(t *rapid.T, m *message) { m.target += oneOf(t, "?", "&", "#", "&id=7", ";id=7", "#&id=7", "/") },
-	func(t *rapid.T, m *message) { m.method = oneOf(t, strings.ToLower(m.method), "GET", "POST", "PUT") },
-	func(t *rapid.T, m *message) { m.contentType = drawContentType(t) },
-	func(_ *rapid.T, m *message) { m.chunked = true },
-	func(t *rapid.T, m *message) {
-		escape := oneOf(t, "%3B", "%23", "%20", "%2B", "%26", "%3F", "%25")
+	func(rng *rand.Rand, m *message) {
+		m.target += oneOf(rng, "?", "&", "#", "&id=7", ";id=7", "#&id=7", "/")
+	},
+	func(rng *rand.Rand, m *message) {
+		m.method = oneOf(rng, strings.ToLower(m.method), "GET", "POST", "PUT")
+	},
+	func(rng *rand.Rand, m *message) { m.contentType = drawContentType(rng) },
+	func(_ *rand.Rand, m *message) { m.chunked = true },
+	func(rng *rand.Rand, m *message) {
+		escape := oneOf(rng, "%3B", "%23", "%20", "%2B", "%26", "%3F", "%25")
 		text, _ := url.PathUnescape(escape)
 		m.target = strings.Replace(m.target, escape, strings.ReplaceAll(text, " ", "+"), 1)
 	},
-	func(t *rapid.T, m *message) {
-		at := rapid.IntRange(0, len(m.target)-1).Draw(t, "escaped byte")
+	func(rng *rand.Rand, m *message) {
+		at := rng.IntN(len(m.target))
 		m.target = fmt.Sprintf("%s%%%02X%s", m.target[:at], m.target[at], m.target[at+1:])
 	},
-	func(t *rapid.T, m *message) {
-		m.contentType, m.body = drawContentType(t), oneOf(t, "id=7", "apikey=victim", "%61pikey=victim")
+	func(rng *rand.Rand, m *message) {
+		m.contentType, m.body = drawContentType(rng), oneOf(rng, "id=7", "apikey=victim", "%61pikey=victim")
 	},
-	func(_ *rapid.T, m *message) {
+	func(_ *rand.Rand, m *message) {
 		m.contentType = "multipart/form-data; boundary=b"
 		m.body = "--b\r\nContent-Disposition: form-data; name=id\r\n\r\n7\r\n--b--\r\n"
 	},
@@ -175,14 +180,14 @@ var disguises = []func(*rapid.T, *message){
 }
 
 // moveParameter moves one to the end of the query, or into the body.
-func moveParameter(t *rapid.T, m *message) {
+func moveParameter(rng *rand.Rand, m *message) {
 	path, query, _ := strings.Cut(m.target, "?")
 	pairs := strings.Split(query, "&")
-	i := rapid.IntRange(0, len(pairs)-1).Draw(t, "moved pair")
+	i := rng.IntN(len(pairs))
 	moved := pairs[i]
 	pairs = slices.Delete(pairs, i, i+1)
-	if rapid.Bool().Draw(t, "to the body") {
-		m.contentType, m.body = oneOf(t, formType, drawContentType(t)), moved
+	if toBody := rng.IntN(2) == 0; toBody {
+		m.contentType, m.body = oneOf(rng, formType, drawContentType(rng)), moved
 	} else {
 		pairs = append(pairs, moved)
 	}
@@ -219,7 +224,12 @@ func seenByNetHTTP(r *http.Request) meaning {
 
 func seenByFastHTTP(ctx *fasthttp.RequestCtx) meaning {
 	path, _ := url.PathUnescape(string(ctx.URI().PathOriginal()))
-	m := meaning{method: string(ctx.Method()), path: cmp.Or(path, "/"), body: string(ctx.PostBody()), params: url.Values{}}
+	m := meaning{
+		method: string(ctx.Method()),
+		path:   cmp.Or(path, "/"),
+		body:   string(ctx.PostBody()),
+		params: url.Values{},
+	}
 	for _, args := range []*fasthttp.Args{ctx.QueryArgs(), ctx.PostArgs()} {
 		for name, value := range args.All() {
 			m.params.Add(string(name), string(value))
@@ -262,38 +272,42 @@ func seenByHandlers(text string) map[string]meaning {
 
 func TestAHandlerSeesWhatWasSigned(t *testing.T) {
 	for _, scheme := range []core.Scheme{core.Mixpanel, core.Mashery, core.Canonical, core.SuprSend} {
-		t.Run(scheme.String(), func(t *testing.T) {
-			v := &core.Verifier{Scheme: scheme, Keys: core.Keys(key), Now: func() time.Time { return time.Unix(oracleNow, 0) }}
-			guards := map[string]*Server{
-				"fast code":  New(Config{Verifier: v}),
-				"plain code": New(Config{Verifier: v, PlainKeys: keys.Lookup()}),
+		t.Run(scheme.String(), func(t *testing.T) { tryDisguises(t, scheme) })
+	}
+}
+
+func tryDisguises(t *testing.T, scheme core.Scheme) {
+	const trials = 10000
+	now := func() time.Time { return time.Unix(oracleNow, 0) }
+	v := &core.Verifier{Scheme: scheme, Keys: core.Keys(key), Now: now}
+	guards := map[string]*Server{
+		"fast code":  New(Config{Verifier: v}),
+		"plain code": New(Config{Verifier: v, PlainKeys: keys.Lookup()}),
+	}
+	rng := rand.New(rand.NewPCG(1, 1))
+	harmless := 0
+	for range trials {
+		meant := drawMeaning(rng)
+		honest := signByHand(scheme, meant)
+		if by := acceptedBy(guards, v, honest.String()); len(by) != len(guards)+1 {
+			t.Fatalf("only %q accept the honest request\n%s", by, honest)
+		}
+		disguised := honest
+		for range 1 + rng.IntN(3) {
+			disguises[rng.IntN(len(disguises))](rng, &disguised)
+		}
+		by := acceptedBy(guards, v, disguised.String())
+		if len(by) == 0 || disguised == honest {
+			continue
+		}
+		harmless++
+		for server, seen := range seenByHandlers(disguised.String()) {
+			if !reflect.DeepEqual(seen.signedPart(scheme), meant.signedPart(scheme)) {
+				t.Fatalf("%q accept\n%s\nwhich was signed as %q, but %s sees %q", by, disguised, meant, server, seen)
 			}
-			trials, harmless := 0, 0
-			seeded.Check(t, 6000, func(t *rapid.T) {
-				trials++
-				meant := drawMeaning(t)
-				honest := signByHand(scheme, meant)
-				if by := acceptedBy(guards, v, honest.String()); len(by) != len(guards)+1 {
-					t.Fatalf("only %q accept the honest request\n%s", by, honest)
-				}
-				disguised := honest
-				for _, disguise := range rapid.SliceOfN(rapid.SampledFrom(disguises), 1, 3).Draw(t, "disguises") {
-					disguise(t, &disguised)
-				}
-				by := acceptedBy(guards, v, disguised.String())
-				if len(by) == 0 || disguised == honest {
-					return
-				}
-				harmless++
-				for server, seen := range seenByHandlers(disguised.String()) {
-					if !reflect.DeepEqual(seen.signedPart(scheme), meant.signedPart(scheme)) {
-						t.Fatalf("%q accept\n%s\nwhich was signed as %q, but %s sees %q", by, disguised, meant, server, seen)
-					}
-				}
-			})
-			if harmless < trials/50 {
-				t.Errorf("only %d disguised requests passed, too few to prove anything", harmless)
-			}
-		})
+		}
+	}
+	if harmless < trials/50 {
+		t.Errorf("only %d disguised requests passed, too few to prove anything", harmless)
 	}
 }

@@ -5,16 +5,22 @@ import (
 	"slices"
 )
 
+const (
+	everyOtherByte = 0x00ff00ff00ff00ff
+	everyOtherPair = 0x0000ffff0000ffff
+)
+
 // AppendHex appends src, a multiple of four bytes, in lower-case hex. It works
 // on eight digits at once and without a table, so its time is constant.
 func AppendHex(dst, src []byte) []byte {
 	dst = slices.Grow(dst, 2*len(src))
 	for ; len(src) >= 4; src = src[4:] {
 		x := uint64(binary.LittleEndian.Uint32(src))
-		x = (x | x<<16) & 0x0000ffff0000ffff
-		x = (x | x<<8) & 0x00ff00ff00ff00ff
+		// Spread the four bytes apart, until each half of one has a byte to itself.
+		x = (x | x<<16) & everyOtherPair
+		x = (x | x<<8) & everyOtherByte
 		x = (x>>4 | x<<8) & (0x0f * EachByte)
-		letters := (x + 6*EachByte) >> 4 & EachByte
+		letters := (x + 6*EachByte) >> 4 & EachByte // 1 where adding 6 carries, from 10 up
 		dst = binary.LittleEndian.AppendUint64(dst, x+'0'*EachByte+letters*('a'-'0'-10))
 	}
 	return dst
@@ -29,13 +35,15 @@ func DecodeHex(dst, src []byte) bool {
 	valid := uint64(top)
 	for ; len(src) >= 8 && len(dst) >= 4; dst, src = dst[4:], src[8:] {
 		x := binary.LittleEndian.Uint64(src)
-		folded := x | 0x20*EachByte
+		folded := x | 0x20*EachByte // to lower case
+		// A byte is in a range if adding for its start sets the top bit, and adding for its end does not.
 		digits := (x + (0x80-'0')*EachByte) &^ (x + (0x7f-'9')*EachByte)
 		letters := (folded + (0x80-'a')*EachByte) &^ (folded + (0x7f-'f')*EachByte)
 		valid &= (digits | letters) &^ x
-		x = x&(0x0f*EachByte) + (letters&top)>>7*9
-		x = (x<<4 | x>>8) & 0x00ff00ff00ff00ff
-		x = (x | x>>8) & 0x0000ffff0000ffff
+		x = x&(0x0f*EachByte) + (letters&top)>>7*9 // the low half of 'a' is 1, and it stands for 10
+		// Pack the eight values into four bytes.
+		x = (x<<4 | x>>8) & everyOtherByte
+		x = (x | x>>8) & everyOtherPair
 		binary.LittleEndian.PutUint32(dst, uint32(x|x>>16))
 	}
 	return valid == top

@@ -24,6 +24,7 @@ func MatchByte(word uint64, c byte) uint64 {
 	return (x - EachByte) &^ x & (0x80 * EachByte)
 }
 
+// Del is the one control character above the space.
 const Del = 0x7f
 
 func IsControl(c byte) bool { return c < ' ' || c == Del }

@@ -10,7 +10,8 @@ import (
 func FuzzDate(f *testing.F) {
 	for _, s := range []string{
 		"Sun, 20 Dec 2026 03:36:21 GMT", "tue, 29 FEB 2000 3:36:21 UTC", "Sun, 1 Jan 0000 00:00:00 +2460",
-		"Sunday, 20-Dec-69 03:36:21 GMT", "Sun Dec  2 03:36:21 2026", "2100-02-29T03:36:21.5-05:30", "2026-12-31t23:59:59z",
+		"Sunday, 20-Dec-69 03:36:21 GMT", "Sun Dec  2 03:36:21 2026",
+		"2100-02-29T03:36:21.5-05:30", "2026-12-31t23:59:59z",
 	} {
 		f.Add(s)
 	}

@@ -24,7 +24,8 @@ func FuzzForm(f *testing.F) {
 		for _, p := range fm.params {
 			name, nameOK := AppendDecoded(nil, fm.Name(p))
 			value, valueOK := AppendDecoded(nil, fm.Value(p))
-			got, whole = append(got, string(name), string(value)), whole && nameOK && valueOK
+			got = append(got, string(name), string(value))
+			whole = whole && nameOK && valueOK
 		}
 		values, err := url.ParseQuery(strings.ReplaceAll(text, ";", "%3B"))
 		for _, name := range slices.Sorted(maps.Keys(values)) {
@@ -47,12 +48,15 @@ func TestFormDecoding(t *testing.T) {
 
 // An escape, whole or broken, at every offset of the vector decoder's blocks.
 func checkFormDecodingAtEveryOffset(t *testing.T) {
-	for _, escape := range []string{"%aF", "%0g", "%G0", "%%41", "%2b+%25", "%", "%4", "%\xb1\xb1", "%:0", "%@0", "%`0", "%/0"} {
+	for _, escape := range []string{
+		"%aF", "%0g", "%G0", "%%41", "%2b+%25", "%", "%4", "%\xb1\xb1", "%:0", "%@0", "%`0", "%/0",
+	} {
 		for before := range 135 {
 			for after := range 36 {
 				text := strings.Repeat("q", before) + escape + strings.Repeat("\xff", after)
 				want, err := url.QueryUnescape(text)
-				if got, ok := AppendDecoded([]byte("x"), []byte(text)); ok != (err == nil) || ok && string(got) != "x"+want {
+				got, ok := AppendDecoded([]byte("x"), []byte(text))
+				if ok != (err == nil) || ok && string(got) != "x"+want {
 					t.Fatalf("%q: got %q, %v", text, got, ok)
 				}
 			}

@@ -9,7 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/sigbench/sigbench/internal/seeded"
+	"github.com/sigbench/sigbench/core/internal/seeded"
 )
 
 // Names share prefixes that end around the edges of leads and stretches, and

@@ -10,7 +10,8 @@ import (
 
 func ExampleRun() {
 	var out strings.Builder
-	err := bench.Run(context.Background(), &out, bench.Options{Filter: "Verify/canonical/small/fast", Count: 3, Iterations: 100})
+	options := bench.Options{Filter: "Verify/canonical/small/fast", Count: 3, Iterations: 100}
+	err := bench.Run(context.Background(), &out, options)
 	fmt.Println(strings.Count(out.String(), "ns/op"), err)
 	// Output: 3 <nil>
 }

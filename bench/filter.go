@@ -41,7 +41,8 @@ func splitOutsideGroups(s string, separator byte) (parts []string) {
 		case c == ')':
 			depth--
 		case c == separator && depth == 0:
-			parts, start = append(parts, s[start:i]), i+1
+			parts = append(parts, s[start:i])
+			start = i + 1
 		}
 	}
 	return append(parts, s[start:])

@@ -45,22 +45,19 @@ func newCorpus(alg string, size int) *corpus {
 
 func hashBenchmarks() (all []benchmark) {
 	for _, alg := range []string{"md5", "sha256", "hmac-sha256"} {
-		md5Lanes, laneBackends := lanes.Backends()
-		backends := digest.Backends()
-		if alg == "md5" {
-			backends, laneBackends = []string{"stdlib"}, md5Lanes
-		}
+		singles, inLanes := backendsOf(alg)
 		for _, size := range hashSizes {
-			for _, backend := range backends {
+			prefix := fmt.Sprintf("BenchmarkHash/alg=%s/size=%d/backend=", alg, size)
+			for _, backend := range singles {
 				all = append(all, benchmark{
-					name:    fmt.Sprintf("BenchmarkHash/alg=%s/size=%d/backend=%s", alg, size, backend),
+					name:    prefix + backend,
 					bytes:   size,
 					prepare: func() (loop, error) { return hashSingly(alg, backend, newCorpus(alg, size)) },
 				})
 			}
-			for _, backend := range laneBackends {
+			for _, backend := range inLanes {
 				all = append(all, benchmark{
-					name:    fmt.Sprintf("BenchmarkHash/alg=%s/size=%d/backend=lanes-%s", alg, size, backend),
+					name:    prefix + "lanes-" + backend,
 					bytes:   size,
 					step:    variants,
 					prepare: func() (loop, error) { return hashInLanes(alg, backend, newCorpus(alg, size)), nil },
@@ -71,6 +68,14 @@ func hashBenchmarks() (all []benchmark) {
 	return all
 }
 
+func backendsOf(alg string) (singles, inLanes []string) {
+	md5Lanes, sha256Lanes := lanes.Backends()
+	if alg == "md5" {
+		return []string{"stdlib"}, md5Lanes
+	}
+	return digest.Backends(), sha256Lanes
+}
+
 func hashSingly(alg, backend string, c *corpus) (loop, error) {
 	h := new(digest.Hasher)
 	err := h.Pin(backend)
@@ -78,7 +83,8 @@ func hashSingly(alg, backend string, c *corpus) (loop, error) {
 	return func(n int) error {
 		var sum [sha256.Size]byte
 		for i := range n {
-			switch message := c.messages[i%variants]; alg {
+			message := c.messages[i%variants]
+			switch alg {
 			case "md5":
 				*(*[md5.Size]byte)(sum[:]) = h.MD5(message)
 			case "sha256":
@@ -97,7 +103,13 @@ func hashSingly(alg, backend string, c *corpus) (loop, error) {
 func hashInLanes(alg, backend string, c *corpus) loop {
 	h, key := new(lanes.Hasher), digest.NewHMACKey(hashSecret)
 	h.Pin(backend)
-	hash := map[string]func([]lanes.Job){"md5": h.MD5, "sha256": h.SHA256, "hmac-sha256": h.HMAC}[alg]
+	hash := h.HMAC
+	switch alg {
+	case "md5":
+		hash = h.MD5
+	case "sha256":
+		hash = h.SHA256
+	}
 	jobs := make([]lanes.Job, variants)
 	for i, message := range c.messages {
 		jobs[i] = lanes.Job{Data: message, Key: &key}

@@ -1,12 +1,10 @@
 package bench
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -37,7 +35,8 @@ func Run(ctx context.Context, w io.Writer, o Options) error {
 	if err != nil {
 		return err
 	}
-	groups := group(slices.DeleteFunc(suite(), func(b benchmark) bool { return !f.matches(b.name) }))
+	chosen := slices.DeleteFunc(suite(), func(b benchmark) bool { return !f.matches(b.name) })
+	groups := group(chosen)
 	if len(groups) == 0 {
 		return fmt.Errorf("no benchmark matches %q; names look like %s", o.Filter, suite()[0].name)
 	}
@@ -67,37 +66,24 @@ func group(all []benchmark) (groups [][]benchmark) {
 	return groups
 }
 
-// A runner is a benchmark that is ready to be sampled.
-type runner struct {
-	benchmark
-	loop   loop
-	n      int
-	warmUp int // operations that refill the pools before a sample
-}
-
 func runGroup(ctx context.Context, w io.Writer, g []benchmark, o Options) error {
-	runners := make([]runner, len(g))
+	samplers := make([]*sampler, len(g))
 	for i, b := range g {
-		r := &runners[i]
-		r.benchmark, r.n = b, o.Iterations
-		r.step = max(r.step, 1)
 		var err error
-		if r.loop, err = b.prepare(); err == nil {
-			err = r.calibrate(cmp.Or(o.Time, 100*time.Millisecond))
-		}
+		samplers[i], err = newSampler(b, o)
 		if err != nil {
 			return fmt.Errorf("%s: %w", b.name, err)
 		}
 	}
 	for round := range max(o.Count, 1) {
-		for i := range runners {
+		for i := range samplers {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			r := &runners[(i+round)%len(runners)] // nobody always goes first
-			line, err := r.sample()
+			s := samplers[(i+round)%len(samplers)] // nobody always goes first
+			line, err := s.sample()
 			if err != nil {
-				return fmt.Errorf("%s: %w", r.name, err)
+				return fmt.Errorf("%s: %w", s.name, err)
 			}
 			if _, err := io.WriteString(w, line); err != nil {
 				return err
@@ -105,53 +91,4 @@ func runGroup(ctx context.Context, w io.Writer, g []benchmark, o Options) error 
 		}
 	}
 	return nil
-}
-
-// calibrate warms the benchmark up and finds the operations that fill a sample.
-func (r *runner) calibrate(length time.Duration) error {
-	r.warmUp = min(r.step, cmp.Or(r.n, r.step))
-	start := time.Now()
-	if err := r.loop(r.warmUp); err != nil || r.n > 0 {
-		return err
-	}
-	if time.Since(start) > max(length, 15*time.Millisecond) {
-		r.n, r.warmUp = r.step, min(r.step, 4) // beside so much work, cold pools cost nothing
-		return nil
-	}
-	for n := r.step; ; n *= 4 {
-		start := time.Now()
-		if err := r.loop(n); err != nil {
-			return err
-		}
-		if took := time.Since(start); took > 0 && took >= min(length/4, 10*time.Millisecond) {
-			r.n = max(int(float64(n)*float64(length)/float64(took))/r.step, 1) * r.step
-			return nil
-		}
-	}
-}
-
-func (r *runner) sample() (line string, err error) {
-	// Clear the garbage of the benchmark before, then refill the pools.
-	runtime.GC()
-	if err := r.loop(r.warmUp); err != nil {
-		return "", err
-	}
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	start := time.Now()
-	err = r.loop(r.n)
-	took := time.Since(start)
-	runtime.ReadMemStats(&after)
-
-	name, n := r.name, uint64(r.n)
-	if procs := runtime.GOMAXPROCS(0); procs > 1 {
-		name += fmt.Sprint("-", procs)
-	}
-	perOp := float64(took) / float64(n)
-	line = fmt.Sprintf("%s\t%8d\t%12.2f ns/op", name, n, perOp)
-	if r.bytes > 0 && took > 0 {
-		line += fmt.Sprintf("\t%8.2f MB/s", float64(r.bytes)/perOp*1e3)
-	}
-	return line + fmt.Sprintf("\t%8d B/op\t%8d allocs/op\n",
-		(after.TotalAlloc-before.TotalAlloc)/n, (after.Mallocs-before.Mallocs)/n), err
 }

@@ -30,10 +30,11 @@ func scaleBenchmarks() (all []benchmark) {
 				continue
 			}
 			for _, cores := range coreCounts(c.name == "small") {
+				onCores := func(w *workload) (loop, error) { return verifyOnCores(w, cores) }
 				all = append(all, benchmark{
 					name:    fmt.Sprintf("BenchmarkScale/scheme=%v/case=%s/cores=%d", scheme, c.name, cores),
 					step:    cores,
-					prepare: withWorkload(scheme, c, func(w *workload) (loop, error) { return verifyOnCores(w, cores) }),
+					prepare: withWorkload(scheme, c, onCores),
 				})
 			}
 		}

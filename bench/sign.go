@@ -1,36 +1,25 @@
 package bench
 
 import (
-	"bytes"
 	"cmp"
-	"errors"
-	"strings"
 
 	"github.com/sigbench/sigbench/core"
 	"github.com/sigbench/sigbench/core/plain"
 )
 
-var signImpls = []impl{{"plain", signPlain}, {"fast", signFast}, {"batch", signBatch}, {"floor", floor}}
-
-var errWrongSignature = errors.New("the signature is not the expected one")
-
-// signatureOf returns the part of a signed request that ends in its signature.
-func signatureOf(scheme core.Scheme, r *core.Request) []byte {
-	if scheme == core.Canonical || scheme == core.SuprSend {
-		return r.Headers[len(r.Headers)-1].Value
-	}
-	return r.URI[bytes.LastIndexByte(r.URI, '&')+1:]
-}
-
-func (w *workload) signatures() (all [variants][]byte) {
-	for i, in := range w.inputs {
-		all[i] = signatureOf(w.scheme, in.signed)
-	}
-	return all
+var signImpls = []impl{
+	{name: "plain", loop: signPlain, needsTwin: true},
+	{name: "fast", loop: signFast},
+	{name: "batch", loop: signBatch, step: variants},
+	{name: "floor", loop: floor},
 }
 
 func signFast(w *workload) (loop, error) {
-	signer, want := core.Signer{Scheme: w.scheme, Now: w.clock}, w.signatures()
+	want, err := w.signatures()
+	if err != nil {
+		return nil, err
+	}
+	signer := core.Signer{Scheme: w.scheme, Now: w.clock}
 	var signed core.Signed
 	return func(n int) error {
 		for i := range n {
@@ -38,7 +27,7 @@ func signFast(w *workload) (loop, error) {
 			if err := signer.Sign(&signed, in.unsigned, in.key); err != nil {
 				return err
 			}
-			if !carries(&signed.Request, want[i%variants]) {
+			if !want[i%variants].isIn(&signed.Request) {
 				return errWrongSignature
 			}
 		}
@@ -47,7 +36,11 @@ func signFast(w *workload) (loop, error) {
 }
 
 func signBatch(w *workload) (loop, error) {
-	signer, want := &core.Signer{Scheme: w.scheme, Now: w.clock}, w.signatures()
+	want, err := w.signatures()
+	if err != nil {
+		return nil, err
+	}
+	signer := &core.Signer{Scheme: w.scheme, Now: w.clock}
 	batch := make([]core.Signing, variants)
 	for i, in := range w.inputs {
 		batch[i] = core.Signing{Signer: signer, Request: in.unsigned, Key: in.key}
@@ -57,7 +50,7 @@ func signBatch(w *workload) (loop, error) {
 			part := batch[:min(n-done, variants)]
 			core.SignBatch(part)
 			for i := range part {
-				if part[i].Err != nil || !carries(&part[i].Signed.Request, want[i]) {
+				if part[i].Err != nil || !want[i].isIn(&part[i].Signed.Request) {
 					return cmp.Or(part[i].Err, errWrongSignature)
 				}
 			}
@@ -66,16 +59,17 @@ func signBatch(w *workload) (loop, error) {
 	}, nil
 }
 
-func carries(r *core.Request, signature []byte) bool {
-	return bytes.HasSuffix(r.URI, signature) || bytes.Equal(r.Headers[len(r.Headers)-1].Value, signature)
-}
-
 func signPlain(w *workload) (loop, error) {
+	want, err := w.signatures()
+	if err != nil {
+		return nil, err
+	}
 	signer := plain.Signer{Scheme: w.scheme, Now: w.clock}
 	var requests [variants]*plain.Request
-	var want [variants]string
-	for i, signature := range w.signatures() {
-		requests[i], want[i] = plain.FromView(w.inputs[i].unsigned), string(signature)
+	var isRight [variants]func(*plain.Request) bool
+	for i, in := range w.inputs {
+		requests[i] = plain.FromView(in.unsigned)
+		isRight[i] = want[i].plainCheck()
 	}
 	return func(n int) error {
 		for i := range n {
@@ -83,7 +77,7 @@ func signPlain(w *workload) (loop, error) {
 			if err != nil {
 				return err
 			}
-			if want := want[i%variants]; signed.Header.Get("Authorization") != want && !strings.Contains(signed.URI, want) {
+			if !isRight[i%variants](signed) {
 				return errWrongSignature
 			}
 		}

@@ -2,11 +2,14 @@ package bench
 
 import (
 	"bytes"
+	"errors"
 	"os"
 	"strings"
 	"testing"
 
 	"golang.org/x/perf/benchfmt"
+
+	"github.com/sigbench/sigbench/core"
 )
 
 func BenchmarkVerify(b *testing.B) { runUnder(b) }
@@ -24,7 +27,8 @@ func runUnder(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			var err error
 			if run == nil {
-				if run, err = bm.prepare(); err != nil {
+				run, err = bm.prepare()
+				if err != nil {
 					b.Fatal(err)
 				}
 			}
@@ -61,15 +65,59 @@ func TestEveryBenchmarkGivesRightResults(t *testing.T) {
 }
 
 func TestEveryImplNoticesAWrongResult(t *testing.T) {
-	for _, im := range append(verifyImpls, signImpls...) {
-		w, err := newWorkload(1, testCase{})
-		if err != nil {
-			t.Fatal(err)
+	for _, scheme := range core.Schemes() {
+		for _, im := range verifyImpls {
+			w := smallWorkload(t, scheme)
+			signatures, err := w.signatures()
+			if err != nil {
+				t.Fatal(err)
+			}
+			copy(signatures[2].text, "00000000") // it is part of the signed request
+			if run, err := im.loop(w); err != nil || run(variants) == nil {
+				t.Errorf("%v, %s: a damaged signature went unnoticed (%v)", scheme, im.name, err)
+			}
 		}
-		uri := w.inputs[2].signed.URI
-		copy(uri[len(uri)-8:], "00000000")
-		if run, err := im.loop(w); err != nil || run(variants) == nil {
-			t.Errorf("%s: a damaged signature went unnoticed (%v)", im.name, err)
+	}
+}
+
+func TestEverySignerNoticesAWrongResult(t *testing.T) {
+	for _, scheme := range core.Schemes() {
+		for name, prepare := range map[string]func(*workload) (loop, error){
+			"plain": signPlain, "fast": signFast, "batch": signBatch,
+		} {
+			w := smallWorkload(t, scheme)
+			run, err := prepare(w)
+			if err != nil {
+				t.Fatal(err)
+			}
+			w.now++ // every scheme signs the time
+			if err := run(variants); !errors.Is(err, errWrongSignature) {
+				t.Errorf("%v, %s: another signature gave %v", scheme, name, err)
+			}
+		}
+	}
+}
+
+func TestASignerThatIgnoresTheSecretIsRefused(t *testing.T) {
+	r := smallWorkload(t, core.Canonical).inputs[0].signed
+	if _, err := whatDiffers(r, r); err == nil {
+		t.Error("no error")
+	}
+}
+
+func smallWorkload(t *testing.T, scheme core.Scheme) *workload {
+	t.Helper()
+	w, err := newWorkload(scheme, testCase{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return w
+}
+
+func TestEverySchemeHasAPlainTwin(t *testing.T) {
+	for _, scheme := range core.Schemes() {
+		if !hasTwin(scheme) {
+			t.Errorf("%v has none, so its benchmarks have no baseline", scheme)
 		}
 	}
 }
@@ -86,8 +134,9 @@ func TestSamplesTakeTurns(t *testing.T) {
 func TestFilter(t *testing.T) {
 	const name = "BenchmarkVerify/scheme=mashery/case=small/impl=fast"
 	for pattern, want := range map[string]bool{
-		"": true, "^BenchmarkVerify$": true, "/mashery$//fast": true, "Sign|Verify/mash": true, "Verify/(a/b|mash)": true,
-		"Verify/[|/m]": true, "mashery": false, "Verify/small": false, "////x": false,
+		"": true, "^BenchmarkVerify$": true, "/mashery$//fast": true, "Sign|Verify/mash": true,
+		"Verify/(a/b|mash)": true, "Verify/[|/m]": true,
+		"mashery": false, "Verify/small": false, "////x": false,
 	} {
 		if f, err := parseFilter(pattern); err != nil || f.matches(name) != want {
 			t.Errorf("%q: want %v (%v)", pattern, want, err)

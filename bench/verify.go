@@ -7,7 +7,12 @@ import (
 	"github.com/sigbench/sigbench/core/plain"
 )
 
-var verifyImpls = []impl{{"plain", verifyPlain}, {"fast", verifyFast}, {"batch", verifyBatch}, {"floor", floor}}
+var verifyImpls = []impl{
+	{name: "plain", loop: verifyPlain, needsTwin: true},
+	{name: "fast", loop: verifyFast},
+	{name: "batch", loop: verifyBatch, step: variants},
+	{name: "floor", loop: floor},
+}
 
 func verifyFast(w *workload) (loop, error) {
 	v, want := w.verifier(), w.want()
@@ -49,7 +54,8 @@ func verifyPlain(w *workload) (loop, error) {
 	var requests [variants]*plain.Request
 	keys := map[string]plain.Key{}
 	for i, in := range w.inputs {
-		requests[i], keys[in.plainKey.ID] = plain.FromView(in.signed), in.plainKey
+		requests[i] = plain.FromView(in.signed)
+		keys[in.plainKey.ID] = in.plainKey
 	}
 	v := plain.Verifier{Scheme: w.scheme, Now: w.clock, Keys: func(id string) (plain.Key, bool) {
 		key, ok := keys[id]
@@ -58,7 +64,9 @@ func verifyPlain(w *workload) (loop, error) {
 	return func(n int) error {
 		for i := range n {
 			w.tick(i)
-			if err := v.Verify(requests[i%variants]); (err != nil || w.forged) && !errors.Is(err, w.want()) {
+			err := v.Verify(requests[i%variants])
+			isRight := err == nil && !w.forged || errors.Is(err, w.want())
+			if !isRight {
 				return w.wrongVerdict(err)
 			}
 		}

@@ -23,23 +23,30 @@ func (c testCase) verifyOnly() bool { return c.skew != 0 || c.forged }
 
 func casesOf(scheme core.Scheme) []testCase {
 	cases := []testCase{{name: "small"}, {name: "params50", shape: sample.Shape{Params: 50}}}
-	if scheme == core.Mashery || scheme == core.MasherySHA256 {
-		// Mashery never reads the body, so it has no cases by size.
-		return append(cases,
+	traits := scheme.Traits()
+	if traits.UnsentTime {
+		cases = append(cases,
 			testCase{name: "skewed", skew: 240},
 			testCase{name: "forged", forged: true},
 			testCase{name: "forged-warm", forged: true, warm: true})
 	}
-	return append(cases,
-		testCase{name: "1KiB", shape: sample.Shape{Body: 1 << 10}},
-		testCase{name: "16KiB", shape: sample.Shape{Body: 16 << 10}},
-		testCase{name: "1MiB", shape: sample.Shape{Body: 1 << 20}})
+	if traits.SignsBody || traits.SignsForm {
+		cases = append(cases,
+			testCase{name: "1KiB", shape: sample.Shape{Body: 1 << 10}},
+			testCase{name: "16KiB", shape: sample.Shape{Body: 16 << 10}},
+			testCase{name: "1MiB", shape: sample.Shape{Body: hugeBody}})
+	}
+	return cases
 }
 
 const (
 	variants  = 64 // distinct requests that a benchmark cycles through
 	keyCount  = 8
 	startTime = 1800000000
+	// Of bodies this large, one for each key already overflows a core's own caches.
+	hugeBody = 1 << 20
+	// requestsPerSecond sets the pace of the clock in the warm case.
+	requestsPerSecond = 1024
 )
 
 // An input is one request in the forms that the implementations take.
@@ -59,13 +66,15 @@ type workload struct {
 
 func (w *workload) clock() time.Time { return time.Unix(w.now, 0) }
 
-// tick runs the clock of the warm case, where keeping up with it is part of the
-// work: a second passes every 1,024 requests.
+// tick runs the clock of the warm case, where keeping up with it is part of the work.
 func (w *workload) tick(i int) {
-	if w.warm && i%1024 == 1023 {
+	if w.warm && i%requestsPerSecond == requestsPerSecond-1 {
 		w.now++
 	}
 }
+
+// repeats reports whether an input is the same as the first with its key.
+func (w *workload) repeats(i int) bool { return i >= keyCount && w.shape.Body >= hugeBody }
 
 func newWorkload(scheme core.Scheme, c testCase) (*workload, error) {
 	w := &workload{testCase: c, scheme: scheme, now: startTime}
@@ -73,15 +82,16 @@ func newWorkload(scheme core.Scheme, c testCase) (*workload, error) {
 	signer := core.Signer{Scheme: scheme, Now: func() time.Time { return time.Unix(startTime-c.skew, 0) }}
 	for i := range w.inputs {
 		in := &w.inputs[i]
-		if i >= keyCount && c.shape.Body >= 1<<20 {
-			*in = w.inputs[i%keyCount] // eight bodies already overflow the core's own caches
+		if w.repeats(i) {
+			*in = w.inputs[i%keyCount]
 			continue
 		}
 		if i < keyCount {
 			in.plainKey.ID, in.plainKey.Secret = sample.Credential(rng, scheme)
 			in.key = core.NewKey(in.plainKey.ID, in.plainKey.Secret)
 		} else {
-			in.plainKey, in.key = w.inputs[i%keyCount].plainKey, w.inputs[i%keyCount].key
+			in.plainKey = w.inputs[i%keyCount].plainKey
+			in.key = w.inputs[i%keyCount].key
 		}
 		signingKey := in.key
 		if c.forged {

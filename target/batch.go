@@ -27,12 +27,22 @@ var hasLanes = len(lanes.ISAs()) > 1
 
 func (b Batching) takes(r *core.Request, scheme core.Scheme) bool {
 	if b == BatchLarge {
-		return len(r.Body) >= 4<<10 && hasLanes && scheme != core.Mashery && scheme != core.MasherySHA256
+		return len(r.Body) >= largeBody && hasLanes && mayHashBody(scheme)
 	}
 	return b == BatchAlways
 }
 
-const largestBatch = 64
+func mayHashBody(scheme core.Scheme) bool {
+	traits := scheme.Traits()
+	return scheme == core.Auto || traits.SignsBody || traits.SignsForm
+}
+
+const (
+	// largeBody is the size from which batching won every measurement.
+	largeBody = 4 << 10
+	// largestBatch fills the widest lanes.
+	largestBatch = 64
+)
 
 // A batcher has no goroutine of its own. The first request to arrive leads: it
 // lets the connections that are ready to run catch up, takes them along, and
@@ -50,21 +60,27 @@ type batch struct {
 var batches = sync.Pool{New: func() any { return new(batch) }}
 
 func (s *Server) verifyInBatch(x *exchange) {
-	if !s.batcher.join(x) && !<-x.woken {
-		return
+	leads := s.batcher.join(x)
+	if !leads {
+		leads = <-x.woken
+	}
+	if !leads {
+		return // a leader has set the answer
 	}
 	b := batches.Get().(*batch)
 	members := s.batcher.gather(b.members[:])
 	checks := b.checks[:len(members)]
 	for i, member := range members {
-		checks[i].Verifier, checks[i].Request = s.config.Verifier, &member.request
+		checks[i].Verifier = s.config.Verifier
+		checks[i].Request = &member.request
 	}
 	start := s.metrics.now()
 	core.VerifyBatch(checks)
 	each := (s.metrics.now() - start) / time.Duration(len(checks))
 	for i, member := range members {
 		s.metrics.observe(checks[i].Verdict.Scheme(), each)
-		if member.set(checks[i].Verdict); member != x {
+		member.set(checks[i].Verdict)
+		if member != x {
 			member.woken <- false
 		}
 	}
@@ -96,7 +112,8 @@ func (b *batcher) gather(members []*exchange) []*exchange {
 	}
 	defer b.mu.Unlock()
 	n := copy(members, b.waiting)
-	if b.waiting = slices.Delete(b.waiting, 0, n); len(b.waiting) > 0 {
+	b.waiting = slices.Delete(b.waiting, 0, n)
+	if len(b.waiting) > 0 {
 		b.waiting[0].woken <- true
 	}
 	return members[:n]

@@ -1,5 +1,9 @@
-// Package sample makes up requests that look like each vendor's real traffic,
-// for the benchmarks and for attacks on sigbench's own target.
+// Package sample makes up requests that look like a scheme's real traffic, for
+// the benchmarks and for attacks on sigbench's own target.
+//
+// It knows no scheme by name. What a scheme signs tells what kind of API uses it:
+// one that signs bodies takes JSON documents, one that signs forms takes queries
+// for analytics, and one that signs neither serves reports.
 package sample
 
 import (
@@ -19,6 +23,16 @@ type Shape struct {
 	Body   int // bytes of body
 }
 
+const smallBody = 256
+
+// traitsOf gives unsigned requests the traffic of a scheme that signs bodies.
+func traitsOf(scheme core.Scheme) core.Traits {
+	if scheme == core.Auto {
+		return core.Traits{SignsBody: true}
+	}
+	return scheme.Traits()
+}
+
 func token(rng *rand.Rand, n int) string {
 	const alphabet = "abcdefghijklmnopqrstuvwxyz0123456789"
 	b := make([]byte, n)
@@ -30,68 +44,93 @@ func token(rng *rand.Rand, n int) string {
 
 // Credential returns a key and a secret of the lengths that the vendor issues.
 func Credential(rng *rand.Rand, scheme core.Scheme) (id, secret string) {
-	if scheme == core.Mashery || scheme == core.MasherySHA256 {
-		return token(rng, 24), token(rng, 12)
-	}
-	return token(rng, 32), token(rng, 32)
+	traits := scheme.Traits()
+	return token(rng, traits.KeyLength), token(rng, traits.SecretLength)
 }
 
 // Request returns an unsigned request.
 func Request(rng *rand.Rand, scheme core.Scheme, shape Shape) *core.Request {
-	path, params := "/v1/events/"+token(rng, 8), []string{"workspace=" + token(rng, 6)}
-	switch scheme {
-	case core.Mixpanel:
-		path, params = "/api/2.0/events/", []string{
-			"event=" + url.QueryEscape(`["signed up `+token(rng, 4)+`"]`), "unit=day",
-			fmt.Sprint("interval=", 1+rng.IntN(30)), "type=general",
-		}
-	case core.Mashery, core.MasherySHA256:
-		path, params = "/v2/reports/calls", []string{
-			"service=" + token(rng, 10), "start_date=2026-01-01", "end_date=2026-01-31",
-			fmt.Sprint("limit=", 1+rng.IntN(500)), "format=json",
-		}
-	default:
-		if shape == (Shape{}) {
-			shape.Body = 256
-		}
+	traits := traitsOf(scheme)
+	if traits.SignsBody && shape == (Shape{}) {
+		shape.Body = smallBody
 	}
+	path, params := endpoint(rng, traits)
 	for len(params) < shape.Params {
-		params = append(params, token(rng, 3+rng.IntN(10))+"="+url.QueryEscape(token(rng, 1+rng.IntN(8))+" "+token(rng, 3)))
+		params = append(params, anyParam(rng))
 	}
 	rng.Shuffle(len(params), func(i, j int) { params[i], params[j] = params[j], params[i] })
 
 	r := &core.Request{Method: []byte("GET"), URI: []byte(path + "?" + strings.Join(params, "&"))}
-	add := func(name, value string) {
-		r.Headers = append(r.Headers, core.Header{Name: []byte(name), Value: []byte(value)})
+	addHeader(r, "Accept", "application/json")
+	addHeader(r, "User-Agent", "sigbench")
+	if shape.Body == 0 {
+		return r
 	}
-	add("Accept", "application/json")
-	add("User-Agent", "sigbench")
-	switch {
-	case shape.Body > 0 && scheme == core.Mixpanel:
-		r.Method, r.Body = []byte("POST"), formBody(rng, shape.Body)
-		add("Content-Type", "application/x-www-form-urlencoded")
-	case shape.Body > 0:
-		r.Method, r.Body = []byte("POST"), jsonBody(rng, shape.Body)
-		add("Content-Type", "application/json")
+	r.Method = []byte("POST")
+	if traits.SignsForm {
+		r.Body = formBody(rng, shape.Body)
+		addHeader(r, "Content-Type", "application/x-www-form-urlencoded")
+	} else {
+		r.Body = jsonBody(rng, shape.Body)
+		addHeader(r, "Content-Type", "application/json")
 	}
 	return r
 }
 
-// jsonBody returns an array of events, padded with spaces to size.
-func jsonBody(rng *rand.Rand, size int) []byte {
-	body := []byte("[")
-	for separator := ""; ; separator = "," {
-		event := fmt.Sprintf(`%s{"event":"view","id":"%x","url":"https://example.com/?p=%d"}`, separator, rng.Uint64(), rng.IntN(1e6))
-		if len(body)+len(event) >= size {
-			return append(body, "]"+strings.Repeat(" ", max(size-len(body)-1, 0))...)
+func addHeader(r *core.Request, name, value string) {
+	r.Headers = append(r.Headers, core.Header{Name: []byte(name), Value: []byte(value)})
+}
+
+// endpoint always draws the document's names, so that a seed gives the same
+// requests in every release and stored runs stay comparable.
+func endpoint(rng *rand.Rand, traits core.Traits) (path string, params []string) {
+	document, workspace := token(rng, 8), token(rng, 6)
+	switch {
+	case traits.SignsBody:
+		return "/v1/events/" + document, []string{"workspace=" + workspace}
+	case traits.SignsForm:
+		return "/api/2.0/events/", []string{
+			"event=" + url.QueryEscape(`["signed up `+token(rng, 4)+`"]`),
+			"unit=day",
+			fmt.Sprint("interval=", 1+rng.IntN(30)),
+			"type=general",
 		}
-		body = append(body, event...)
+	}
+	return "/v2/reports/calls", []string{
+		"service=" + token(rng, 10),
+		"start_date=2026-01-01",
+		"end_date=2026-01-31",
+		fmt.Sprint("limit=", 1+rng.IntN(500)),
+		"format=json",
 	}
 }
 
-// formBody returns events as Mixpanel takes them: base64 in a field called data.
+// anyParam has a space in its value, so that there is something to decode.
+func anyParam(rng *rand.Rand) string {
+	name := token(rng, 3+rng.IntN(10))
+	firstWord := token(rng, 1+rng.IntN(8))
+	return name + "=" + url.QueryEscape(firstWord+" "+token(rng, 3))
+}
+
+// jsonBody returns an array of events, padded with spaces to size.
+func jsonBody(rng *rand.Rand, size int) []byte {
+	const format = `%s{"event":"view","id":"%x","url":"https://example.com/?p=%d"}`
+	body := []byte("[")
+	for separator := ""; ; separator = "," {
+		event := fmt.Sprintf(format, separator, rng.Uint64(), rng.IntN(1e6))
+		if len(body)+len(event) >= size {
+			break
+		}
+		body = append(body, event...)
+	}
+	body = append(body, ']')
+	return append(body, strings.Repeat(" ", max(size-len(body), 0))...)
+}
+
+// formBody returns events as analytics services take them: base64 in a field called data.
 func formBody(rng *rand.Rand, size int) []byte {
-	body := []byte("data=" + url.QueryEscape(base64.StdEncoding.EncodeToString(jsonBody(rng, size))))[:size]
+	events := base64.StdEncoding.EncodeToString(jsonBody(rng, size))
+	body := []byte("data=" + url.QueryEscape(events))[:size]
 	for i := max(size-2, 0); i < size; i++ {
 		if body[i] == '%' {
 			body[i] = 'A' // the cut must not split an escape

@@ -1,0 +1,90 @@
+package bench
+
+import (
+	"bytes"
+	"errors"
+	"strings"
+
+	"github.com/sigbench/sigbench/core"
+	"github.com/sigbench/sigbench/core/plain"
+)
+
+var errWrongSignature = errors.New("the signature is not the expected one")
+
+// A signature is the text that a signer must produce for an input, and its place.
+type signature struct {
+	header int    // the index of the header that holds it, or inURI
+	name   string // of that header
+	start  int
+	text   []byte
+}
+
+const inURI = -1
+
+// signatures finds the signature of each input without knowing the scheme: it is
+// what changes with the secret. Each must first pass the verifier.
+func (w *workload) signatures() (all [variants]signature, err error) {
+	signer := core.Signer{Scheme: w.scheme, Now: w.clock}
+	v := w.verifier()
+	var other core.Signed
+	for i, in := range w.inputs {
+		if w.repeats(i) {
+			all[i] = all[i%keyCount]
+			continue
+		}
+		if verdict := v.Verify(in.signed); !verdict.Valid() {
+			return all, w.wrongVerdict(verdict.Err())
+		}
+		otherKey := core.NewKey(in.plainKey.ID, "not "+in.plainKey.Secret)
+		if err := signer.Sign(&other, in.unsigned, otherKey); err != nil {
+			return all, err
+		}
+		all[i], err = whatDiffers(in.signed, &other.Request)
+		if err != nil {
+			return all, err
+		}
+	}
+	return all, nil
+}
+
+func whatDiffers(r, other *core.Request) (signature, error) {
+	if start, text := differingSpan(r.URI, other.URI); len(text) > 0 {
+		return signature{header: inURI, start: start, text: text}, nil
+	}
+	for i, h := range r.Headers[:min(len(r.Headers), len(other.Headers))] {
+		if start, text := differingSpan(h.Value, other.Headers[i].Value); len(text) > 0 {
+			return signature{header: i, name: string(h.Name), start: start, text: text}, nil
+		}
+	}
+	return signature{}, errors.New("nothing of a signed request depends on the secret")
+}
+
+// differingSpan returns what is left of a without the start and the end that b shares.
+func differingSpan(a, b []byte) (start int, span []byte) {
+	for start < min(len(a), len(b)) && a[start] == b[start] {
+		start++
+	}
+	a, b = a[start:], b[start:]
+	for len(a) > 0 && len(b) > 0 && a[len(a)-1] == b[len(b)-1] {
+		a, b = a[:len(a)-1], b[:len(b)-1]
+	}
+	return start, a
+}
+
+func (s *signature) isIn(r *core.Request) bool {
+	part := r.URI
+	if s.header != inURI && s.header < len(r.Headers) {
+		part = r.Headers[s.header].Value
+	}
+	return s.start <= len(part) && bytes.HasPrefix(part[s.start:], s.text)
+}
+
+// plainCheck looks anywhere in the URI or the header, as plain code orders
+// parameters in its own way.
+func (s *signature) plainCheck() func(*plain.Request) bool {
+	text := string(s.text)
+	if s.header == inURI {
+		return func(r *plain.Request) bool { return strings.Contains(r.URI, text) }
+	}
+	return func(r *plain.Request) bool { return strings.Contains(r.Header.Get(s.name), text) }
+}

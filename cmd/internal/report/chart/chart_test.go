@@ -25,13 +25,22 @@ func TestTicksCoverTheRange(t *testing.T) {
 }
 
 func TestAwkwardDataStillDraws(t *testing.T) {
-	c := Chart{X: Axis{Ticks: []Tick{{1, "<script>"}}}, Y: Axis{Label: "ms", Log: true}, Series: []Series{
-		{Name: "nothing", Points: []Point{{X: 1}, {X: math.NaN(), Y: 1}}},
-		{Name: "one", Points: []Point{{X: 1, Y: 5, Low: math.Inf(-1), High: math.Inf(1)}}},
-	}}
+	c := Chart{
+		X: Axis{Ticks: []Tick{{At: 1, Label: "<script>"}}},
+		Y: Axis{Label: "ms", Log: true},
+		Series: []Series{
+			{Name: "nothing", Points: []Point{{X: 1}, {X: math.NaN(), Y: 1}}},
+			{Name: "one", Points: []Point{{X: 1, Y: 5, Low: math.Inf(-1), High: math.Inf(1)}}},
+		},
+	}
 	svg, err := c.SVG()
-	if text := string(svg); err != nil || !strings.HasPrefix(text, "<svg") || !strings.Contains(text, "&lt;script&gt;") || strings.Contains(text, "NaN") {
-		t.Errorf("got %v and %s", err, svg)
+	if err != nil {
+		t.Fatal(err)
+	}
+	text := string(svg)
+	isEscaped := strings.Contains(text, "&lt;script&gt;")
+	if !strings.HasPrefix(text, "<svg") || !isEscaped || strings.Contains(text, "NaN") {
+		t.Errorf("got %s", text)
 	}
 	if got := fmt.Sprint(c.Legend()); got != "[{one ■ #e07b1a}]" {
 		t.Errorf("the legend is %s", got)

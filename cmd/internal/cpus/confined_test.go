@@ -9,10 +9,15 @@ import (
 
 func TestARunOnPartOfAMachineIsNamed(t *testing.T) {
 	times := map[string]float64{"Scale/scheme=s/case=a/cores=2": 100}
-	whole, quota, bound := run(t, "whole", times), run(t, "quota", times), run(t, "bound", times)
-	whole.Manifest.Cores, whole.Manifest.OnlineCores = 2, 2
-	quota.Manifest.Cores, quota.Manifest.CPUQuota = 2, 1.5
-	bound.Manifest.Cores, bound.Manifest.OnlineCores = 2, 64
+	whole := run(t, "whole", times)
+	whole.Manifest.Cores = 2
+	whole.Manifest.OnlineCores = 2
+	quota := run(t, "quota", times)
+	quota.Manifest.Cores = 2
+	quota.Manifest.CPUQuota = 1.5
+	bound := run(t, "bound", times)
+	bound.Manifest.Cores = 2
+	bound.Manifest.OnlineCores = 64
 	c, err := Compare([]*runs.Run{whole, quota, bound}, "", nil)
 	if err != nil {
 		t.Fatal(err)

@@ -21,13 +21,20 @@ func run(t *testing.T, dir string, times map[string]float64) *runs.Run {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &runs.Run{Folder: runfolder.Folder{Dir: dir, Bench: f, Manifest: runfolder.Manifest{Complete: true}}}
+	folder := runfolder.Folder{Dir: dir, Bench: f, Manifest: runfolder.Manifest{Complete: true}}
+	return &runs.Run{Folder: folder}
 }
 
 func TestCompare(t *testing.T) {
-	const a, b, c, scale = "Verify/scheme=s/case=a/impl=fast", "Verify/scheme=s/case=b/impl=fast", "Verify/scheme=s/case=c/impl=fast", "Scale/scheme=s/case=a/cores="
+	const (
+		a     = "Verify/scheme=s/case=a/impl=fast"
+		b     = "Verify/scheme=s/case=b/impl=fast"
+		c     = "Verify/scheme=s/case=c/impl=fast"
+		scale = "Scale/scheme=s/case=a/cores="
+	)
 	emulated := run(t, "runs/qemu", map[string]float64{a: 1})
-	emulated.Manifest.Emulator, emulated.Manifest.Commit = "qemu", "other"
+	emulated.Manifest.Emulator = "qemu"
+	emulated.Manifest.Commit = "other"
 	all := []*runs.Run{
 		emulated,
 		run(t, "runs/old", map[string]float64{a: 800, b: 200, c: 1, scale + "1": 800, scale + "2": 400}),
@@ -38,7 +45,10 @@ func TestCompare(t *testing.T) {
 		t.Fatal(err)
 	}
 	qemu, faster := got.Machines[0], got.Machines[2]
-	if text := fmt.Sprintf("%s %.4g %.4g %.4g %v %v", got.Baseline, faster.Geomean[OneCore], faster.Geomean[AllCores], faster.PerDollar, qemu.Geomean, qemu.PerDollar); text != "old 4 40 1.8e+11 map[] 0" {
+	text := fmt.Sprintf("%s %.4g %.4g %.4g %v %v", got.Baseline,
+		faster.Geomean[OneCore], faster.Geomean[AllCores], faster.PerDollar,
+		qemu.Geomean, qemu.PerDollar)
+	if text != "old 4 40 1.8e+11 map[] 0" {
 		t.Errorf("got %s", text)
 	}
 	for _, want := range []string{"commits differ", "qemu ran under the emulator", "not in every run"} {

@@ -14,20 +14,16 @@ import (
 
 // AttackText returns a summary for a terminal.
 func AttackText(s *loadgen.Summary) string {
+	if s.Requests == 0 {
+		return "requests  0\n"
+	}
 	var out strings.Builder
 	out.WriteString(totals(s))
-	if s.Requests == 0 {
-		return out.String()
-	}
 	if s.InvalidSent > 0 {
 		fmt.Fprintf(&out, "invalid   %s sent, %s refused, %s accepted\n",
 			table.Count(s.InvalidSent), table.Count(s.InvalidRefused), table.Count(s.InvalidAccepted))
 	}
-	var codes []string
-	for _, code := range slices.Sorted(maps.Keys(s.StatusCodes)) {
-		codes = append(codes, table.Printable(code)+": "+table.Count(s.StatusCodes[code]))
-	}
-	fmt.Fprintf(&out, "status    %s\n", strings.Join(codes, ", "))
+	fmt.Fprintf(&out, "status    %s\n", statusCounts(s.StatusCodes))
 	for _, message := range commonestFirst(s.Errors) {
 		fmt.Fprintf(&out, "error     %s × %s\n", table.Count(s.Errors[message]), table.Printable(message))
 	}
@@ -36,21 +32,17 @@ func AttackText(s *loadgen.Summary) string {
 	} else if len(s.Shards) > 1 {
 		fmt.Fprintf(&out, "shards    %d, clocks not compared\n", len(s.Shards))
 	}
-	if s.SLO != nil && s.SLO.Met {
-		fmt.Fprintf(&out, "SLO       met: %s\n", table.Printable(s.SLO.Terms))
-	} else if s.SLO != nil {
-		fmt.Fprintf(&out, "SLO       missed: %s\n", table.Printable(strings.Join(s.SLO.Missed, ", ")))
+	if s.SLO != nil {
+		fmt.Fprintf(&out, "SLO       %s\n", table.Printable(sloOutcome(s)))
 	}
 	out.WriteString("\n" + percentilesTable(s).Text())
 	return out.String()
 }
 
-// totals leaves out the figures that too few requests do not have.
+// totals leaves out the rates if there were too few requests to have a duration.
 func totals(s *loadgen.Summary) string {
-	requests, success := table.Count(s.Requests), table.Share(s.Success)
-	if s.Requests == 0 {
-		return "requests  0\n"
-	}
+	requests := table.Count(s.Requests)
+	success := table.Share(s.Success)
 	if s.DurationSeconds > 0 {
 		sending := s.DurationSeconds + s.OverrunSeconds
 		requests += " in " + table.Seconds(sending) + ", " + table.Figure(s.Rate) + "/s"
@@ -62,10 +54,12 @@ func totals(s *loadgen.Summary) string {
 	return "requests  " + requests + "\nsuccess   " + success + "\n"
 }
 
-// ProgressLine describes an attack that is under way.
-func ProgressLine(elapsed time.Duration, c loadgen.Counts, p99 time.Duration) string {
-	return fmt.Sprintf("%v  %s requests  %s/s  %s errors  p99 %s", elapsed.Round(time.Second), table.Count(c.Requests),
-		table.Figure(float64(c.Requests)/elapsed.Seconds()), table.Count(c.Requests-c.Successes), table.Seconds(p99.Seconds()))
+func statusCounts(counts map[string]uint64) string {
+	var texts []string
+	for _, code := range slices.Sorted(maps.Keys(counts)) {
+		texts = append(texts, table.Printable(code)+": "+table.Count(counts[code]))
+	}
+	return strings.Join(texts, ", ")
 }
 
 func commonestFirst(counts map[string]uint64) []string {
@@ -74,64 +68,64 @@ func commonestFirst(counts map[string]uint64) []string {
 	})
 }
 
+func sloOutcome(s *loadgen.Summary) string {
+	if s.SLO.Met {
+		return "met: " + s.SLO.Terms
+	}
+	return "missed: " + strings.Join(s.SLO.Missed, ", ")
+}
+
+// ProgressLine describes an attack that is under way.
+func ProgressLine(elapsed time.Duration, c loadgen.Counts, p99 time.Duration) string {
+	rate := float64(c.Requests) / elapsed.Seconds()
+	return fmt.Sprintf("%v  %s requests  %s/s  %s errors  p99 %s",
+		elapsed.Round(time.Second),
+		table.Count(c.Requests),
+		table.Figure(rate),
+		table.Count(c.Requests-c.Successes),
+		table.Seconds(p99.Seconds()),
+	)
+}
+
+func newPercentilesTable() *table.Table { return table.New("", "p50", "p90", "p99", "p99.9", "max") }
+
 func percentilesTable(s *loadgen.Summary) *table.Table {
-	t := table.New("", "p50", "p90", "p99", "p99.9", "max")
+	t := newPercentilesTable()
+	addPercentiles(t, "", s)
+	return t
+}
+
+// addPercentiles adds a row for each kind of time that an attack has measured.
+func addPercentiles(t *table.Table, prefix string, s *loadgen.Summary) {
 	add := func(name string, p loadgen.Percentiles) {
-		if p.Max > 0 {
-			t.Add(name, table.Millis(p.P50), table.Millis(p.P90), table.Millis(p.P99), table.Millis(p.P999), table.Millis(p.Max))
+		if p.Max <= 0 {
+			return
 		}
+		row := []string{prefix + name}
+		for _, millis := range []float64{p.P50, p.P90, p.P99, p.P999, p.Max} {
+			row = append(row, table.Millis(millis))
+		}
+		t.Add(row...)
 	}
 	add("latency (from due)", s.Latency)
 	add("service (from sent)", s.Service)
 	add("generator's own lag", s.Generator.Lag)
-	return t
 }
+
+func nameOf(s *loadgen.Summary) string { return cmp.Or(s.Name, s.Scheme, "attack") }
 
 func attacksTable(attacks []*loadgen.Summary) *table.Table {
 	t := table.New("Attack", "requests", "rate/s", "success", "invalid refused", "p50", "p99")
 	for _, s := range attacks {
-		t.Add(nameOf(s), table.Count(s.Requests), table.Figure(s.Rate), table.Share(s.Success),
-			table.Count(s.InvalidRefused)+" of "+table.Count(s.InvalidSent), table.Millis(s.Latency.P50), table.Millis(s.Latency.P99))
+		t.Add(
+			nameOf(s),
+			table.Count(s.Requests),
+			table.Figure(s.Rate),
+			table.Share(s.Success),
+			table.Count(s.InvalidRefused)+" of "+table.Count(s.InvalidSent),
+			table.Millis(s.Latency.P50),
+			table.Millis(s.Latency.P99),
+		)
 	}
 	return t
-}
-
-// AttackWarnings lists what a reader must know before trusting a summary.
-func AttackWarnings(s *loadgen.Summary) (warnings []string) {
-	add := func(parts ...string) { warnings = append(warnings, strings.Join(parts, " ")) }
-	if s.InvalidAccepted > 0 {
-		add("the target accepted", counted(s.InvalidAccepted, "forged or stale request"))
-	}
-	if judged := s.InvalidAccepted + s.InvalidRefused; judged < s.InvalidSent {
-		add(counted(s.InvalidSent-judged, "forged or stale request"), "got no verdict from the target",
-			"(no status, a 5xx, 407, 408 or 429), and may have been carried out")
-	}
-	if g := s.Generator; g.Saturated {
-		add("the generator was the limit:", g.Reason)
-	} else if g.WorkerBound {
-		add("requests waited for their turn while the target showed no queue; it may take more with a higher",
-			cmp.Or(g.BoundBy, "-max-workers"))
-	}
-	warnings = append(warnings, s.Problems...)
-	if s.Cut {
-		add("a result file is cut off; these figures are of the results that are whole")
-	}
-	if s.Unscheduled {
-		add("results from vegeta itself are timed from when they were sent, which can hide a stall")
-	}
-	if s.Unsent > 0 {
-		add(counted(s.Unsent, "request"), "could not be sent in time;",
-			"each counts as an error, with the time that it waited as its latency")
-	}
-	if s.Requests > 0 && s.Successes == s.InvalidRefused && s.InvalidSent < s.Requests {
-		add("no valid request succeeded, so the latencies are those of failures")
-	}
-	return warnings
-}
-
-func counted(n uint64, thing string) string {
-	if n == 1 {
-		return "1 " + thing
-	}
-	return table.Count(n) + " " + thing + "s"
 }

@@ -9,10 +9,31 @@ import (
 	"github.com/sigbench/sigbench/loadgen/capacity"
 )
 
-const stepColumns = "%-8s %10s %9s %9s %8s  %s\n"
+var stepColumns = []string{"step", "rate/s", "p50", "p99", "success", "result"}
 
 // StepHeader heads the lines of StepLine.
-var StepHeader = fmt.Sprintf(stepColumns, "step", "rate/s", "p50", "p99", "success", "result")
+var StepHeader = alignStep(stepColumns)
+
+// StepLine is one point of the curve, for printing as the search goes.
+func StepLine(s capacity.Step) string { return alignStep(stepCells(s)) }
+
+// alignStep has fixed widths, as a line is printed before the later ones are known.
+func alignStep(cells []string) string {
+	return fmt.Sprintf("%-8s %10s %9s %9s %8s  %s\n",
+		cells[0], cells[1], cells[2], cells[3], cells[4], table.Printable(cells[5]))
+}
+
+// stepCells has a cell for each of stepColumns.
+func stepCells(s capacity.Step) []string {
+	return []string{
+		s.Phase,
+		table.Figure(s.Rate),
+		table.Millis(s.Latency.P50),
+		table.Millis(s.Latency.P99),
+		table.Share(s.Success),
+		stepResult(s),
+	}
+}
 
 func stepResult(s capacity.Step) string {
 	if s.Passed {
@@ -24,39 +45,13 @@ func stepResult(s capacity.Step) string {
 	return "fail: " + s.Why
 }
 
-// StepLine is one point of the curve, for printing as the search goes.
-func StepLine(s capacity.Step) string {
-	return fmt.Sprintf(stepColumns, s.Phase, table.Figure(s.Rate), table.Millis(s.Latency.P50), table.Millis(s.Latency.P99),
-		table.Share(s.Success), table.Printable(stepResult(s)))
-}
-
-// capacityAnswer says in a sentence or two what a search found.
-func capacityAnswer(r *sizing.Result) string {
-	switch {
-	case r.Summary == nil || r.SLO == nil || r.LimitedBy == "":
-		return "The capacity search was cut short, so there is no figure."
-	case r.Capacity == nil:
-		return fmt.Sprintf("No rate holds %s, so there is no figure: %s.", r.SLO.Terms, r.Why)
-	}
-	subject := "The target"
-	switch {
-	case r.BuiltIn && r.TargetCores == 1:
-		subject = "The built-in target on one core"
-	case r.BuiltIn:
-		subject = "The built-in target, sharing its cores with the generator,"
-	}
-	scheme := r.Scheme
-	if scheme == "none" {
-		scheme = "unsigned"
-	}
-	rate, why := table.Figure(*r.Capacity), "Above that it "+r.Why
-	switch r.LimitedBy {
-	case capacity.Generator:
-		rate, why = "at least "+rate, "Above that "+r.Why
-	case capacity.MaxRate:
-		rate, why = "at least "+rate, "The search stopped at --max-rate"
-	}
-	return fmt.Sprintf("%s takes %s %s requests/s at %s. %s.", subject, rate, scheme, r.SLO.Terms, why)
+// Capacity describes the end of a search.
+func Capacity(r *sizing.Result) *Document {
+	d := new(Document)
+	d.show(costsTable(r))
+	d.say(capacityAnswer(r))
+	d.say(planAnswer(r))
+	return d
 }
 
 func costsTable(r *sizing.Result) *table.Table {
@@ -67,22 +62,67 @@ func costsTable(r *sizing.Result) *table.Table {
 	t := table.New("Server CPU/request (verifying)", "plain", "fast", "plain"+mixed, "fast"+mixed)
 	for _, c := range r.Costs {
 		row := []string{c.Scheme}
-		for _, p := range []sizing.Price{c.Plain, c.Fast, c.PlainMixed, c.FastMixed} {
-			cell := fmt.Sprintf("%s (%2.0f%%)", table.Seconds(p.CPUSeconds), 100*p.VerifyShare)
-			if r.Plan != nil {
-				cell += fmt.Sprintf(", %d cores", r.Plan.Units(1/p.CPUSeconds))
-			}
-			row = append(row, cell)
+		for _, price := range []sizing.Price{c.Plain, c.Fast, c.PlainMixed, c.FastMixed} {
+			row = append(row, priceCell(price, r.Plan))
 		}
 		t.Add(row...)
 	}
 	return t
 }
 
-func planAnswer(r *sizing.Result) []string {
+// priceCell also gives the cores that a plan needs at this price, if there is a plan.
+func priceCell(price sizing.Price, plan *sizing.Plan) string {
+	cell := fmt.Sprintf("%s (%2.0f%%)", table.Seconds(price.CPUSeconds), 100*price.VerifyShare)
+	if plan != nil {
+		ratePerCore := 1 / price.CPUSeconds
+		cell += fmt.Sprintf(", %d cores", plan.Units(ratePerCore))
+	}
+	return cell
+}
+
+// capacityAnswer says in a sentence or two what a search found.
+func capacityAnswer(r *sizing.Result) string {
+	if r.Summary == nil || r.SLO == nil || r.LimitedBy == "" {
+		return "The capacity search was cut short, so there is no figure."
+	}
+	if r.Capacity == nil {
+		return fmt.Sprintf("No rate holds %s, so there is no figure: %s.", r.SLO.Terms, r.Why)
+	}
+	scheme := r.Scheme
+	if scheme == "none" {
+		scheme = "unsigned"
+	}
+	rate := table.Figure(*r.Capacity)
+	var beyond string
+	switch r.LimitedBy {
+	case capacity.Generator:
+		rate = "at least " + rate
+		beyond = "Above that " + r.Why
+	case capacity.MaxRate:
+		rate = "at least " + rate
+		beyond = "The search stopped at --max-rate"
+	default:
+		beyond = "Above that it " + r.Why
+	}
+	return fmt.Sprintf("%s takes %s %s requests/s at %s. %s.", targetName(r), rate, scheme, r.SLO.Terms, beyond)
+}
+
+func targetName(r *sizing.Result) string {
+	switch {
+	case !r.BuiltIn:
+		return "The target"
+	case r.TargetCores == 1:
+		return "The built-in target on one core"
+	default:
+		return "The built-in target, sharing its cores with the generator,"
+	}
+}
+
+// planAnswer says what hardware the planned rate needs. It is empty if there is no plan.
+func planAnswer(r *sizing.Result) string {
 	p := r.Plan
 	if p == nil {
-		return nil
+		return ""
 	}
 	var need string
 	switch {
@@ -98,14 +138,5 @@ func planAnswer(r *sizing.Result) []string {
 	if len(r.Costs) > 0 {
 		text += " The cores in the table go by CPU time alone, without the SLO."
 	}
-	return []string{text}
-}
-
-// Capacity describes the end of a search.
-func Capacity(r *sizing.Result) *Document {
-	d := new(Document)
-	d.show(costsTable(r))
-	d.say(capacityAnswer(r))
-	d.say(planAnswer(r)...)
-	return d
+	return text
 }

@@ -1,38 +1,19 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/sigbench/sigbench/cmd/internal/cpus"
 	"github.com/sigbench/sigbench/cmd/internal/report/chart"
 	"github.com/sigbench/sigbench/internal/table"
 )
 
-func times(ratio float64) string { return fmt.Sprintf("%.2f×", ratio) }
-
-func orDash(v float64, format func(float64) string) string {
-	if v == 0 {
-		return "-"
-	}
-	return format(v)
-}
-
 // CPUsInBrief describes the machines and their mean speeds.
 func CPUsInBrief(c *cpus.Comparison) *Document {
 	d := &Document{title: "sigbench: CPUs compared"}
 	d.heading("Machines")
-	machines := table.New("run", "CPU", "cores", "system", "back ends")
-	for _, m := range c.Machines {
-		cpu := m.CPU
-		if m.Emulator != "" {
-			cpu += " (emulated, not ranked)"
-		}
-		machines.Add(m.Name, cpu, coresOf(m.Machine), m.OS+"/"+m.Arch, m.Backends.String())
-	}
-	d.show(machines)
+	d.show(machinesTable(c.Machines))
 	d.warn(c.Warnings)
 	if len(c.Rows) == 0 {
 		return d
@@ -49,18 +30,38 @@ func CPUs(c *cpus.Comparison) *Document {
 		return d
 	}
 	for _, mode := range cpus.Modes {
-		if rows := slices.DeleteFunc(slices.Clone(c.Rows), func(r cpus.Row) bool { return r.Mode != mode }); len(rows) > 0 {
-			d.heading("Verifications a second: " + mode)
-			d.draw(ratioChart(c, rows))
-			d.show(modeTable(c, rows))
+		if len(rowsIn(c, mode)) == 0 {
+			continue
 		}
+		d.heading("Verifications a second: " + mode)
+		d.draw(ratioChart(c, mode))
+		d.show(modeTable(c, mode))
 	}
 	d.say("Intervals are 95% and cover the noise within each run, not that between one run and the next.")
 	return d
 }
 
+func rowsIn(c *cpus.Comparison, mode string) []cpus.Row {
+	return only(c.Rows, func(r cpus.Row) bool { return r.Mode == mode })
+}
+
+func rowName(r cpus.Row) string { return r.Scheme + " " + r.Case }
+
+func machinesTable(machines []cpus.Machine) *table.Table {
+	t := table.New("run", "CPU", "cores", "system", "back ends")
+	for _, m := range machines {
+		cpu := m.CPU
+		if m.Emulator != "" {
+			cpu += " (emulated, not ranked)"
+		}
+		t.Add(m.Name, cpu, coresOf(m.Machine), m.OS+"/"+m.Arch, m.Backends.String())
+	}
+	return t
+}
+
 func meansTable(c *cpus.Comparison) *table.Table {
-	t := table.New(append([]string{"run"}, cpus.Modes...)...)
+	t := table.New("run")
+	t.Header = append(t.Header, cpus.Modes...)
 	priced := slices.ContainsFunc(c.Machines, func(m cpus.Machine) bool { return m.PerDollar > 0 })
 	if priced {
 		t.Header = append(t.Header, "price/hour", "verifications/dollar")
@@ -68,88 +69,96 @@ func meansTable(c *cpus.Comparison) *table.Table {
 	for _, m := range c.Ranked() {
 		row := []string{m.Name}
 		for _, mode := range cpus.Modes {
-			row = append(row, orDash(m.Geomean[mode], times))
+			row = append(row, orAbsent(m.Geomean[mode], asFactor))
 		}
 		if priced {
-			row = append(row, orDash(m.PricePerHour, exact), orDash(m.PerDollar, table.Figure))
+			row = append(row, orAbsent(m.PricePerHour, inFull), orAbsent(m.PerDollar, table.Figure))
 		}
 		t.Add(row...)
 	}
 	return t
 }
 
-func modeTable(c *cpus.Comparison, rows []cpus.Row) *table.Table {
+// A machineColumn shows one figure of one machine.
+type machineColumn struct {
+	header  string
+	machine string
+	write   func(cpus.Cell) string
+}
+
+func modeTable(c *cpus.Comparison, mode string) *table.Table {
+	columns := modeColumns(c, mode)
 	t := table.New("request")
-	for i, r := range rows {
-		cells := []string{r.Scheme + " " + r.Case}
-		add := func(header, cell string) {
-			if cells = append(cells, cell); i == 0 {
-				t.Header = append(t.Header, header)
-			}
-		}
-		for _, m := range c.Ranked() {
-			cell := r.Cells[m.Name]
-			add(m.Name, orDash(cell.PerSecond, table.Figure))
-			if ratio := orDash(cell.Ratio, times); m.Name != c.Baseline && cell.High > 0 {
-				add("ratio", fmt.Sprintf("%s (%.2f–%.2f)", ratio, cell.Low, cell.High))
-			} else if m.Name != c.Baseline {
-				add("ratio", ratio)
-			}
-			if m.PricePerHour > 0 && r.Mode == cpus.AllCores {
-				add("per dollar", orDash(cell.PerDollar, table.Figure))
-			}
+	for _, column := range columns {
+		t.Header = append(t.Header, column.header)
+	}
+	for _, r := range rowsIn(c, mode) {
+		cells := []string{rowName(r)}
+		for _, column := range columns {
+			cells = append(cells, column.write(r.Cells[column.machine]))
 		}
 		t.Add(cells...)
 	}
 	return t
 }
 
-func ratioChart(c *cpus.Comparison, rows []cpus.Row) chart.Chart {
-	rows = slices.DeleteFunc(slices.Clone(rows), func(r cpus.Row) bool { return !slices.Contains([]string{"small", "16KiB", "forged"}, r.Case) })
-	ch := chart.Chart{Title: "Speed against " + c.Baseline, X: chart.Axis{Label: "times as fast (log scale)", Log: true}}
-	for i, r := range slices.Backward(rows) {
-		ch.Y.Ticks = append(ch.Y.Ticks, chart.Tick{At: float64(-i), Label: r.Scheme + " " + r.Case})
+func modeColumns(c *cpus.Comparison, mode string) []machineColumn {
+	var columns []machineColumn
+	for _, m := range c.Ranked() {
+		columns = append(columns, machineColumn{header: m.Name, machine: m.Name, write: speedCell})
+		if m.Name != c.Baseline {
+			columns = append(columns, machineColumn{header: "ratio", machine: m.Name, write: ratioCell})
+		}
+		if m.PricePerHour > 0 && mode == cpus.AllCores {
+			columns = append(columns, machineColumn{header: "per dollar", machine: m.Name, write: perDollarCell})
+		}
+	}
+	return columns
+}
+
+func speedCell(cell cpus.Cell) string { return orAbsent(cell.PerSecond, table.Figure) }
+
+func perDollarCell(cell cpus.Cell) string { return orAbsent(cell.PerDollar, table.Figure) }
+
+func ratioCell(cell cpus.Cell) string {
+	text := orAbsent(cell.Ratio, asFactor)
+	if cell.High > 0 {
+		text += fmt.Sprintf(" (%.2f–%.2f)", cell.Low, cell.High)
+	}
+	return text
+}
+
+// chartedCases are as many as the labels of one chart have room for.
+var chartedCases = []string{"small", "16KiB", "forged"}
+
+func ratioChart(c *cpus.Comparison, mode string) chart.Chart {
+	rows := only(rowsIn(c, mode), func(r cpus.Row) bool { return slices.Contains(chartedCases, r.Case) })
+	var names []string
+	for _, r := range rows {
+		names = append(names, rowName(r))
+	}
+	ratios := chart.Chart{
+		Title: "Speed against " + c.Baseline,
+		X:     chart.Axis{Label: "times as fast (log scale)", Log: true},
+		Y:     rowsAxis(names),
 	}
 	for _, m := range c.Ranked() {
-		s := chart.Series{Name: m.Name, Style: chart.Markers}
+		series := chart.Series{Name: m.Name, Style: chart.Markers}
 		for i, r := range rows {
 			cell := r.Cells[m.Name]
-			s.Points = append(s.Points, chart.Point{X: cell.Ratio, Y: float64(-i), Low: cell.Low, High: cell.High})
+			point := chart.Point{X: cell.Ratio, Y: float64(-i), Low: cell.Low, High: cell.High}
+			series.Points = append(series.Points, point)
 		}
-		ch.Series = append(ch.Series, s)
+		ratios.Series = append(ratios.Series, series)
 	}
-	return ch
+	return ratios
 }
 
-func exact(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
-
-// CPUsCSV has a line for each machine and row, and for each mean.
-func CPUsCSV(c *cpus.Comparison) string {
-	t := table.New("run", "cpu", "cores", "backends", "emulator", "scheme", "case", "mode", "verifications_per_second", "ratio", "low", "high", "verifications_per_dollar")
-	for _, m := range c.Machines {
-		cores := strconv.FormatFloat(m.UsableCores(), 'g', 6, 64)
-		add := func(scheme, kind, mode string, figures ...float64) {
-			row := []string{m.Name, m.CPU, cores, m.Backends.String(), m.Emulator, scheme, kind, mode}
-			for _, v := range figures {
-				row = append(row, map[bool]string{true: strconv.FormatFloat(v, 'g', 6, 64)}[v != 0])
-			}
-			t.Add(row...)
-		}
-		for _, r := range c.Rows {
-			if cell, ok := r.Cells[m.Name]; ok {
-				add(r.Scheme, r.Case, r.Mode, cell.PerSecond, cell.Ratio, cell.Low, cell.High, cell.PerDollar)
-			}
-		}
-		for _, mode := range cpus.Modes {
-			if m.Geomean[mode] > 0 {
-				add("geomean", "", mode, 0, m.Geomean[mode], 0, 0, map[string]float64{cpus.AllCores: m.PerDollar}[mode])
-			}
-		}
-		if m.Emulator != "" {
-			add("", "", "")
-		}
+// rowsAxis lists names from the top down, with the one of index i at the height -i.
+func rowsAxis(names []string) chart.Axis {
+	var axis chart.Axis
+	for i, name := range slices.Backward(names) {
+		axis.Ticks = append(axis.Ticks, chart.Tick{At: float64(-i), Label: name})
 	}
-	return t.CSV()
+	return axis
 }
-
-func orUnknown(text string) string { return cmp.Or(text, "none found") }

@@ -14,56 +14,70 @@ type Document struct {
 	blocks []block
 }
 
+type blockKind uint8
+
+const (
+	paragraphBlock blockKind = iota
+	headingBlock
+	warningBlock
+	tableBlock
+	chartsBlock
+)
+
+// A block has text, a table or charts, as its kind says.
 type block struct {
-	text    string
-	strong  bool
-	warning bool
-	table   *table.Table
-	charts  []chart.Chart
+	kind   blockKind
+	text   string
+	table  *table.Table
+	charts []chart.Chart
 }
 
-func (d *Document) heading(text string) { d.blocks = append(d.blocks, block{text: text, strong: true}) }
+func (d *Document) add(b block) { d.blocks = append(d.blocks, b) }
 
-func (d *Document) say(paragraphs ...string) {
-	for _, text := range paragraphs {
-		d.blocks = append(d.blocks, block{text: text})
+func (d *Document) heading(text string) { d.add(block{kind: headingBlock, text: text}) }
+
+// say adds a paragraph, unless there is nothing to say.
+func (d *Document) say(text string) {
+	if text != "" {
+		d.add(block{kind: paragraphBlock, text: text})
 	}
 }
 
 func (d *Document) warn(warnings []string) {
 	for _, warning := range warnings {
-		d.blocks = append(d.blocks, block{text: "Warning: " + warning + ".", warning: true})
+		d.add(block{kind: warningBlock, text: "Warning: " + warning + "."})
 	}
 }
 
+// show adds a table, unless it has no rows.
 func (d *Document) show(t *table.Table) {
 	if len(t.Rows) > 0 {
-		d.blocks = append(d.blocks, block{table: t})
+		d.add(block{kind: tableBlock, table: t})
 	}
 }
 
-// draw puts charts beside any that came just before, and leaves out empty ones.
-func (d *Document) draw(charts ...chart.Chart) {
-	for _, c := range charts {
-		if len(c.Legend()) == 0 {
-			continue
-		}
-		if n := len(d.blocks); n == 0 || d.blocks[n-1].charts == nil {
-			d.blocks = append(d.blocks, block{})
-		}
-		last := &d.blocks[len(d.blocks)-1]
-		last.charts = append(last.charts, c)
+// draw puts a chart beside any that came just before, unless it has no points.
+func (d *Document) draw(c chart.Chart) {
+	if len(c.Legend()) == 0 {
+		return
 	}
+	followsChart := len(d.blocks) > 0 && d.blocks[len(d.blocks)-1].kind == chartsBlock
+	if !followsChart {
+		d.add(block{kind: chartsBlock})
+	}
+	last := &d.blocks[len(d.blocks)-1]
+	last.charts = append(last.charts, c)
 }
 
 // Text returns the document for a terminal.
 func (d *Document) Text() string {
 	var parts []string
 	for _, b := range d.blocks {
-		if b.table != nil {
-			parts = append(parts, b.table.Text())
-		} else if b.charts == nil {
+		switch b.kind {
+		case headingBlock, paragraphBlock, warningBlock:
 			parts = append(parts, table.Printable(b.text)+"\n")
+		case tableBlock:
+			parts = append(parts, b.table.Text())
 		}
 	}
 	return strings.Join(parts, "\n")
@@ -73,13 +87,13 @@ func (d *Document) Text() string {
 func (d *Document) Markdown() string {
 	var parts []string
 	for _, b := range d.blocks {
-		switch {
-		case b.table != nil:
-			parts = append(parts, b.table.Markdown())
-		case b.strong:
+		switch b.kind {
+		case headingBlock:
 			parts = append(parts, "### "+table.Escape(b.text)+"\n")
-		case b.charts == nil:
+		case paragraphBlock, warningBlock:
 			parts = append(parts, table.Escape(b.text)+"\n")
+		case tableBlock:
+			parts = append(parts, b.table.Markdown())
 		}
 	}
 	return strings.Join(parts, "\n")

@@ -12,48 +12,73 @@ import (
 //go:embed page.html
 var pageSource string
 
-type htmlFigure struct {
+// An htmlPage is what the template page.html is filled from.
+type htmlPage struct {
 	Title  string
-	SVG    template.HTML
-	Legend []chart.Key
+	Blocks []htmlBlock
 }
 
+// An htmlBlock has one of its fields set.
 type htmlBlock struct {
 	Heading, Text, Warning string
 	Table                  *table.Table
 	Figures                []htmlFigure
 }
 
+type htmlFigure struct {
+	Title  string
+	SVG    template.HTML
+	Legend []chart.Key
+}
+
 // HTML returns the document as one page that needs no script and no other file.
 func (d *Document) HTML() ([]byte, error) {
-	page, err := template.New("page").Funcs(template.FuncMap{"text": table.Printable}).Parse(pageSource)
+	functions := template.FuncMap{"text": table.Printable}
+	layout, err := template.New("page").Funcs(functions).Parse(pageSource)
 	if err != nil {
 		return nil, err
 	}
-	var blocks []htmlBlock
+	page := htmlPage{Title: d.title}
 	for _, b := range d.blocks {
-		h := htmlBlock{Table: b.table}
-		switch {
-		case b.strong:
-			h.Heading = b.text
-		case b.warning:
-			h.Warning = b.text
-		default:
-			h.Text = b.text
+		h, err := b.html()
+		if err != nil {
+			return nil, err
 		}
-		for _, c := range b.charts {
-			svg, err := c.SVG()
-			if err != nil {
-				return nil, err
-			}
-			h.Figures = append(h.Figures, htmlFigure{c.Title, template.HTML(svg), c.Legend()}) // the library escapes its text
-		}
-		blocks = append(blocks, h)
+		page.Blocks = append(page.Blocks, h)
 	}
 	var out bytes.Buffer
-	err = page.Execute(&out, struct {
-		Title  string
-		Blocks []htmlBlock
-	}{d.title, blocks})
+	err = layout.Execute(&out, page)
 	return out.Bytes(), err
+}
+
+func (b block) html() (htmlBlock, error) {
+	switch b.kind {
+	case headingBlock:
+		return htmlBlock{Heading: b.text}, nil
+	case warningBlock:
+		return htmlBlock{Warning: b.text}, nil
+	case tableBlock:
+		return htmlBlock{Table: b.table}, nil
+	case chartsBlock:
+		figures, err := htmlFigures(b.charts)
+		return htmlBlock{Figures: figures}, err
+	default:
+		return htmlBlock{Text: b.text}, nil
+	}
+}
+
+func htmlFigures(charts []chart.Chart) ([]htmlFigure, error) {
+	var figures []htmlFigure
+	for _, c := range charts {
+		svg, err := c.SVG()
+		if err != nil {
+			return nil, err
+		}
+		figures = append(figures, htmlFigure{
+			Title:  c.Title,
+			SVG:    template.HTML(svg), // gonum/plot has escaped the text in it
+			Legend: c.Legend(),
+		})
+	}
+	return figures, nil
 }

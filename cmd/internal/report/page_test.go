@@ -23,8 +23,15 @@ func render(t *testing.T, d *Document) (page string, headings []string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if bytes.Contains(html, []byte("<script")) || bytes.Contains(html, []byte("NaN")) || bytes.Contains(html, []byte("ZgotmplZ")) || len(html) > 3<<20 {
-		t.Errorf("the page of %d bytes holds a script or a broken value", len(html))
+	// html/template writes ZgotmplZ in place of a value that it finds unsafe.
+	for _, bad := range []string{"<script", "NaN", "ZgotmplZ"} {
+		if bytes.Contains(html, []byte(bad)) {
+			t.Errorf("the page holds %s", bad)
+		}
+	}
+	const largestPage = 3 << 20
+	if len(html) > largestPage {
+		t.Errorf("the page has %d bytes", len(html))
 	}
 	for _, m := range regexp.MustCompile(`<h2>(.*)</h2>`).FindAllSubmatch(html, -1) {
 		headings = append(headings, string(m[1]))
@@ -36,9 +43,15 @@ func TestAPageOfResultsHasOnlyItsOwnSections(t *testing.T) {
 	var file bytes.Buffer
 	encode := vegeta.NewEncoder(&file)
 	for i := range int64(50000) { // fourteen hours
-		r := vegeta.Result{Attack: hostile, Timestamp: time.Unix(1800000000+i, 0), Latency: time.Duration(1+i%977) * time.Millisecond, Code: 200}
+		r := vegeta.Result{
+			Attack:    hostile,
+			Timestamp: time.Unix(1800000000+i, 0),
+			Latency:   time.Duration(1+i%977) * time.Millisecond,
+			Code:      200,
+		}
 		if i%9 == 0 {
-			r.Code, r.Error = 0, `Get "http://h/?sig=5ec2e7": bad Location "/next?sig=5ec2e7" `+hostile
+			r.Code = 0
+			r.Error = `Get "http://h/?sig=5ec2e7": bad Location "/next?sig=5ec2e7" ` + hostile
 		}
 		if err := encode(&r); err != nil {
 			t.Fatal(err)
@@ -52,8 +65,14 @@ func TestAPageOfResultsHasOnlyItsOwnSections(t *testing.T) {
 	if got := strings.Join(headings, "|"); got != "Latency by percentile|Latency and rate over time" {
 		t.Errorf("the sections are %s", got)
 	}
-	if strings.Contains(page, "5ec2e7") || !strings.Contains(page, "50,000 requests at 1.00 a second") || !strings.Contains(page, "&lt;script&gt;") {
-		t.Error("the page shows a signature, or lacks its answer or the attack's name")
+	if strings.Contains(page, "5ec2e7") {
+		t.Error("the page shows a signature")
+	}
+	if !strings.Contains(page, "50,000 requests at 1.00 a second") {
+		t.Error("the page lacks its answer")
+	}
+	if !strings.Contains(page, "&lt;script&gt;") {
+		t.Error("the page lacks the attack's name")
 	}
 }
 
@@ -63,11 +82,17 @@ func TestAPageOfARun(t *testing.T) {
 		t.Fatal(err)
 	}
 	run.Manifest.CPU = hostile
-	_, headings := render(t, Page(Material{Runs: []*runs.Run{run}, History: []history.Series{{
-		Name: hostile, Machine: hostile, Unit: "sec/op", Points: []history.Point{{Value: 1}, {Commit: hostile, Value: 2}},
-		Shifts: []history.Shift{{Commit: hostile, From: 1, To: 2}},
-	}}}))
-	const want = "Cost of a request|Hashing by message size|Scaling over cores|Latency by percentile|Latency and rate over time|Capacity|History|The machine"
+	series := history.Series{
+		Name:    hostile,
+		Machine: hostile,
+		Unit:    "sec/op",
+		Points:  []history.Point{{Value: 1}, {Commit: hostile, Value: 2}},
+		Shifts:  []history.Shift{{Commit: hostile, From: 1, To: 2}},
+	}
+	material := Material{Runs: []*runs.Run{run}, History: []history.Series{series}}
+	_, headings := render(t, Page(material))
+	const want = "Cost of a request|Hashing by message size|Scaling over cores|" +
+		"Latency by percentile|Latency and rate over time|Capacity|History|The machine"
 	if got := strings.Join(headings, "|"); got != want {
 		t.Errorf("the sections are %s", got)
 	}
@@ -77,7 +102,11 @@ func TestAPageOfARun(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if render(t, CPUs(c)); strings.Contains(CPUs(c).Markdown(), "<script") || strings.Contains(CPUsCSV(c), "\n\"=") {
-		t.Error("a name is markup or a formula")
+	render(t, CPUs(c))
+	if strings.Contains(CPUs(c).Markdown(), "<script") {
+		t.Error("a name is markup")
+	}
+	if strings.Contains(CPUsCSV(c), "\n\"=") {
+		t.Error("a name is a formula")
 	}
 }

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -11,111 +12,91 @@ import (
 	"github.com/sigbench/sigbench/internal/table"
 )
 
-var impls = []string{"plain", "fast", "batch", "floor"}
-
-// parts lists the values of one part of the names that start with prefix.
-func parts(f *benchdata.File, prefix, part string) (values []string) {
-	for _, key := range f.Keys {
-		if value := key.Part(part); strings.HasPrefix(key.Name, prefix) && value != "" && !slices.Contains(values, value) {
-			values = append(values, value)
-		}
-	}
-	return values
-}
-
-// A request is a row of the suite.
-type request struct{ scheme, kind string }
-
-func (r request) times(f *benchdata.File, operation, impl string) []float64 {
-	return f.Find(operation+"/scheme="+r.scheme+"/case="+r.kind+"/impl="+impl, benchdata.Seconds)
-}
-
-func requestsOf(f *benchdata.File, operation string) (all []request) {
-	for _, scheme := range parts(f, operation+"/", "scheme") {
-		for _, kind := range parts(f, operation+"/scheme="+scheme+"/", "case") {
-			all = append(all, request{scheme, kind})
-		}
-	}
-	return all
-}
-
-func (d *Document) verifySection(f *benchdata.File, label string) {
+// costSection shows the benchmarks Verify and Sign.
+func (d *Document) costSection(f *benchdata.File, label string) {
 	all := requestsOf(f, "Verify")
 	if len(all) == 0 {
 		return
 	}
-	only := func(keep func(request) bool) []request {
-		return slices.DeleteFunc(slices.Clone(all), func(r request) bool { return !keep(r) })
-	}
 	d.heading("Cost of a request" + label)
-	d.say("plain is what an SDK would do, fast is sigbench's core, batch is the core on 64 requests at once, and floor is the " +
-		"standard library's hashing alone. Figures are medians with 95% intervals.")
-	d.draw(costChart(f, "Verify: all schemes", only(func(r request) bool { return r.kind == "small" || r == request{"mashery", "forged"} })))
-	for _, scheme := range parts(f, "Verify/", "scheme") {
-		d.draw(costChart(f, "Verify: "+scheme, only(func(r request) bool { return r.scheme == scheme })))
+	d.say("plain is what an SDK would do, fast is sigbench's core, " +
+		"batch is the core on 64 requests at once, and floor is the standard library's hashing alone. " +
+		"Figures are medians with 95% intervals.")
+	overview := only(all, func(r request) bool { return r.kind == "small" || r == forgedMashery })
+	d.draw(costChart(f, "all schemes", overview))
+	for _, scheme := range groupBy(all, func(r request) string { return r.scheme }) {
+		d.draw(costChart(f, scheme.key, scheme.items))
 	}
-	for _, operation := range []string{"Verify", "Sign"} {
-		t := table.New(append([]string{operation}, impls...)...)
-		for _, r := range requestsOf(f, operation) {
-			row := []string{r.scheme + " " + r.kind}
-			for _, impl := range impls {
-				row = append(row, withInterval(r.times(f, operation, impl)))
-			}
-			t.Add(row...)
-		}
-		d.show(t)
-	}
+	d.show(costTable(f, "Verify"))
+	d.show(costTable(f, "Sign"))
 }
 
-func costChart(f *benchdata.File, title string, rows []request) chart.Chart {
-	c := chart.Chart{Title: title, X: chart.Axis{Label: "µs per request (log scale)", Log: true}}
-	for i, r := range slices.Backward(rows) {
-		c.Y.Ticks = append(c.Y.Ticks, chart.Tick{At: float64(-i), Label: strings.TrimPrefix(r.scheme+" "+r.kind, strings.TrimPrefix(title, "Verify: ")+" ")})
+func costTable(f *benchdata.File, operation string) *table.Table {
+	t := table.New(operation)
+	t.Header = append(t.Header, impls...)
+	for _, r := range requestsOf(f, operation) {
+		row := []string{r.String()}
+		for _, impl := range impls {
+			seconds := r.seconds(f, operation, impl)
+			row = append(row, withInterval(seconds))
+		}
+		t.Add(row...)
 	}
-	for k, impl := range impls {
+	return t
+}
+
+// costChart has a row for each request. If its subject is a scheme, the rows do not repeat that.
+func costChart(f *benchdata.File, subject string, rows []request) chart.Chart {
+	// The four implementations are spread evenly about their row, so that their intervals do not overlap.
+	const firstAbove, apart = 0.24, 0.16
+	var names []string
+	for _, r := range rows {
+		names = append(names, strings.TrimPrefix(r.String(), subject+" "))
+	}
+	c := chart.Chart{
+		Title: "Verify: " + subject,
+		X:     chart.Axis{Label: "µs per request (log scale)", Log: true},
+		Y:     rowsAxis(names),
+	}
+	for place, impl := range impls {
 		series := chart.Series{Name: impl, Style: chart.Markers}
 		for i, r := range rows {
-			if values := r.times(f, "Verify", impl); len(values) > 0 {
-				s := benchdata.Summarize(values)
-				series.Points = append(series.Points, chart.Point{X: s.Center * 1e6, Y: 0.24 - float64(i) - 0.16*float64(k), Low: s.Lo * 1e6, High: s.Hi * 1e6})
+			seconds := r.seconds(f, "Verify", impl)
+			if len(seconds) == 0 {
+				continue
 			}
+			s := benchdata.Summarize(seconds)
+			series.Points = append(series.Points, chart.Point{
+				X:    s.Center * microsPerSecond,
+				Y:    firstAbove - float64(i) - apart*float64(place),
+				Low:  s.Lo * microsPerSecond,
+				High: s.Hi * microsPerSecond,
+			})
 		}
 		c.Series = append(c.Series, series)
 	}
 	return c
 }
 
-func sizeName(bytes int) string {
-	if bytes >= 1<<10 {
-		return fmt.Sprint(bytes>>10, " KiB")
-	}
-	return fmt.Sprint(bytes, " B")
-}
-
+// hashSection shows the benchmark Hash: a chart for each algorithm, and one table.
 func (d *Document) hashSection(f *benchdata.File, label string) {
-	algs, sizes := parts(f, "Hash/", "alg"), parts(f, "Hash/", "size")
+	algs := partValues(f, "Hash/", "alg")
 	if len(algs) == 0 {
 		return
 	}
-	d.heading("Hashing by message size" + label)
-	t, x := table.New("MB/s"), chart.Axis{Label: "message size (log scale)", Log: true}
+	sizes := partValues(f, "Hash/", "size")
+	sizeAxis := chart.Axis{Label: "message size (log scale)", Log: true}
+	t := table.New("MB/s")
 	for _, size := range sizes {
-		bytes, _ := strconv.Atoi(size)
-		t.Header, x.Ticks = append(t.Header, sizeName(bytes)), append(x.Ticks, chart.Tick{At: float64(bytes), Label: sizeName(bytes)})
+		tick := sizeTick(size)
+		sizeAxis.Ticks = append(sizeAxis.Ticks, tick)
+		t.Header = append(t.Header, tick.Label)
 	}
+	d.heading("Hashing by message size" + label)
 	for _, alg := range algs {
-		c := chart.Chart{Title: alg, X: x, Y: chart.Axis{Label: "MB/s"}}
-		for _, backend := range parts(f, "Hash/alg="+alg+"/", "backend") {
-			series, row := chart.Series{Name: backend}, []string{alg + " " + backend}
-			for i, size := range sizes {
-				cell := "-"
-				if values := f.Find("Hash/alg="+alg+"/size="+size+"/backend="+backend, "B/s"); len(values) > 0 {
-					s := benchdata.Summarize(values)
-					series.Points = append(series.Points, chart.Point{X: x.Ticks[i].At, Y: s.Center / 1e6})
-					cell = table.Figure(s.Center/1e6) + " ±" + s.PctRangeString()
-				}
-				row = append(row, cell)
-			}
+		c := chart.Chart{Title: alg, X: sizeAxis, Y: chart.Axis{Label: "MB/s"}}
+		for _, backend := range partValues(f, "Hash/alg="+alg+"/", "backend") {
+			series, row := hashSpeeds(f, alg, backend, sizes)
 			c.Series = append(c.Series, series)
 			t.Add(row...)
 		}
@@ -124,27 +105,74 @@ func (d *Document) hashSection(f *benchdata.File, label string) {
 	d.show(t)
 }
 
+// hashSpeeds returns one back end's speed at each size, both for a chart and for a table.
+func hashSpeeds(f *benchdata.File, alg, backend string, sizes []string) (series chart.Series, row []string) {
+	const bytesPerMB = 1e6
+	series.Name = backend
+	row = []string{alg + " " + backend}
+	for _, size := range sizes {
+		samples := f.Find("Hash/alg="+alg+"/size="+size+"/backend="+backend, "B/s")
+		if len(samples) == 0 {
+			row = append(row, absent)
+			continue
+		}
+		s := benchdata.Summarize(samples)
+		speed := s.Center / bytesPerMB
+		series.Points = append(series.Points, chart.Point{X: sizeTick(size).At, Y: speed})
+		row = append(row, table.Figure(speed)+" ±"+s.PctRangeString())
+	}
+	return series, row
+}
+
+func sizeTick(size string) chart.Tick {
+	const kib = 1 << 10
+	bytes, _ := strconv.Atoi(size) // the suite writes only numbers there
+	if bytes >= kib {
+		return chart.Tick{At: float64(bytes), Label: fmt.Sprint(bytes/kib, " KiB")}
+	}
+	return chart.Tick{At: float64(bytes), Label: fmt.Sprint(bytes, " B")}
+}
+
+// scaleSection shows the benchmark Scale, if it ran on more than one number of cores.
 func (d *Document) scaleSection(f *benchdata.File, label string) {
-	counts := parts(f, "Scale/", "cores")
-	slices.SortFunc(counts, func(a, b string) int { return strings.Compare(fmt.Sprintf("%9s", a), fmt.Sprintf("%9s", b)) })
+	counts := partValues(f, "Scale/", "cores")
 	if len(counts) < 2 {
 		return
 	}
+	slices.SortFunc(counts, compareNumerals)
 	t := table.New("small requests a second")
 	for _, cores := range counts {
-		t.Header = append(t.Header, cores+map[bool]string{true: " core", false: " cores"}[cores == "1"])
+		if cores == "1" {
+			t.Header = append(t.Header, "1 core")
+		} else {
+			t.Header = append(t.Header, cores+" cores")
+		}
 	}
-	for _, scheme := range parts(f, "Scale/", "scheme") {
-		row, single := []string{scheme}, f.Find("Scale/scheme="+scheme+"/case=small/cores=1", benchdata.Seconds)
+	for _, scheme := range partValues(f, "Scale/", "scheme") {
+		row := []string{scheme}
 		for _, cores := range counts {
-			cell := "-"
-			if values := f.Find("Scale/scheme="+scheme+"/case=small/cores="+cores, benchdata.Seconds); len(values) > 0 && len(single) > 0 {
-				cell = fmt.Sprintf("%s (%s)", table.Figure(1/median(values)), times(median(single)/median(values)))
-			}
-			row = append(row, cell)
+			row = append(row, scaleCell(f, scheme, cores))
 		}
 		t.Add(row...)
 	}
 	d.heading("Scaling over cores" + label)
 	d.show(t)
+}
+
+// compareNumerals orders whole numbers by their digits: the shorter is the smaller.
+func compareNumerals(a, b string) int {
+	return cmp.Or(cmp.Compare(len(a), len(b)), cmp.Compare(a, b))
+}
+
+// scaleCell gives the rate on some cores, and how many times that on one core it is.
+func scaleCell(f *benchdata.File, scheme, cores string) string {
+	stem := "Scale/scheme=" + scheme + "/case=small/cores="
+	onOne := f.Find(stem+"1", benchdata.Seconds)
+	onThese := f.Find(stem+cores, benchdata.Seconds)
+	if len(onOne) == 0 || len(onThese) == 0 {
+		return absent
+	}
+	seconds := benchdata.Median(onThese)
+	gain := benchdata.Median(onOne) / seconds
+	return fmt.Sprintf("%s (%s)", table.Figure(1/seconds), asFactor(gain))
 }

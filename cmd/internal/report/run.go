@@ -1,4 +1,3 @@
-// Package report turns measurements into something to read.
 package report
 
 import (
@@ -32,10 +31,8 @@ func RunText(run *runs.Run) string {
 	if run.Capacity != nil {
 		text += "\n" + Capacity(run.Capacity).Text()
 	}
-	if len(run.Variants) > 0 {
-		if c, err := cpus.Compare(run.Variants, "", nil); err == nil {
-			text += "\nInstruction sets, as times the speed of " + c.Baseline + ":\n" + meansTable(c).Text()
-		}
+	if c := compareVariants(run); c != nil {
+		text += "\n" + variantsTitle(c) + ":\n" + meansTable(c).Text()
 	}
 	for _, doubt := range runDoubts(run) {
 		text += table.Printable("Warning: "+doubt) + ".\n"
@@ -43,34 +40,59 @@ func RunText(run *runs.Run) string {
 	return text
 }
 
-// withInterval writes a median and its 95 % interval as benchstat does.
-func withInterval(values []float64) string {
-	if len(values) == 0 {
-		return "-"
+// compareVariants lines up the instruction sets of a run. It returns nil if there are none to compare.
+func compareVariants(run *runs.Run) *cpus.Comparison {
+	if len(run.Variants) == 0 {
+		return nil
 	}
-	s := benchdata.Summarize(values)
-	return fmt.Sprintf("%s ±%3s", table.Seconds(s.Center), s.PctRangeString())
+	c, err := cpus.Compare(run.Variants, "", nil)
+	if err != nil {
+		return nil
+	}
+	return c
 }
 
-var median = benchdata.Median
+func variantsTitle(c *cpus.Comparison) string {
+	return "Instruction sets, as times the speed of " + c.Baseline
+}
 
+// verifyTable holds the fast verifier against the plain one in the headline cases.
 func verifyTable(f *benchdata.File) *table.Table {
 	t := table.New("Verify", "plain", "fast", "vs plain", "allocs", "batch", "floor")
 	for _, key := range f.Keys {
-		group, isFast := strings.CutSuffix(key.Base(), "/impl=fast")
-		if !isFast || key.Unit != benchdata.Seconds || !strings.HasPrefix(group, "Verify/") || !slices.Contains(headlineCases, key.Part("case")) {
+		stem, isFast := strings.CutSuffix(key.Base(), "/impl=fast")
+		if !isFast || !isHeadline(key) {
 			continue
 		}
-		of := func(impl, unit string) []float64 { return f.Find(group+"/impl="+impl, unit) }
-		plain, fast := of("plain", key.Unit), f.Values[key]
+		samples := func(impl, unit string) []float64 { return f.Find(stem+"/impl="+impl, unit) }
+		plain := samples("plain", benchdata.Seconds)
 		if len(plain) == 0 {
 			continue
 		}
-		comparison := benchmath.AssumeNothing.Compare(benchdata.Sample(plain), benchdata.Sample(fast))
-		t.Add(key.Part("scheme")+" "+key.Part("case"), withInterval(plain), withInterval(fast),
-			fmt.Sprintf("%s (%v)", comparison.FormatDelta(median(plain), median(fast)), comparison),
-			fmt.Sprintf("%.0f → %.0f", median(of("plain", "allocs/op")), median(of("fast", "allocs/op"))),
-			withInterval(of("batch", key.Unit)), withInterval(of("floor", key.Unit)))
+		fast := f.Values[key]
+		plainAllocs := benchdata.Median(samples("plain", "allocs/op"))
+		fastAllocs := benchdata.Median(samples("fast", "allocs/op"))
+		t.Add(
+			key.Part("scheme")+" "+key.Part("case"),
+			withInterval(plain),
+			withInterval(fast),
+			deltaText(plain, fast),
+			fmt.Sprintf("%.0f → %.0f", plainAllocs, fastAllocs),
+			withInterval(samples("batch", benchdata.Seconds)),
+			withInterval(samples("floor", benchdata.Seconds)),
+		)
 	}
 	return t
+}
+
+func isHeadline(key benchdata.Key) bool {
+	isVerifyTime := strings.HasPrefix(key.Name, "Verify/") && key.Unit == benchdata.Seconds
+	return isVerifyTime && slices.Contains(headlineCases, key.Part("case"))
+}
+
+// deltaText writes a change of the median and its p-value as benchstat does.
+func deltaText(from, to []float64) string {
+	test := benchmath.AssumeNothing.Compare(benchdata.Sample(from), benchdata.Sample(to))
+	delta := test.FormatDelta(benchdata.Median(from), benchdata.Median(to))
+	return fmt.Sprintf("%s (%v)", delta, test)
 }

@@ -5,16 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
-	"regexp"
-	"slices"
 	"strings"
 	"time"
 
 	vegeta "github.com/tsenart/vegeta/v12/lib"
 
-	"github.com/sigbench/sigbench/internal/atomicfile"
 	"github.com/sigbench/sigbench/loadgen"
 )
 
@@ -31,27 +26,25 @@ type Options struct {
 	Say func(string)
 }
 
-// A scheduler has workers carry out an order, and returns a result or nil for
-// each. When ctx ends it stops them and returns what they have.
-type scheduler interface {
-	execute(ctx context.Context, o Order) ([]*result, error)
-	Close() error
-}
-
 // A Fleet is workers under one scheduler. It must be closed.
 type Fleet struct {
-	scheduler
-	options Options
-	steps   int
+	scheduler scheduler
+	options   Options
+	steps     int // the orders given so far
 }
+
+// Close ends the workers.
+func (f *Fleet) Close() error { return f.scheduler.close() }
 
 // ErrIncomplete is the cause when a worker's results are lacking.
 var ErrIncomplete = errors.New("the fleet is incomplete")
 
+// order has every worker carry out o, and returns a result or nil for each.
 func (f *Fleet) order(ctx context.Context, o Order) ([]*result, error) {
 	f.steps++
-	o.Step, o.Workers = f.steps, f.options.Workers
-	results, err := f.execute(ctx, o)
+	o.Step = f.steps
+	o.Workers = f.options.Workers
+	results, err := f.scheduler.execute(ctx, o)
 	for i, r := range results {
 		if r != nil && r.Error != "" {
 			f.options.Say(fmt.Sprintf("worker %d on %s: %s", i, r.Node, r.Error))
@@ -65,9 +58,11 @@ func (f *Fleet) Attack(ctx context.Context, rate vegeta.Rate, duration time.Dura
 	results, err := f.order(ctx, Order{Freq: rate.Freq, Per: rate.Per, Duration: duration})
 	var merger loadgen.Merger
 	for _, r := range results {
-		if r != nil && r.Summary != nil {
-			err = cmp.Or(err, merger.Add(r.Summary))
+		if r == nil || r.Summary == nil {
+			continue
 		}
+		errMerge := merger.Add(r.Summary)
+		err = cmp.Or(err, errMerge)
 	}
 	s := merger.Summary()
 	if s == nil {
@@ -80,77 +75,21 @@ func (f *Fleet) Attack(ctx context.Context, rate vegeta.Rate, duration time.Dura
 // skewed clocks. A shard that is merely late fails that one step.
 func (f *Fleet) Load(ctx context.Context, rate vegeta.Rate, duration time.Duration) (*loadgen.Summary, error) {
 	s, err := f.Attack(ctx, rate, duration)
-	if err = cmp.Or(err, ctx.Err()); err != nil {
+	if err != nil {
 		return nil, err
 	}
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
 	problems := strings.Join(s.Problems, "; ")
-	if len(s.Shards) < f.options.Workers || strings.Contains(problems, "clock skew") {
+	lacksShard := len(s.Shards) < f.options.Workers
+	isSkewed := strings.Contains(problems, "clock skew")
+	if lacksShard || isSkewed {
 		return nil, fmt.Errorf("%w: %s", ErrIncomplete, problems)
 	}
 	if problems != "" {
-		s.Generator.Saturated, s.Generator.Reason = true, strings.TrimSuffix(problems+"; "+s.Generator.Reason, "; ")
+		s.Generator.Saturated = true
+		s.Generator.Reason = strings.TrimSuffix(problems+"; "+s.Generator.Reason, "; ")
 	}
 	return s, nil
-}
-
-var unsafeInName = regexp.MustCompile(`[^\w.-]+|^[.-]+`)
-
-// Run has every worker do a run, and writes their folders into dir, named for
-// their nodes. It reports whether a target gave a wrong answer.
-func (f *Fleet) Run(ctx context.Context, dir string, quick bool, isas []string) (folders []string, wrong bool, err error) {
-	results, err := f.order(ctx, Order{Run: true, Quick: quick, ISAs: isas})
-	var lacking []int
-	for i, r := range results {
-		if r == nil || r.Error != "" {
-			lacking = append(lacking, i)
-		}
-		if r == nil || len(r.Files) == 0 {
-			continue
-		}
-		folder := filepath.Join(dir, cmp.Or(unsafeInName.ReplaceAllString(r.Node, "_"), "node"))
-		if slices.Contains(folders, folder) {
-			f.options.Say("two workers shared the node " + r.Node + ", and so disturbed each other's figures")
-			folder += fmt.Sprint("+", i)
-		}
-		folders, wrong, err = append(folders, folder), wrong || r.Wrong, cmp.Or(err, writeFolder(folder, r.Files))
-	}
-	if len(lacking) > 0 {
-		err = cmp.Or(err, ctx.Err(), fmt.Errorf("%w: there is no whole run from the workers %v", ErrIncomplete, lacking))
-	}
-	return folders, wrong, err
-}
-
-func writeFolder(dir string, files map[string][]byte) error {
-	for name, data := range files {
-		if !filepath.IsLocal(name) {
-			return fmt.Errorf("a worker sent the file %q, which is outside its folder", name)
-		}
-		path := filepath.Join(dir, name)
-		if err := cmp.Or(os.MkdirAll(filepath.Dir(path), 0o777), atomicfile.Write(path, data)); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// waitFor polls until done says so or ctx ends.
-func waitFor(ctx context.Context, done func() bool) bool {
-	for tick := time.Tick(20 * time.Millisecond); !done(); {
-		select {
-		case <-ctx.Done():
-			return false
-		case <-tick:
-		}
-	}
-	return true
-}
-
-// afterInterrupt returns a context for the short while in which stopped workers report.
-func afterInterrupt(ctx context.Context) (context.Context, context.CancelFunc) {
-	return context.WithTimeout(context.WithoutCancel(ctx), silence)
-}
-
-// withoutSecret is the environment for a scheduler's command, which may store it.
-func withoutSecret() []string {
-	return slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "SIGBENCH_SECRET=") })
 }

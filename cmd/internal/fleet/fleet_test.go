@@ -22,16 +22,19 @@ func TestAResultSurvivesWhatSchedulersDoToLines(t *testing.T) {
 	var log bytes.Buffer
 	file := make([]byte, 20<<10)
 	rand.Read(file)
-	if err := (&printer{index: 1, out: &log}).result(7, result{Files: map[string][]byte{"f": file}}); err != nil {
+	p := printer{index: 1, out: &log}
+	if err := p.printResult(7, result{Files: map[string][]byte{"f": file}}); err != nil {
 		t.Fatal(err)
 	}
 	lines := strings.Split(strings.TrimSpace(log.String()), "\n")
 	r := newRoster(2)
 	r.expect(7)
+	const cutLine = 3
 	for i, line := range slices.Backward(lines) {
 		if len(line) >= 1000 {
 			t.Fatalf("a line has %d bytes", len(line))
-		} else if i == 3 {
+		}
+		if i == cutLine {
 			line = line[:200]
 		}
 		r.hear("2026-12-20T00:00:00Z 1: "+line, time.Now())
@@ -40,35 +43,54 @@ func TestAResultSurvivesWhatSchedulersDoToLines(t *testing.T) {
 	if r.results()[1] != nil {
 		t.Fatal("a result with a cut line is accepted")
 	}
-	if r.hear(lines[3], time.Now()); r.results()[1] == nil || !bytes.Equal(r.results()[1].Files["f"], file) {
+	r.hear(lines[cutLine], time.Now())
+	if got := r.results()[1]; got == nil || !bytes.Equal(got.Files["f"], file) {
 		t.Error("reading the line again does not mend the result")
 	}
 }
 
 func TestOnlyLinesReadLiveTellTheClock(t *testing.T) {
-	r, start := newRoster(2), time.Now()
-	for i, delay := range []time.Duration{30e6, 2e6, 9e6} {
+	r := newRoster(2)
+	start := time.Now()
+	for i, delay := range []time.Duration{30 * time.Millisecond, 2 * time.Millisecond, 9 * time.Millisecond} {
 		sent := start.Add(time.Duration(i) * time.Second)
 		r.hear(fmt.Sprint(Marker, " 0 clock ", sent.Add(5*time.Second).UnixNano()), sent.Add(delay))
 		r.hear(fmt.Sprint(Marker, " 1 clock ", sent.UnixNano()), start.Add(time.Minute))
 	}
-	if live, late := r.members[0], r.members[1]; !live.live || live.offset != 4998*time.Millisecond || late.live {
-		t.Errorf("got %+v and %+v", live, late)
+	if prompt := r.members[0].clock; !prompt.live || prompt.offset != 4998*time.Millisecond {
+		t.Errorf("lines read as they come give %+v", prompt)
+	}
+	if late := r.members[1].clock; late.live {
+		t.Errorf("lines read afterwards give %+v", late)
 	}
 }
 
 func TestAWorkerStopsWhenItsCoordinatorIsLost(t *testing.T) {
 	in, coordinator := io.Pipe()
-	server := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { coordinator.Close() }))
+	loseCoordinator := func(http.ResponseWriter, *http.Request) { coordinator.Close() }
+	server := httptest.NewServer(http.HandlerFunc(loseCoordinator))
 	defer server.Close()
-	brief, _ := pack(Brief{Scheme: "canonical", Keys: credential.Set{{ID: "k", Secret: "hunter2"}}, Targets: []vegeta.Target{{Method: "GET", URL: server.URL}}})
-	order, _ := json.Marshal(Order{Workers: 2, Freq: 100, Per: time.Second, Duration: time.Minute})
+	brief, err := pack(Brief{
+		Scheme:  "canonical",
+		Keys:    credential.Set{{ID: "k", Secret: "hunter2"}},
+		Targets: []vegeta.Target{{Method: "GET", URL: server.URL}},
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	order, err := json.Marshal(Order{Workers: 2, Freq: 100, Per: time.Second, Duration: time.Minute})
+	if err != nil {
+		t.Fatal(err)
+	}
 	go fmt.Fprintf(coordinator, "%s%s\n%s\n%s%s\n", sayBrief, brief, sayAlive, sayOrder, order)
 	log, out := io.Pipe()
 	go func() { out.CloseWithError(Work(t.Context(), in, out, 1)) }()
 	summaries, err := ReadLog(log, "log")
-	if err != nil || len(summaries) != 1 || !summaries[0].Interrupted || summaries[0].Shards[0].Index != 1 {
-		t.Errorf("got %+v, %v", summaries, err)
+	if err != nil || len(summaries) != 1 {
+		t.Fatalf("got %+v, %v", summaries, err)
+	}
+	if s := summaries[0]; !s.Interrupted || s.Shards[0].Index != 1 {
+		t.Errorf("got %+v", s)
 	}
 }
 
@@ -76,7 +98,7 @@ func TestAWorkerCannotWriteOutsideItsFolder(t *testing.T) {
 	if err := writeFolder(t.TempDir(), map[string][]byte{"../f": nil}); err == nil {
 		t.Error("a path with .. is accepted")
 	}
-	if got := unsafeInName.ReplaceAllString("../node-1.example/x", "_"); got != "__node-1.example_x" {
+	if got := folderName("../node-1.example/x"); got != "__node-1.example_x" {
 		t.Errorf("a node's folder is called %s", got)
 	}
 }

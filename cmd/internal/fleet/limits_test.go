@@ -41,7 +41,7 @@ func briefOf(t *testing.T, kib int) *Brief {
 	t.Helper()
 	noise := make([]byte, kib<<10)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(noise) // it cannot fail
-	for ; ; noise = noise[:len(noise)-2<<10] {
+	for {
 		brief := &Brief{Targets: []vegeta.Target{{Body: noise}}}
 		word, err := pack(brief)
 		if err != nil {
@@ -50,6 +50,7 @@ func briefOf(t *testing.T, kib int) *Brief {
 		if len(word)*3/4 <= kib<<10 {
 			return brief
 		}
+		noise = noise[:len(noise)-2<<10]
 	}
 }
 

@@ -2,7 +2,6 @@ package fleet
 
 import (
 	"bufio"
-	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -10,7 +9,6 @@ import (
 	"time"
 
 	"github.com/sigbench/sigbench/internal/textfile"
-	"github.com/sigbench/sigbench/loadgen"
 )
 
 // Each line that a worker prints stands alone, so that a scheduler may interleave,
@@ -33,25 +31,33 @@ type printer struct {
 	out   io.Writer
 }
 
-func (p *printer) line(text string) error {
+func (p *printer) printLine(text string) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	_, err := fmt.Fprintln(p.out, Marker, p.index, text)
 	return err
 }
 
-func (p *printer) clock() error { return p.line(fmt.Sprint("clock ", time.Now().UnixNano())) }
+func (p *printer) printClock() error {
+	return p.printLine(fmt.Sprintf("clock %d", time.Now().UnixNano()))
+}
 
-func (p *printer) result(step int, r result) error {
+func (p *printer) printResult(step int, r result) error {
 	word, err := pack(r)
-	parts := (len(word) + partSize - 1) / partSize
-	if err == nil && parts > mostParts {
-		return p.result(step, result{Node: r.Node, Error: "its results are too large for a log"})
+	if err != nil {
+		return err
 	}
-	for i := 0; err == nil && i < parts; i++ {
-		err = p.line(fmt.Sprint("result ", step, " ", i, " ", parts, " ", word[i*partSize:min((i+1)*partSize, len(word))]))
+	parts := split(word, partSize)
+	if len(parts) > mostParts {
+		return p.printResult(step, result{Node: r.Node, Error: "its results are too large for a log"})
 	}
-	return err
+	for i, part := range parts {
+		line := fmt.Sprintf("result %d %d %d %s", step, i, len(parts), part)
+		if err := p.printLine(line); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // A message is a line of a worker's, read back.
@@ -62,15 +68,36 @@ type message struct {
 	text              string
 }
 
+func (m message) isClock() bool { return !m.clock.IsZero() }
+
+// parseLine reports whether a line is a worker's. It skips any label before the marker.
 func parseLine(line string) (m message, ok bool) {
-	_, rest, ok := strings.Cut(line, Marker+" ")
-	var ns int64
-	if _, err := fmt.Sscanf(rest, "%d clock %d", &m.index, &ns); ok && err == nil {
-		m.clock = time.Unix(0, ns)
-		return m, m.index >= 0
+	_, rest, found := strings.Cut(line, Marker+" ")
+	if !found {
+		return message{}, false
 	}
-	_, err := fmt.Sscanf(rest, "%d result %d %d %d %s", &m.index, &m.step, &m.part, &m.parts, &m.text)
-	return m, ok && err == nil && m.index >= 0 && m.part >= 0 && m.part < m.parts && m.parts <= mostParts
+	if m, ok := parseClock(rest); ok {
+		return m, true
+	}
+	return parsePart(rest)
+}
+
+func parseClock(text string) (m message, ok bool) {
+	var nanoseconds int64
+	if _, err := fmt.Sscanf(text, "%d clock %d", &m.index, &nanoseconds); err != nil {
+		return message{}, false
+	}
+	m.clock = time.Unix(0, nanoseconds)
+	return m, m.index >= 0
+}
+
+func parsePart(text string) (m message, ok bool) {
+	_, err := fmt.Sscanf(text, "%d result %d %d %d %s", &m.index, &m.step, &m.part, &m.parts, &m.text)
+	if err != nil {
+		return message{}, false
+	}
+	hasPlace := 0 <= m.part && m.part < m.parts && m.parts <= mostParts
+	return m, m.index >= 0 && hasPlace
 }
 
 // An assembly collects the parts of one result, in any order and with repeats.
@@ -87,7 +114,8 @@ func (a *assembly) add(m message) *result {
 	if a.parts[m.part] == "" {
 		a.have++
 	}
-	if a.parts[m.part] = m.text; a.have < len(a.parts) {
+	a.parts[m.part] = m.text
+	if a.have < len(a.parts) {
 		return nil
 	}
 	r := new(result)
@@ -95,29 +123,6 @@ func (a *assembly) add(m message) *result {
 		return nil // a line was cut; reading the log again may mend it
 	}
 	return r
-}
-
-// ReadLog returns the summaries in the saved output of one or more workers.
-func ReadLog(r io.Reader, name string) (all []*loadgen.Summary, err error) {
-	lines, assemblies := textfile.NewLines(r, name), map[[2]int]*assembly{}
-	for lines.Next() {
-		m, ok := parseLine(lines.Text())
-		if !ok || !m.clock.IsZero() {
-			continue
-		}
-		key := [2]int{m.index, m.step}
-		if assemblies[key] == nil {
-			assemblies[key] = new(assembly)
-		}
-		if r := assemblies[key].add(m); r != nil && r.Summary != nil {
-			all = append(all, r.Summary)
-			delete(assemblies, key)
-		}
-	}
-	if len(all) == 0 && lines.Err() == nil {
-		return nil, errors.New(name + " is a worker's log without the whole result of an attack")
-	}
-	return all, lines.Err()
 }
 
 // scan passes on each line of r until r ends.

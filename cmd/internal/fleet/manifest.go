@@ -26,16 +26,17 @@ type (
 		Labels    map[string]string `json:"labels"`
 	}
 	jobSpec struct {
-		CompletionMode          string `json:"completionMode"`
-		Completions             int    `json:"completions"`
-		Parallelism             int    `json:"parallelism"`
-		BackoffLimitPerIndex    int    `json:"backoffLimitPerIndex"`
-		ActiveDeadlineSeconds   int    `json:"activeDeadlineSeconds"`
-		TTLSecondsAfterFinished int    `json:"ttlSecondsAfterFinished"`
-		Template                struct {
-			Metadata metadata `json:"metadata"`
-			Spec     podSpec  `json:"spec"`
-		} `json:"template"`
+		CompletionMode          string      `json:"completionMode"`
+		Completions             int         `json:"completions"`
+		Parallelism             int         `json:"parallelism"`
+		BackoffLimitPerIndex    int         `json:"backoffLimitPerIndex"`
+		ActiveDeadlineSeconds   int         `json:"activeDeadlineSeconds"`
+		TTLSecondsAfterFinished int         `json:"ttlSecondsAfterFinished"`
+		Template                podTemplate `json:"template"`
+	}
+	podTemplate struct {
+		Metadata metadata `json:"metadata"`
+		Spec     podSpec  `json:"spec"`
 	}
 	podSpec struct {
 		RestartPolicy                string            `json:"restartPolicy"`
@@ -56,56 +57,87 @@ type (
 	}
 )
 
-// Cluster is the options that only Kubernetes has.
-type Cluster struct {
-	Image        string
-	Namespace    string
-	NodeSelector map[string]string
-	Memory       string // for each pod; empty means 1Gi
-}
-
+// instanceLabel marks all that belongs to one Job with its name.
 const instanceLabel = "app.kubernetes.io/instance"
 
 func (k *kubernetes) metadata(name string) metadata {
-	return metadata{name, k.Namespace, map[string]string{"app.kubernetes.io/name": "sigbench", instanceLabel: name}}
+	return metadata{
+		Name:      name,
+		Namespace: k.Namespace,
+		Labels:    map[string]string{"app.kubernetes.io/name": "sigbench", instanceLabel: name},
+	}
+}
+
+// job runs each shard once. A plain backoffLimit of 0 would also end the other
+// shards when one fails, and lose their results.
+func (k *kubernetes) job(name string, secrets []object, o Order, deadline time.Duration) (object, error) {
+	const keptSeconds = 600 // after its end, if the coordinator is not there to delete it
+	worker, err := k.container(secrets, o)
+	if err != nil {
+		return object{}, err
+	}
+	meta := k.metadata(name)
+	pod := podSpec{
+		RestartPolicy: "Never",
+		NodeSelector:  k.NodeSelector,
+		Affinity:      affinity(name, o.Run),
+		Volumes:       []byte(`[{"name":"tmp","emptyDir":{}}]`),
+		Containers:    []container{worker},
+	}
+	spec := &jobSpec{
+		CompletionMode:          "Indexed",
+		Completions:             o.Workers,
+		Parallelism:             o.Workers,
+		BackoffLimitPerIndex:    0,
+		ActiveDeadlineSeconds:   int(deadline.Seconds()) + 1,
+		TTLSecondsAfterFinished: keptSeconds,
+		Template:                podTemplate{Metadata: metadata{Labels: meta.Labels}, Spec: pod},
+	}
+	return object{APIVersion: "batch/v1", Kind: "Job", Metadata: meta, Spec: spec}, nil
+}
+
+// affinity spreads pods over nodes. Benchmarks insist on it.
+func affinity(name string, required bool) json.RawMessage {
+	const (
+		otherNode = `{"labelSelector":{"matchLabels":{%q:%q}},"topologyKey":"kubernetes.io/hostname"}`
+		insist    = `{"podAntiAffinity":{"requiredDuringSchedulingIgnoredDuringExecution":[%s]}}`
+		prefer    = `{"podAntiAffinity":{"preferredDuringSchedulingIgnoredDuringExecution":` +
+			`[{"weight":100,"podAffinityTerm":%s}]}}`
+	)
+	term := fmt.Sprintf(otherNode, instanceLabel, name)
+	if required {
+		return fmt.Appendf(nil, insist, term)
+	}
+	return fmt.Appendf(nil, prefer, term)
 }
 
 const (
-	// largestBrief is in compressed bytes. In base64 it leaves room within the 2 MiB
-	// that Linux commonly allows a process's environment.
-	largestBrief = 900 << 10
-	// pieceSize is under the 128 KiB that Linux allows one variable.
-	pieceSize = 100 << 10
-	// piecesPerSecret keeps a Secret under Kubernetes' limit of 1 MiB.
-	piecesPerSecret = 10
+	containerName = "sigbench"
+	// defaultCPUs is the least with which a run keeps its target apart from its generator.
+	defaultCPUs   = 2
+	defaultMemory = "1Gi"
 )
 
-// secrets hold the brief in pieces. The first has the Job's name, and is most often the only one.
-func (k *kubernetes) secrets(name string) ([]object, error) {
-	word, err := pack(k.Brief)
+// container runs a worker with one order.
+func (k *kubernetes) container(secrets []object, o Order) (container, error) {
+	order, err := json.Marshal(o)
 	if err != nil {
-		return nil, err
+		return container{}, err
 	}
-	if compressedSize(word) > largestBrief {
-		return nil, errTooLarge(word, "Kubernetes", largestBrief)
+	// Equal requests and limits make the pod Guaranteed, which can give it cores of its own.
+	resources := map[string]string{
+		"cpu":    strconv.Itoa(cmp.Or(k.CPUs, defaultCPUs)),
+		"memory": cmp.Or(k.Memory, defaultMemory),
 	}
-	var secrets []object
-	for i, piece := range slices.Collect(slices.Chunk([]byte(word), pieceSize)) {
-		if i%piecesPerSecret == 0 {
-			meta := k.metadata(name)
-			if i > 0 {
-				meta.Name += fmt.Sprint("-", len(secrets)+1)
-			}
-			secrets = append(secrets, object{
-				APIVersion: "v1",
-				Kind:       "Secret",
-				Metadata:   meta,
-				StringData: map[string]string{},
-			})
-		}
-		secrets[len(secrets)-1].StringData[fmt.Sprint(briefVariable, i)] = string(piece)
-	}
-	return secrets, nil
+	return container{
+		Name:            containerName,
+		Image:           k.Image,
+		Command:         []string{cmp.Or(k.Binary, "sigbench"), "worker", "--order", string(order)},
+		Env:             environment(secrets, o.Workers),
+		Resources:       map[string]map[string]string{"requests": resources, "limits": resources},
+		VolumeMounts:    []byte(`[{"name":"tmp","mountPath":"/tmp"}]`),
+		SecurityContext: []byte(restricted),
+	}, nil
 }
 
 // environment tells a worker the number of shards, its node and the brief.
@@ -121,49 +153,6 @@ func environment(secrets []object, workers int) []json.RawMessage {
 		}
 	}
 	return env
-}
-
-// affinity spreads pods over nodes. Benchmarks insist on it.
-func affinity(name string, required bool) json.RawMessage {
-	term := fmt.Sprintf(`{"labelSelector":{"matchLabels":{%q:%q}},"topologyKey":"kubernetes.io/hostname"}`, instanceLabel, name)
-	if required {
-		return fmt.Appendf(nil, `{"podAntiAffinity":{"requiredDuringSchedulingIgnoredDuringExecution":[%s]}}`, term)
-	}
-	return fmt.Appendf(nil, `{"podAntiAffinity":{"preferredDuringSchedulingIgnoredDuringExecution":[{"weight":100,"podAffinityTerm":%s}]}}`, term)
-}
-
-// job runs each shard once. A plain backoffLimit of 0 would also end the other
-// shards when one fails, and lose their results.
-func (k *kubernetes) job(name string, secrets []object, o Order, deadline time.Duration) (object, error) {
-	const keptSeconds = 600 // after its end, if the coordinator is not there to delete it
-	order, err := json.Marshal(o)
-	// Equal requests and limits make the pod Guaranteed, which can give it cores of its own.
-	resources := map[string]string{"cpu": strconv.Itoa(cmp.Or(k.CPUs, 2)), "memory": cmp.Or(k.Memory, "1Gi")}
-	meta := k.metadata(name)
-	spec := &jobSpec{
-		CompletionMode:          "Indexed",
-		Completions:             o.Workers,
-		Parallelism:             o.Workers,
-		ActiveDeadlineSeconds:   int(deadline.Seconds()) + 1,
-		TTLSecondsAfterFinished: keptSeconds,
-	}
-	spec.Template.Metadata.Labels = meta.Labels
-	spec.Template.Spec = podSpec{
-		RestartPolicy: "Never",
-		NodeSelector:  k.NodeSelector,
-		Affinity:      affinity(name, o.Run),
-		Volumes:       []byte(`[{"name":"tmp","emptyDir":{}}]`),
-		Containers: []container{{
-			Name:            "sigbench",
-			Image:           k.Image,
-			Command:         []string{cmp.Or(k.Binary, "sigbench"), "worker", "--order", string(order)},
-			Env:             environment(secrets, o.Workers),
-			Resources:       map[string]map[string]string{"requests": resources, "limits": resources},
-			VolumeMounts:    []byte(`[{"name":"tmp","mountPath":"/tmp"}]`),
-			SecurityContext: []byte(restricted),
-		}},
-	}
-	return object{APIVersion: "batch/v1", Kind: "Job", Metadata: meta, Spec: spec}, err
 }
 
 // restricted is a security context that asks for no privilege.

@@ -2,9 +2,9 @@ package fleet
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -14,14 +14,21 @@ import (
 // A podWatch follows the logs of a Job's pods.
 type podWatch struct {
 	*kubernetes
-	*roster
-	name    string
-	pods    map[string]*podLog
-	readers sync.WaitGroup
-	abort   context.CancelCauseFunc
-	said    sync.Map // of messages, as each poll may find the same trouble
+	jobName  string
+	roster   *roster
+	logs     map[string]*podLog // by pod
+	readers  sync.WaitGroup
+	abort    context.CancelCauseFunc
+	said     sync.Map // of messages, as each poll may find the same trouble
+	lastPoll time.Time
 	// shortPolls counts those that found fewer pods than workers.
 	shortPolls int
+}
+
+func newPodWatch(k *kubernetes, jobName string, o Order) *podWatch {
+	r := newRoster(o.Workers)
+	r.expect(o.Step)
+	return &podWatch{kubernetes: k, jobName: jobName, roster: r, logs: map[string]*podLog{}}
 }
 
 type podLog struct {
@@ -33,57 +40,27 @@ type podLog struct {
 }
 
 const (
+	// mostRereads gives a broken stream a second chance, and then gives the pod up.
 	mostRereads = 2
-	pollEvery   = time.Second
+	// pollEvery spares the API server, as each poll lists all the pods.
+	pollEvery = time.Second
 	// pollsToCreate is ample for a Job to create its pods, if it is allowed to.
 	pollsToCreate = 3
 )
-
-type podStatus struct {
-	Phase, Reason     string
-	Conditions        []struct{ Type, Status, Message string }
-	ContainerStatuses []struct {
-		State struct{ Waiting, Terminated struct{ Reason string } }
-	}
-}
-
-// trouble is what keeps a pod from running or has ended it, if anything.
-func (s podStatus) trouble() string {
-	trouble := s.Reason
-	for _, c := range s.Conditions {
-		if c.Type == "PodScheduled" && c.Status == "False" {
-			trouble += c.Message
-		}
-	}
-	for _, c := range s.ContainerStatuses {
-		reason := c.State.Waiting.Reason + c.State.Terminated.Reason
-		if reason != "ContainerCreating" && reason != "Completed" {
-			trouble += reason
-		}
-	}
-	return trouble
-}
 
 // watch returns when every worker has answered or cannot any more. On an interrupt
 // it deletes the Job, whose pods then report what they have. So it does when it may
 // not read the pods, rather than send a load whose results would be lost.
 func (w *podWatch) watch(ctx context.Context, deadline time.Duration, deleteJob func()) error {
-	logs, stopReading := context.WithCancel(context.WithoutCancel(ctx))
+	// The logs are read past an interrupt, for the pods' last results.
+	reading, stopReading := context.WithCancel(context.WithoutCancel(ctx))
 	defer w.readers.Wait()
 	defer stopReading()
 	ctx, w.abort = context.WithCancelCause(ctx)
 	defer w.abort(nil)
 	limited, cancel := context.WithTimeout(ctx, deadline)
 	defer cancel()
-	var polled time.Time
-	finished := func() bool {
-		if time.Since(polled) < pollEvery {
-			return w.allAnswered()
-		}
-		defer func() { polled = time.Now() }()
-		return w.allAnswered() || w.poll(logs)
-	}
-	if waitFor(limited, finished) {
+	if waitFor(limited, func() bool { return w.allAnswered() || w.pollIfDue(reading) }) {
 		return nil
 	}
 	deleteJob()
@@ -97,11 +74,11 @@ func (w *podWatch) watch(ctx context.Context, deadline time.Duration, deleteJob 
 }
 
 func (w *podWatch) allAnswered() bool {
-	return w.count(func(m *member) bool { return m.result != nil }) == w.Workers
+	return w.roster.count((*member).hasAnswered) == w.Workers
 }
 
 func (w *podWatch) anyReading() bool {
-	for _, log := range w.pods {
+	for _, log := range w.logs {
 		if log.reading.Load() {
 			return true
 		}
@@ -124,24 +101,19 @@ func (w *podWatch) failed(err error) {
 	w.sayOnce(err.Error())
 }
 
-// list returns the objects of a kind that a selector picks.
-func list[T any](ctx context.Context, k *kubernetes, kind, selector string) ([]T, error) {
-	out, err := k.kubectl(ctx, nil, "get", kind, selector, "--output=json")
-	if err != nil {
-		return nil, err
+// pollIfDue is poll, at most once in pollEvery.
+func (w *podWatch) pollIfDue(ctx context.Context) (finished bool) {
+	if time.Since(w.lastPoll) < pollEvery {
+		return false
 	}
-	var found struct{ Items []T }
-	err = json.Unmarshal(out, &found)
-	return found.Items, err
+	finished = w.poll(ctx)
+	w.lastPoll = time.Now()
+	return finished
 }
 
 // poll starts reading the logs that need it, and reports whether all are done with.
 func (w *podWatch) poll(ctx context.Context) (finished bool) {
-	type pod struct {
-		Metadata struct{ Name string }
-		Status   podStatus
-	}
-	pods, err := list[pod](ctx, w.kubernetes, "pods", "--selector="+instanceLabel+"="+w.name)
+	pods, err := list[pod](ctx, w.kubernetes, "pods", "--selector="+instanceLabel+"="+w.jobName)
 	if err != nil {
 		w.failed(err)
 		return false
@@ -153,8 +125,8 @@ func (w *podWatch) poll(ctx context.Context) (finished bool) {
 		}
 	}
 	done := 0
-	for _, pod := range pods {
-		if w.tend(ctx, pod.Metadata.Name, pod.Status) {
+	for _, p := range pods {
+		if w.tend(ctx, p) {
 			done++
 		}
 	}
@@ -164,8 +136,8 @@ func (w *podWatch) poll(ctx context.Context) (finished bool) {
 // explainMissingPods passes on the Job's warnings. Only there does a cluster say that
 // a quota or a policy forbids a pod.
 func (w *podWatch) explainMissingPods(ctx context.Context, present int) {
-	w.Say(fmt.Sprintf("the Job %s has only %d of its %d pods", w.name, present, w.Workers))
-	selector := "--field-selector=type=Warning,involvedObject.name=" + w.name
+	w.Say(fmt.Sprintf("the Job %s has only %d of its %d pods", w.jobName, present, w.Workers))
+	selector := "--field-selector=type=Warning,involvedObject.name=" + w.jobName
 	events, err := list[struct{ Message string }](ctx, w.kubernetes, "events", selector)
 	if err != nil {
 		w.Say(err.Error())
@@ -176,28 +148,31 @@ func (w *podWatch) explainMissingPods(ctx context.Context, present int) {
 }
 
 // tend reads a pod's log if that is due, and reports whether the pod is done with.
-func (w *podWatch) tend(ctx context.Context, pod string, status podStatus) (done bool) {
-	if w.pods[pod] == nil {
-		w.pods[pod] = new(podLog)
+func (w *podWatch) tend(ctx context.Context, p pod) (done bool) {
+	name := p.Metadata.Name
+	if trouble := p.trouble(); trouble != "" {
+		w.sayOnce("pod " + name + ": " + trouble)
 	}
-	if trouble := status.trouble(); trouble != "" {
-		w.sayOnce("pod " + pod + ": " + trouble)
+	if w.logs[name] == nil {
+		w.logs[name] = new(podLog)
 	}
-	log := w.pods[pod]
-	switch {
-	case log.reading.Load() || status.Phase == "Pending":
+	log := w.logs[name]
+	if log.reading.Load() || p.isPending() {
 		return false
-	case log.answered.Load() || log.rereads >= mostRereads:
+	}
+	if log.answered.Load() || log.rereads >= mostRereads {
 		return true
-	case status.Phase == "Succeeded" || status.Phase == "Failed":
+	}
+	if p.hasEnded() {
 		log.rereads++
 	}
-	w.read(ctx, pod, log)
+	w.startReading(ctx, name, log)
 	return false
 }
 
-func (w *podWatch) read(ctx context.Context, pod string, log *podLog) {
-	cmd := w.command(ctx, "logs", "--follow", pod, "--container=sigbench")
+// startReading follows a pod's log in the background, from its first line.
+func (w *podWatch) startReading(ctx context.Context, podName string, log *podLog) {
+	cmd := w.command(ctx, "logs", "--follow", podName, "--container="+containerName)
 	var stderr strings.Builder
 	cmd.Stderr = &stderr
 	out, err := cmd.StdoutPipe()
@@ -209,21 +184,32 @@ func (w *podWatch) read(ctx context.Context, pod string, log *podLog) {
 		return
 	}
 	log.reading.Store(true)
-	quiet := log.rereads > 1
+	quiet := log.rereads > 1 // the reading before has shown the whole log
 	w.readers.Go(func() {
 		defer log.reading.Store(false)
-		index := -1
-		scan(out, func(line string) {
-			if m, ok := parseLine(line); ok && w.hear(line, time.Now()) {
-				index = m.index
-			} else if !quiet {
-				w.Say("pod " + pod + ": " + line)
-			}
-		})
+		index, heard := w.hearLog(out, podName, quiet)
 		err := cmd.Wait()
-		log.answered.Store(index >= 0 && w.results()[index] != nil)
-		if err != nil && ctx.Err() == nil && !log.answered.Load() {
-			w.failed(kubectlError("logs "+pod, err, stderr.String()))
+		answered := heard && w.roster.results()[index] != nil
+		log.answered.Store(answered)
+		stoppedByUs := ctx.Err() != nil
+		if err != nil && !answered && !stoppedByUs {
+			w.failed(kubectlError("logs "+podName, err, stderr.String()))
 		}
 	})
+}
+
+// hearLog gives a worker's lines to the roster and, unless it is quiet, all others to
+// the user. It returns the worker's index, if it has heard one.
+func (w *podWatch) hearLog(log io.Reader, podName string, quiet bool) (index int, heard bool) {
+	scan(log, func(line string) {
+		m, ok := parseLine(line)
+		switch {
+		case ok && w.roster.hear(line, time.Now()):
+			index = m.index
+			heard = true
+		case !quiet:
+			w.Say("pod " + podName + ": " + line)
+		}
+	})
+	return index, heard
 }

@@ -13,19 +13,18 @@ type roster struct {
 }
 
 type member struct {
-	heard time.Time // zero if never
-	assembly
-	result *result
-
-	// offset is the highest of its clock less ours on arrival: its true offset
-	// less the quickest delivery.
-	offset    time.Duration
-	lastClock time.Time
-	lastAt    time.Time
-	// live is set once two clock lines have arrived as far apart as they were
-	// sent. A log that is read afterwards says nothing about a clock.
-	live bool
+	heard    time.Time // zero if never
+	clock    remoteClock
+	assembly assembly // of the current step's result
+	result   *result  // nil until that is whole
 }
+
+func (m *member) hasStarted() bool { return !m.heard.IsZero() }
+
+func (m *member) hasAnswered() bool { return m.result != nil }
+
+// isSettled reports whether there is no point in waiting for more from the worker.
+func (m *member) isSettled() bool { return m.hasAnswered() || time.Since(m.heard) > silence }
 
 func newRoster(workers int) *roster { return &roster{members: make([]member, workers)} }
 
@@ -35,11 +34,12 @@ func (r *roster) expect(step int) {
 	defer r.mu.Unlock()
 	r.step = step
 	for i := range r.members {
-		r.members[i].assembly, r.members[i].result = assembly{}, nil
+		r.members[i].assembly = assembly{}
+		r.members[i].result = nil
 	}
 }
 
-// hear reports whether the line was a worker's.
+// hear takes in a line that arrived at now, and reports whether it was a worker's.
 func (r *roster) hear(line string, now time.Time) bool {
 	msg, ok := parseLine(line)
 	if !ok || msg.index >= len(r.members) {
@@ -48,33 +48,25 @@ func (r *roster) hear(line string, now time.Time) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	m := &r.members[msg.index]
-	switch m.heard = now; {
-	case !msg.clock.IsZero():
-		m.noteClock(msg.clock, now)
-	case msg.step == r.step && m.result == nil:
-		if m.result = m.add(msg); m.result != nil {
-			m.assembly = assembly{}
+	m.heard = now
+	switch {
+	case msg.isClock():
+		m.clock.note(msg.clock, now)
+	case msg.step == r.step && !m.hasAnswered():
+		m.result = m.assembly.add(msg)
+		if m.hasAnswered() {
+			m.assembly = assembly{} // its parts can be large
 		}
 	}
 	return true
 }
 
-func (m *member) noteClock(clock, now time.Time) {
-	offset := clock.Sub(now.Round(0))
-	if m.lastAt.IsZero() || offset > m.offset {
-		m.offset = offset
-	}
-	sentApart := clock.Sub(m.lastClock)
-	m.live = m.live || !m.lastAt.IsZero() && sentApart > 0 && (now.Sub(m.lastAt)-sentApart).Abs() < sentApart/4
-	m.lastClock, m.lastAt = clock, now
-}
-
-// count returns how many members are as is says.
-func (r *roster) count(is func(*member) bool) (n int) {
+// count returns how many members pass a test.
+func (r *roster) count(test func(*member) bool) (n int) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for i := range r.members {
-		if is(&r.members[i]) {
+		if test(&r.members[i]) {
 			n++
 		}
 	}
@@ -87,8 +79,9 @@ func (r *roster) results() []*result {
 	defer r.mu.Unlock()
 	all := make([]*result, len(r.members))
 	for i, m := range r.members {
-		if all[i] = m.result; m.live && m.result != nil && m.result.Summary != nil && len(m.result.Summary.Shards) == 1 {
-			m.result.Summary.Shards[0].ClockOffset = new(m.offset.Seconds())
+		all[i] = m.result
+		if m.hasAnswered() && m.clock.live {
+			m.result.setClockOffset(m.clock.offset)
 		}
 	}
 	return all

@@ -23,7 +23,7 @@ import (
 // Orders and the brief go down its standard input, and results come up its output.
 type slurm struct {
 	Options
-	*roster
+	roster *roster
 	cmd    *exec.Cmd
 	exited chan struct{} // closed when srun has ended and all its output is read
 
@@ -50,7 +50,7 @@ func OnSlurm(ctx context.Context, o Options, limit time.Duration) (*Fleet, error
 		return nil, err
 	}
 	if err := s.assemble(ctx); err != nil {
-		_ = s.Close() // the first error is the one to report
+		_ = s.close() // the first error is the one to report
 		return nil, err
 	}
 	s.tell(sayBrief + word)
@@ -66,49 +66,79 @@ func wantsNodesButOneCore(args []string) bool {
 	return slices.Contains(args, "--exclusive") && !slices.ContainsFunc(args, countsCores)
 }
 
-func (s *slurm) start(limit time.Duration) (err error) {
+// srunArgs asks for a worker on each node, for long enough to start and then work for limit.
+func (s *slurm) srunArgs(limit time.Duration) []string {
+	const spareMinutes = 2 // one for rounding down, and one for the workers to report
+	minutes := int((longestStart + limit).Minutes()) + spareMinutes
 	args := []string{
-		"--job-name=sigbench", fmt.Sprint("--ntasks=", s.Workers), "--ntasks-per-node=1", "--input=all", "--chdir=/tmp",
-		fmt.Sprint("--time=", int((longestStart+limit).Minutes())+2),
-		"--kill-on-bad-exit=0", "--wait=0", "--no-kill", // one worker's death must not end the others
+		"--job-name=sigbench",
+		fmt.Sprint("--ntasks=", s.Workers),
+		"--ntasks-per-node=1",
+		"--input=all",
+		"--chdir=/tmp",
+		fmt.Sprint("--time=", minutes),
+		// One worker's death must not end the others.
+		"--kill-on-bad-exit=0",
+		"--wait=0",
+		"--no-kill",
 	}
 	if s.CPUs > 0 {
 		args = append(args, fmt.Sprint("--cpus-per-task=", s.CPUs))
 	}
+	args = append(args, s.Args...) // of two values, srun takes the later
+	return append(args, s.Binary, "worker")
+}
+
+func (s *slurm) start(limit time.Duration) error {
 	if s.Binary == "" {
-		if s.Binary, err = os.Executable(); err != nil {
+		self, err := os.Executable()
+		if err != nil {
 			return err
 		}
+		s.Binary = self
 	}
-	s.cmd = exec.Command("srun", append(append(args, s.Args...), s.Binary, "worker")...) // of two values, srun takes the later
+	s.cmd = exec.Command("srun", s.srunArgs(limit)...)
 	s.cmd.Env = withoutSecret()
 	process.Shield(s.cmd)
-	if s.input, err = s.cmd.StdinPipe(); err != nil {
+	stdin, err := s.cmd.StdinPipe()
+	if err != nil {
 		return err
 	}
-	stdout, errOut := s.cmd.StdoutPipe()
-	stderr, errErr := s.cmd.StderrPipe()
-	if err := cmp.Or(errOut, errErr, s.cmd.Start()); err != nil {
+	s.input = stdin
+	stdout, errStdout := s.cmd.StdoutPipe()
+	stderr, errStderr := s.cmd.StderrPipe()
+	err = cmp.Or(errStdout, errStderr)
+	if err == nil {
+		err = s.cmd.Start()
+	}
+	if err != nil {
 		return fmt.Errorf("starting Slurm's srun: %w", err)
 	}
-	go func() {
-		var wg sync.WaitGroup
-		wg.Go(func() { scan(stderr, s.Say) })
-		scan(stdout, func(line string) {
-			if !s.hear(line, time.Now()) {
-				s.Say(line)
-			}
-		})
-		wg.Wait()
-		_ = s.cmd.Wait() // what went wrong shows in what is missing
-		close(s.exited)
-	}()
-	go func() {
-		for tick := time.Tick(heartbeat); !s.hasExited(); <-tick {
-			s.tell(sayAlive)
-		}
-	}()
+	go s.readUntilExit(stdout, stderr)
+	go s.keepAlive()
 	return nil
+}
+
+// readUntilExit gives the workers' lines to the roster, and all others to the user.
+func (s *slurm) readUntilExit(stdout, stderr io.Reader) {
+	var wg sync.WaitGroup
+	wg.Go(func() { scan(stderr, s.Say) })
+	scan(stdout, func(line string) {
+		if !s.roster.hear(line, time.Now()) {
+			s.Say(line)
+		}
+	})
+	wg.Wait()
+	_ = s.cmd.Wait() // what went wrong shows in what is missing
+	close(s.exited)
+}
+
+func (s *slurm) keepAlive() {
+	tick := time.Tick(heartbeat)
+	for !s.hasExited() {
+		s.tell(sayAlive)
+		<-tick
+	}
 }
 
 func (s *slurm) hasExited() bool {
@@ -127,9 +157,7 @@ func (s *slurm) tell(line string) {
 }
 
 // started counts the workers that have been heard from.
-func (s *slurm) started() int {
-	return s.count(func(m *member) bool { return !m.heard.IsZero() })
-}
+func (s *slurm) started() int { return s.roster.count((*member).hasStarted) }
 
 // assemble waits in the queue for as long as it takes, and then for stragglers.
 func (s *slurm) assemble(ctx context.Context) error {
@@ -149,45 +177,60 @@ func (s *slurm) assemble(ctx context.Context) error {
 	return nil
 }
 
+// slurmStartDelay leaves time for an order to reach workers that are already running.
+const slurmStartDelay = time.Second
+
 func (s *slurm) execute(ctx context.Context, o Order) ([]*result, error) {
-	s.expect(o.Step)
-	delay := cmp.Or(s.StartDelay, time.Second)
+	s.roster.expect(o.Step)
+	delay := cmp.Or(s.StartDelay, slurmStartDelay)
 	o.StartAt = time.Now().Add(delay)
 	text, err := json.Marshal(o)
 	if err != nil {
 		return nil, err
 	}
 	s.tell(sayOrder + string(text))
-	settled := func() bool {
-		return s.hasExited() || s.count(func(m *member) bool { return m.result != nil || time.Since(m.heard) > silence }) == s.Workers
-	}
 	limited, cancel := context.WithTimeout(ctx, delay+o.length(s.Brief))
 	defer cancel()
-	if !waitFor(limited, settled) {
+	if !waitFor(limited, s.allSettled) {
 		s.tell(sayStop)
 		grace, cancel := afterInterrupt(ctx)
 		defer cancel()
-		waitFor(grace, settled)
+		waitFor(grace, s.allSettled)
 	}
-	return s.results(), nil
+	return s.roster.results(), nil
 }
 
-// Close ends the workers by ending their input. If that does not end srun, as
+func (s *slurm) allSettled() bool {
+	return s.hasExited() || s.roster.count((*member).isSettled) == s.Workers
+}
+
+// close ends the workers by ending their input. If that does not end srun, as
 // when it is still in the queue, it is made to cancel the job.
-func (s *slurm) Close() error {
+func (s *slurm) close() error {
+	const (
+		timeToEnd    = 5 * time.Second  // for running workers to see the end of their input
+		timeToCancel = 10 * time.Second // for srun to give the job back, which it cannot once killed
+	)
 	s.input.Close()
 	var patience time.Duration
 	if s.started() > 0 {
-		patience = 5 * time.Second
+		patience = timeToEnd
 	}
-	for _, signal := range []os.Signal{syscall.SIGTERM, os.Kill} {
-		select {
-		case <-s.exited:
-			return nil
-		case <-time.After(patience):
-			_ = s.cmd.Process.Signal(signal) // it may have just ended
-			patience = 10 * time.Second
-		}
+	if s.exitsWithin(patience) {
+		return nil
+	}
+	_ = s.cmd.Process.Signal(syscall.SIGTERM) // it may have just ended
+	if !s.exitsWithin(timeToCancel) {
+		_ = s.cmd.Process.Kill() // likewise
 	}
 	return nil
+}
+
+func (s *slurm) exitsWithin(patience time.Duration) bool {
+	select {
+	case <-s.exited:
+		return true
+	case <-time.After(patience):
+		return false
+	}
 }

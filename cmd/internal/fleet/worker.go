@@ -1,20 +1,13 @@
 package fleet
 
 import (
-	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
-	"slices"
 	"strings"
 	"time"
-
-	"github.com/sigbench/sigbench/cmd/internal/runner"
-	"github.com/sigbench/sigbench/core/lanes"
 )
 
 // The environment of a Kubernetes worker, besides the Job's own variable.
@@ -34,6 +27,7 @@ const (
 )
 
 const (
+	// heartbeat is the pause between signs of life. Many fit into a silence, so a few may be late.
 	heartbeat = time.Second
 	// silence is how long either side waits for a sign of life from the other.
 	silence = 15 * time.Second
@@ -42,34 +36,41 @@ const (
 	longestStart = 5 * time.Minute
 )
 
+// A worker carries out the orders of one shard.
 type worker struct {
 	printer
 	brief Brief
 }
 
-// startWorker prints its clock for as long as ctx lasts: quickly at first, so that
-// the coordinator soon knows its offset, and then as a sign of life.
+// startWorker returns a worker that prints its clock for as long as ctx lasts.
 func startWorker(ctx context.Context, out io.Writer, index int) *worker {
 	w := &worker{printer: printer{index: index, out: out}}
-	go func() {
-		for pause := 50 * time.Millisecond; w.clock() == nil; pause = min(pause*3/2, 2*heartbeat) {
-			select {
-			case <-ctx.Done():
-				return
-			case <-time.After(pause):
-			}
-		}
-	}()
+	go w.keepPrintingClock(ctx)
 	return w
+}
+
+// keepPrintingClock is quick at first, so that the coordinator soon knows the clock's
+// offset, and then slows to a sign of life.
+func (w *worker) keepPrintingClock(ctx context.Context) {
+	const firstPause, longestPause = 50 * time.Millisecond, 2 * heartbeat
+	pause := firstPause
+	for {
+		if err := w.printClock(); err != nil {
+			return // nobody is reading
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(pause):
+		}
+		pause = min(pause*3/2, longestPause)
+	}
 }
 
 // WorkOnce carries out one order, with the brief from the environment.
 func WorkOnce(ctx context.Context, out io.Writer, index int, order string) error {
 	w := startWorker(ctx, out, index)
-	var word string
-	for i := 0; os.Getenv(fmt.Sprint(briefVariable, i)) != ""; i++ {
-		word += os.Getenv(fmt.Sprint(briefVariable, i))
-	}
+	word := briefFromEnvironment()
 	if word == "" {
 		return errors.New(briefVariable + "0 is not set; it comes from the Job's Secret")
 	}
@@ -79,17 +80,16 @@ func WorkOnce(ctx context.Context, out io.Writer, index int, order string) error
 	return w.obey(ctx, order)
 }
 
-// A watchedReader puts a watchdog back whenever something arrives, so that a long
-// line on a slow link is no silence.
-type watchedReader struct {
-	io.Reader
-	watchdog *time.Timer
-}
-
-func (r watchedReader) Read(p []byte) (int, error) {
-	n, err := r.Reader.Read(p)
-	r.watchdog.Reset(silence)
-	return n, err
+// briefFromEnvironment joins the pieces of the packed brief.
+func briefFromEnvironment() string {
+	var word strings.Builder
+	for i := 0; ; i++ {
+		piece := os.Getenv(fmt.Sprint(briefVariable, i))
+		if piece == "" {
+			return word.String()
+		}
+		word.WriteString(piece)
+	}
 }
 
 // Work carries out the orders that arrive on in. When in ends or falls silent
@@ -102,17 +102,9 @@ func Work(ctx context.Context, in io.Reader, out io.Writer, index int) error {
 	defer watchdog.Stop()
 	work, stop := context.WithCancel(ctx)
 	defer stop()
-	lines := make(chan string, 2)
+	lines := make(chan string, 2) // room for the brief and an order, so that reading goes on
 	go func() {
-		scan(watchedReader{in, watchdog}, func(line string) {
-			switch line {
-			case sayAlive:
-			case sayStop:
-				stop()
-			default:
-				lines <- line
-			}
-		})
+		listen(watchedReader{Reader: in, watchdog: watchdog}, lines, stop)
 		lost(io.EOF)
 	}()
 	for {
@@ -132,6 +124,20 @@ func Work(ctx context.Context, in io.Reader, out io.Writer, index int) error {
 
 var errSilent = errors.New("the coordinator has fallen silent")
 
+// listen reads the coordinator's lines until they end. It passes on the brief and the
+// orders, but acts on a stop itself, as the worker is then busy with an order.
+func listen(in io.Reader, lines chan<- string, stop func()) {
+	scan(in, func(line string) {
+		switch line {
+		case sayAlive: // it has done its job by arriving
+		case sayStop:
+			stop()
+		default:
+			lines <- line
+		}
+	})
+}
+
 // follow acts on a brief or an order.
 func (w *worker) follow(ctx context.Context, line string) error {
 	if word, ok := strings.CutPrefix(line, sayBrief); ok {
@@ -140,52 +146,15 @@ func (w *worker) follow(ctx context.Context, line string) error {
 	return w.obey(ctx, strings.TrimPrefix(line, sayOrder))
 }
 
-// obey reports a failure of the work in its result, and returns only its own.
-func (w *worker) obey(ctx context.Context, text string) error {
-	var o Order
-	if json.Unmarshal([]byte(text), &o) != nil {
-		return errors.New("the order is not understood; are worker and coordinator the same release?")
-	}
-	host, _ := os.Hostname()
-	r := result{Node: cmp.Or(os.Getenv(nodeVariable), os.Getenv("SLURMD_NODENAME"), host)}
-	do := w.attack
-	if o.Run {
-		do = w.run
-	}
-	if err := do(ctx, o, &r); err != nil {
-		r.Error = err.Error()
-	}
-	return w.result(o.Step, r)
+// A watchedReader puts a watchdog back whenever something arrives, so that a long
+// line on a slow link is no silence.
+type watchedReader struct {
+	io.Reader
+	watchdog *time.Timer
 }
 
-func (w *worker) attack(ctx context.Context, o Order, r *result) error {
-	a, err := w.brief.attack(o, w.index)
-	if err == nil {
-		r.Summary, err = a.Run(ctx)
-	}
-	return err
-}
-
-func (w *worker) run(ctx context.Context, o Order, r *result) error {
-	ctx, cancel := context.WithTimeout(ctx, longestRun)
-	defer cancel()
-	// Nodes differ, so each compares those of the instruction sets that it has.
-	isas := slices.DeleteFunc(o.ISAs, func(name string) bool { return !slices.Contains(lanes.ISAs(), name) })
-	if best := slices.IndexFunc(lanes.ISAs(), func(name string) bool { return slices.Contains(isas, name) }); best >= 0 {
-		_ = lanes.SetISA(lanes.ISAs()[best]) // it is one of them
-	}
-	dir, err := os.MkdirTemp("", "sigbench-")
-	if err != nil {
-		return err
-	}
-	defer func() { _ = os.RemoveAll(dir) }()
-	run, err := runner.Run(ctx, runner.Options{Quick: o.Quick, ISAs: isas, Out: dir, Progress: func(string) {}})
-	r.Files, r.Wrong = map[string][]byte{}, run != nil && runner.Check(run) != nil
-	folder := os.DirFS(dir)
-	return cmp.Or(err, fs.WalkDir(folder, ".", func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() {
-			r.Files[path], err = fs.ReadFile(folder, path)
-		}
-		return err
-	}))
+func (r watchedReader) Read(p []byte) (int, error) {
+	n, err := r.Reader.Read(p)
+	r.watchdog.Reset(silence)
+	return n, err
 }

@@ -1,0 +1,77 @@
+package fleet
+
+import (
+	"errors"
+	"time"
+
+	vegeta "github.com/tsenart/vegeta/v12/lib"
+
+	"github.com/sigbench/sigbench/cmd/internal/dialing"
+	"github.com/sigbench/sigbench/core"
+	"github.com/sigbench/sigbench/internal/credential"
+	"github.com/sigbench/sigbench/loadgen"
+)
+
+// A Brief is what workers need to know about an attack. Targets and headers can
+// hold credentials as well as keys can, so all of it is treated as secret.
+type Brief struct {
+	Name                string
+	Targets             []vegeta.Target
+	Scheme              string
+	Keys                credential.Set
+	Allow               core.Switch
+	Invalid             float64
+	Engine              loadgen.Engine
+	Workers, MaxWorkers int
+	Timeout             time.Duration
+	Client              loadgen.Client
+	Dialing             dialing.Settings
+}
+
+// NewBrief describes a, whose keys and dialing are given as they were read.
+func NewBrief(a *loadgen.Attack, keys credential.Set, d dialing.Settings) *Brief {
+	b := &Brief{
+		Name:       a.Name,
+		Targets:    a.Targets.List(),
+		Scheme:     a.Scheme.String(),
+		Keys:       keys,
+		Allow:      a.Allow,
+		Invalid:    a.Invalid,
+		Engine:     a.Engine,
+		Workers:    a.Workers,
+		MaxWorkers: a.MaxWorkers,
+		Timeout:    a.Timeout,
+		Client:     a.Client,
+		Dialing:    d,
+	}
+	b.Client.MaxBody = 0 // workers send back summaries, which hold no bodies
+	return b
+}
+
+// attack returns the share of an order that falls to the worker of an index.
+func (b *Brief) attack(o Order, index int) (*loadgen.Attack, error) {
+	if o.Duration <= 0 {
+		return nil, errors.New("an order needs a duration")
+	}
+	scheme, errScheme := core.ParseScheme(b.Scheme)
+	targets, errTargets := loadgen.NewTargets(b.Targets...)
+	a := &loadgen.Attack{
+		Name:       b.Name,
+		Targets:    targets,
+		Scheme:     scheme,
+		Keys:       b.Keys.Prepared(),
+		Allow:      b.Allow,
+		Invalid:    b.Invalid,
+		Engine:     b.Engine,
+		Workers:    b.Workers,
+		MaxWorkers: b.MaxWorkers,
+		Timeout:    b.Timeout,
+		Client:     b.Client,
+		Pacer:      vegeta.Rate{Freq: o.Freq, Per: o.Per},
+		Duration:   o.Duration,
+		StartAt:    o.StartAt,
+		Shard:      loadgen.Shard{Index: index, Count: o.Workers},
+	}
+	errDialing := b.Dialing.Apply(&a.Client)
+	return a, errors.Join(errScheme, errTargets, errDialing)
+}

@@ -2,13 +2,11 @@ package loadgen
 
 import (
 	"hash/fnv"
-	"math"
 	"math/bits"
-	"slices"
 	"strings"
 	"time"
 
-	"github.com/aclements/go-moremath/stats"
+	"github.com/sigbench/sigbench/loadgen/internal/trend"
 )
 
 // A backlog estimates how fast the target's queue grew during an attack, in a
@@ -22,8 +20,8 @@ import (
 // what is slower anyway. It reports the steepest rise that is not noise.
 type backlog struct {
 	duration time.Duration
-	bands    [latencyBands]timeline
-	routes   [routeGroups]timeline
+	bands    [latencyBands]trend.Timeline
+	routes   [routeGroups]trend.Timeline
 }
 
 const (
@@ -32,13 +30,6 @@ const (
 	// latencyBands end at 16 ms, 32 ms and so on up to 8 s; the last has no end.
 	latencyBands = 11
 	firstCeiling = 16 * time.Millisecond
-	// mostWindows is enough to tell a trend from noise.
-	mostWindows = 64
-	// fewestPoints leave two degrees of freedom beside a line.
-	fewestPoints = 4
-	// falseAlarm is the chance that noise passes for a trend. It is small because an
-	// attack has hundreds of trends, and a search dozens of attacks.
-	falseAlarm = 1e-5
 )
 
 func newBacklog(duration time.Duration) backlog {
@@ -49,12 +40,15 @@ func (b *backlog) add(o *outcome) {
 	if o.due < 0 || o.due >= b.duration {
 		return
 	}
-	p := timing{due: float64(o.due), latency: float64(o.latency())}
-	place := min(int(p.due/float64(b.duration)*mostWindows), mostWindows-1)
-	one := window{count: 1, quickest: p, slowest: p, sum: p}
-	band := min(bits.Len64(uint64(o.latency()/firstCeiling)), latencyBands-1)
-	b.bands[band].add(place, one)
-	b.routes[routeGroup(o)].add(place, one)
+	p := trend.Point{Time: float64(o.due), Value: float64(o.latency())}
+	progress := p.Time / float64(b.duration)
+	b.bands[latencyBand(o.latency())].Add(progress, p)
+	b.routes[routeGroup(o)].Add(progress, p)
+}
+
+func latencyBand(latency time.Duration) int {
+	doublings := bits.Len64(uint64(latency / firstCeiling))
+	return min(doublings, latencyBands-1)
 }
 
 // routeGroup keeps a route's invalid requests apart from its valid ones.
@@ -70,124 +64,18 @@ func routeGroup(o *outcome) uint32 {
 
 // growth is in seconds of queue gained a second.
 func (b *backlog) growth() (steepest float64) {
-	var below timeline
+	var below trend.Timeline
 	for _, band := range b.bands {
 		if band == nil {
 			continue
 		}
-		for place, w := range band {
-			below.add(place, w)
-		}
-		steepest = max(steepest, below.growth())
+		below.Merge(band)
+		steepest = max(steepest, below.Growth())
 	}
 	for _, route := range b.routes {
-		steepest = max(steepest, route.growth())
+		steepest = max(steepest, route.Growth())
 	}
 	return steepest
-}
-
-// A timing is when a request was due and how long it took, in nanoseconds.
-type timing struct{ due, latency float64 }
-
-// A window sums up the requests that were due in one stretch of the attack.
-type window struct {
-	count                  float64
-	quickest, slowest, sum timing
-}
-
-func (w *window) merge(other window) {
-	if other.count == 0 {
-		return
-	}
-	if w.count == 0 || other.quickest.latency < w.quickest.latency {
-		w.quickest = other.quickest
-	}
-	if w.count == 0 || other.slowest.latency > w.slowest.latency {
-		w.slowest = other.slowest
-	}
-	w.count += other.count
-	w.sum.due += other.sum.due
-	w.sum.latency += other.sum.latency
-}
-
-// A timeline is an attack cut into equal windows. It is nil while it is empty.
-type timeline []window
-
-func (t *timeline) add(place int, w window) {
-	if *t == nil {
-		*t = make(timeline, mostWindows)
-	}
-	(*t)[place].merge(w)
-}
-
-// coarser returns the timeline in half as many windows.
-func (t timeline) coarser() timeline {
-	halved := make(timeline, len(t)/2)
-	for i, w := range t {
-		halved[i/2].merge(w)
-	}
-	return halved
-}
-
-// growth tries ever wider windows, so that each holds a dear request even if those are rare.
-func (t timeline) growth() (steepest float64) {
-	for ; len(t) >= fewestPoints; t = t.coarser() {
-		var quickest, mean, slowest []timing
-		for _, w := range t {
-			if w.count > 0 {
-				quickest = append(quickest, w.quickest)
-				mean = append(mean, timing{w.sum.due / w.count, w.sum.latency / w.count})
-				slowest = append(slowest, w.slowest)
-			}
-		}
-		steepest = max(steepest, rise(quickest), rise(mean), rise(slowest))
-	}
-	return steepest
-}
-
-// rise returns the slope of latency over time, or zero if noise could explain it.
-func rise(points []timing) float64 {
-	if len(points) < fewestPoints {
-		return 0
-	}
-	slope := medianSlope(points)
-	if slope <= 0 {
-		return 0
-	}
-	student := stats.TDist{V: float64(len(points) - 2)}
-	if student.CDF(-slope/slopeError(points, slope)) > falseAlarm {
-		return 0
-	}
-	return slope
-}
-
-// medianSlope is the Theil-Sen estimate, which one stall hardly moves.
-func medianSlope(points []timing) float64 {
-	slopes := make([]float64, 0, len(points)*(len(points)-1)/2)
-	for i, late := range points {
-		for _, early := range points[:i] {
-			slopes = append(slopes, ratio(late.latency-early.latency, late.due-early.due))
-		}
-	}
-	slices.Sort(slopes)
-	return slopes[len(slopes)/2]
-}
-
-// slopeError is the standard error of a slope. It takes for noise only the scatter
-// between neighbours: a slower wander is the queue itself.
-func slopeError(points []timing, slope float64) float64 {
-	// The mean distance between two normal values, in standard deviations.
-	const meanDistance = 2 / math.SqrtPi
-	var scatter float64
-	times := []float64{points[0].due}
-	for i, p := range points[1:] {
-		before := points[i]
-		scatter += math.Abs(p.latency - before.latency - slope*(p.due-before.due))
-		times = append(times, p.due)
-	}
-	gaps := float64(len(points) - 1)
-	deviation := scatter / gaps / meanDistance
-	return deviation / math.Sqrt(gaps*stats.Variance(times))
 }
 
 // HeldByWorkers reports whether an attack's backlog stood before the generator's

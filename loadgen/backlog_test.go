@@ -7,6 +7,8 @@ import (
 	"time"
 
 	vegeta "github.com/tsenart/vegeta/v12/lib"
+
+	"github.com/sigbench/sigbench/loadgen/internal/unsigned"
 )
 
 func TestBacklogGrowthIsTheOverload(t *testing.T) {
@@ -34,7 +36,7 @@ func TestABacklogTakesNoMemoryForFurtherRoutes(t *testing.T) {
 	outcomes := make([]outcome, 20_000)
 	for i := range outcomes {
 		outcomes[i].due = time.Duration(i) * time.Second
-		outcomes[i].target = &target{Target: vegeta.Target{Method: "GET", URL: fmt.Sprint("http://h/items/", i)}}
+		outcomes[i].target = &unsigned.Target{Target: vegeta.Target{Method: "GET", URL: fmt.Sprint("http://h/items/", i)}}
 	}
 	b := newBacklog(24 * time.Hour)
 	// AllocsPerRun warms up with the first half, and counts the second.

@@ -2,11 +2,15 @@ package loadgen
 
 import (
 	"cmp"
-	"context"
 	"crypto/tls"
 	"net"
 	"net/http"
+	"net/url"
 	"time"
+
+	vegeta "github.com/tsenart/vegeta/v12/lib"
+
+	"github.com/sigbench/sigbench/loadgen/internal/dial"
 )
 
 // A Client is how requests reach the target. The fields are vegeta's flags of
@@ -49,15 +53,26 @@ func (c *Client) tlsConfig() *tls.Config {
 	return config
 }
 
-// shakeHands starts TLS on a connection to addr, or else closes it.
-func shakeHands(ctx context.Context, raw net.Conn, addr string, config *tls.Config) (*tls.Conn, error) {
-	config = config.Clone()
-	host, _, _ := net.SplitHostPort(addr) // it has just been dialled
-	config.ServerName = cmp.Or(config.ServerName, host)
-	secure := tls.Client(raw, config)
-	if err := secure.HandshakeContext(ctx); err != nil {
-		raw.Close()
-		return nil, err
+func (c *Client) newDialer(timeout time.Duration) *dial.Dialer {
+	options := dial.Options{
+		Timeout:    timeout,
+		UnixSocket: c.UnixSocket,
+		ConnectTo:  c.ConnectTo,
+		Resolver:   c.Resolver,
+		DNSTTL:     c.DNSTTL,
 	}
-	return secure, nil
+	if c.bindsAddress() {
+		options.LocalAddr = &net.TCPAddr{IP: c.LocalAddr.IP, Zone: c.LocalAddr.Zone}
+	}
+	return dial.New(options)
+}
+
+func (c *Client) idleConnections() int { return cmp.Or(c.Connections, vegeta.DefaultConnections) }
+
+// proxyFor returns nil if the request goes straight to its target.
+func (c *Client) proxyFor(req *http.Request) (*url.URL, error) {
+	if c.UnixSocket != "" {
+		return nil, nil
+	}
+	return http.ProxyFromEnvironment(req)
 }

@@ -8,12 +8,15 @@ import (
 	"time"
 
 	vegeta "github.com/tsenart/vegeta/v12/lib"
+
+	"github.com/sigbench/sigbench/loadgen/internal/sleep"
+	"github.com/sigbench/sigbench/loadgen/internal/unsigned"
 )
 
 // A ticket is a request that is to be sent now. Times count from the start.
 type ticket struct {
 	seq    uint64
-	target *target
+	target *unsigned.Target
 	due    time.Duration
 	// ready is when the request could first be sent: due, or later if every
 	// worker was waiting for the target. Any delay after it is our own.
@@ -40,7 +43,7 @@ type dispatcher struct {
 	deadline time.Duration
 
 	mu      sync.Mutex // guards the rest
-	sleeper *sleeper
+	sleeper *sleep.Sleeper
 	seq     uint64
 	now     time.Duration // the clock, read as seldom as possible
 	freed   time.Duration // when a wait for a worker last ended
@@ -58,7 +61,7 @@ func newDispatcher(ctx context.Context, r *run) *dispatcher {
 		run:     r,
 		ctx:     ctx,
 		slots:   make(chan struct{}, r.maxWorkers()),
-		sleeper: newSleeper(),
+		sleeper: sleep.New(),
 		freed:   r.late,
 	}
 	d.deadline = d.end()
@@ -75,7 +78,7 @@ func newDispatcher(ctx context.Context, r *run) *dispatcher {
 
 func (d *dispatcher) close() {
 	d.closing.Stop()
-	d.sleeper.close()
+	d.sleeper.Close()
 }
 
 // next waits for the next request and a worker to send it. Requests that are
@@ -139,7 +142,7 @@ func (d *dispatcher) waitUntil(due time.Duration) bool {
 		case wait <= 0:
 			return true
 		default:
-			d.sleeper.sleep(min(wait, longestSleep))
+			d.sleeper.Sleep(min(wait, longestSleep))
 		}
 	}
 	return d.dueBeforeStop(due) && d.schedule != nil

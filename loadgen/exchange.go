@@ -13,6 +13,8 @@ import (
 	"golang.org/x/net/http/httpguts"
 
 	"github.com/sigbench/sigbench/core"
+	"github.com/sigbench/sigbench/loadgen/internal/dial"
+	"github.com/sigbench/sigbench/loadgen/internal/tap"
 )
 
 // An exchange follows one ticket through net/http, redirects and all. It keeps
@@ -22,7 +24,7 @@ type exchange struct {
 	ctx    context.Context // ends with -timeout
 	cancel context.CancelFunc
 	queue  *hostQueue // in which it holds a place, if any
-	tap    *tap       // of an invalid request
+	tap    *tap.Tap   // of an invalid request
 
 	connected atomic.Bool
 	status    uint16 // of the first answer
@@ -109,7 +111,10 @@ func (e *vegetaEngine) begin(x *exchange, req *http.Request) error {
 		x.ctx, x.cancel = context.WithTimeoutCause(x.ctx, timeout, errTimedOut)
 	}
 	if e.Invalid > 0 {
-		x.ctx, x.tap = withTap(x.ctx, req, x.kind)
+		x.ctx = tap.Prepare(x.ctx, req)
+	}
+	if x.kind != valid {
+		x.ctx, x.tap = tap.Attach(x.ctx)
 	}
 	if queue == nil && x.tap == nil && req.ContentLength == 0 {
 		return nil // a trace has a cost, and nothing depends on this one
@@ -117,9 +122,9 @@ func (e *vegetaEngine) begin(x *exchange, req *http.Request) error {
 	x.ctx = httptrace.WithClientTrace(x.ctx, &httptrace.ClientTrace{GotConn: func(got httptrace.GotConnInfo) {
 		x.connected.Store(true)
 		if x.tap != nil {
-			x.tap.listenOn(got.Conn)
+			x.tap.ListenOn(got.Conn)
 		}
-		if queue != nil && speaksHTTP2(got.Conn) {
+		if queue != nil && dial.SpeaksHTTP2(got.Conn) {
 			queue.lift()
 		}
 	}})
@@ -143,7 +148,7 @@ func (x *exchange) end(result *vegeta.Result, start time.Time) {
 		x.sent = x.done
 	}
 	if x.tap != nil && x.status == 0 {
-		x.status = x.tap.status()
+		x.status = x.tap.Status()
 	}
 	if x.unsent {
 		x.result.Error = unsentNoConnection

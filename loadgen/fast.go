@@ -1,220 +1,202 @@
 package loadgen
 
 import (
-	"cmp"
-	"context"
-	"crypto/tls"
-	"errors"
 	"fmt"
 	"net"
 	"net/http"
-	"net/url"
 	"runtime"
 	"slices"
-	"strconv"
 	"sync"
 	"time"
 
-	vegeta "github.com/tsenart/vegeta/v12/lib"
-
 	"github.com/sigbench/sigbench/core"
+	"github.com/sigbench/sigbench/loadgen/internal/dial"
+	"github.com/sigbench/sigbench/loadgen/internal/http1"
+	"github.com/sigbench/sigbench/loadgen/internal/sleep"
+	"github.com/sigbench/sigbench/loadgen/internal/unsigned"
 )
 
-// fastEngine speaks HTTP/1.1 itself. A few senders sign each request into a
-// reused buffer and write it to an idle connection. Each connection has a reader
-// that is always waiting, so it also notices when the server hangs up.
-//
-// A request is written once. If its connection dies, that is an error: the
-// server may have acted on it.
+// fastEngine sends with package http1. A few senders sign each request into a reused buffer
+// and write it to an idle connection, whose reader brings the answer to Receive.
 type fastEngine struct {
 	*run
-	dialer  *dialer
-	tls     *tls.Config
-	flying  sync.WaitGroup
-	readers sync.WaitGroup
-
-	mu   sync.Mutex
-	idle map[endpoint]*[]*conn // the most recently used last
-	open map[*conn]bool
+	client *http1.Client[outcome]
+	flying sync.WaitGroup
 }
 
-// checkFast names the first option that the fast engine lacks.
-func (a *Attack) checkFast() error {
-	lacks := func(option string) error {
-		return fmt.Errorf("the fast engine does not support %s; use --engine vegeta", option)
-	}
-	switch c := &a.Client; {
-	case c.H2C:
-		return lacks("-h2c")
-	case len(c.ProxyHeader) > 0:
-		return lacks("-proxy-header")
-	case c.Redirects > 0:
-		return lacks("following -redirects")
-	case c.MaxConnections > 0 && (a.Targets.lazy() ||
-		slices.ContainsFunc(a.Targets.all, func(t *target) bool { return t.endpoint != a.Targets.all[0].endpoint })):
-		return lacks("-max-connections with -lazy or with several hosts")
-	}
-	for _, t := range a.Targets.all {
-		if err := a.checkNoProxy(t.endpoint); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (a *Attack) checkNoProxy(e endpoint) error {
-	u := &url.URL{Scheme: "http", Host: e.addr}
-	if e.secure {
-		u.Scheme = "https"
-	}
-	if proxy, _ := http.ProxyFromEnvironment(&http.Request{URL: u}); proxy != nil && a.Client.UnixSocket == "" {
-		return errors.New("the fast engine does not support a proxy (HTTP_PROXY, HTTPS_PROXY); use --engine vegeta, or set NO_PROXY")
-	}
-	return nil
-}
+type fastConn = http1.Conn[outcome]
 
 func runFast(r *run) {
-	e := &fastEngine{
-		run:    r,
-		dialer: newDialer(&r.Client, r.timeout()),
-		tls:    r.Client.tlsConfig(),
-		idle:   map[endpoint]*[]*conn{},
-		open:   map[*conn]bool{},
-	}
-	defer e.dialer.close()
-	e.tls.NextProtos = []string{"http/1.1"}
+	dialer := r.Client.newDialer(r.timeout())
+	defer dialer.Close()
+	e := &fastEngine{run: r}
+	e.client = http1.NewClient[outcome](http1.Options{
+		Dial:    dialer.Dial,
+		TLS:     r.Client.tlsConfig(),
+		MaxIdle: r.Client.idleConnections(),
+		Keep:    http1.Keep{Content: r.Results != nil, MaxBody: r.Client.MaxBody},
+	}, e)
+	defer e.client.Close()
+
 	var senders sync.WaitGroup
-	for range max(runtime.GOMAXPROCS(0)/2, 1) {
-		senders.Go(func() {
-			s := sender{fastEngine: e, sleeper: newSleeper()}
-			defer s.sleeper.close()
-			for t, ok := r.next(); ok; t, ok = r.next() {
-				s.send(t)
-			}
-		})
+	for range max(runtime.GOMAXPROCS(0)/2, 1) { // the other half of the cores is for the readers
+		senders.Go(e.sendAll)
 	}
 	senders.Wait()
 	e.flying.Wait()
-	e.mu.Lock()
-	for c := range e.open {
-		c.raw.Close()
-	}
-	e.mu.Unlock()
-	e.readers.Wait()
 }
 
+func (e *fastEngine) sendAll() {
+	s := sender{fastEngine: e, sleeper: sleep.New()}
+	defer s.sleeper.Close()
+	for t, ok := e.next(); ok; t, ok = e.next() {
+		s.send(t)
+	}
+}
+
+// A sender holds the memory that one goroutine reuses for each request.
 type sender struct {
 	*fastEngine
-	sleeper   *sleeper
+	sleeper   *sleep.Sleeper
 	chunked   core.Request
 	outcome   outcome
 	signed    core.Signed
 	wire      []byte
-	lastDrawn time.Duration // when waiting for a connection last drew a blank
+	lastBlank time.Duration // when waiting for a connection last drew a blank
 }
 
-// largestInline is what an idle socket takes without making the sender wait.
-const largestInline = 24 << 10
-
+// send never blocks on the network.
 func (s *sender) send(t ticket) {
 	s.flying.Add(1)
-	c := s.takeIdle(t.target.endpoint)
+	c := s.takeIdle(t.target.Endpoint)
 	o := &s.outcome
 	*o = outcome{ticket: t, kind: s.mix.kind(t.seq)}
-	began, request := s.elapsed(), &t.target.view
-	if t.target.sentInChunks(&s.Client) {
-		s.chunked = t.target.chunkedView()
-		request = &s.chunked
-	}
-	if signer, key := s.mix.signer(t.seq); signer != nil {
-		if err := signer.Sign(&s.signed, request, key); err != nil {
-			s.fail(fmt.Errorf("%s cannot be signed: %w", t.target.source, err))
-			o.sent = began
-			if c != nil {
-				s.putIdle(c)
-			}
-			s.abandon(o, err)
-			return
+
+	began := s.elapsed()
+	request, err := s.sign(&t)
+	if err != nil {
+		s.fail(fmt.Errorf("%s cannot be signed: %w", t.target.Source, err))
+		o.sent = began
+		if c != nil {
+			s.client.PutIdle(c)
 		}
-		request = &s.signed.Request
-	}
-	var rest net.Buffers
-	s.wire, rest = s.appendRequest(s.wire[:0], t, request)
-	o.sent = s.elapsed()
-	o.signing, o.result.BytesOut = o.sent-began, uint64(len(request.Body))
-	for c != nil && !c.assign(o) {
-		c = s.popIdle(t.target.endpoint) // the server closed that one first
-	}
-	if c != nil && rest == nil {
-		_, err := c.Write(s.wire)
-		c.written(err)
+		s.abandon(o, err)
 		return
 	}
-	if len(request.Body) > 0 && rest != nil && &request.Body[0] != &t.target.Body[0] {
-		rest[0] = slices.Clone(rest[0]) // the signer rewrote it, in memory that the next request reuses
+	rest := s.write(&t, request)
+	o.sent = s.elapsed()
+	o.signing = o.sent - began
+	o.result.BytesOut = uint64(len(request.Body))
+
+	terms := s.termsOf(o)
+	for c != nil && !c.Assign(o, terms) {
+		c = s.client.TakeIdle(t.target.Endpoint) // the server closed that one first
 	}
-	go s.sendSlowly(c, *o, append(net.Buffers{slices.Clone(s.wire)}, rest...))
+	if c != nil && rest == nil {
+		c.Send(s.wire)
+		return
+	}
+	go s.sendSlowly(c, *o, s.detach(rest, t.target.Body))
 }
 
-// takeIdle gives the readers a moment before it settles for a new connection.
-// A sender that is catching up would otherwise outrun them, and open hundreds.
-func (s *sender) takeIdle(to endpoint) *conn {
-	c := s.popIdle(to)
-	if c == nil && len(s.slots) > 8 && s.elapsed()-s.lastDrawn > 2*time.Millisecond && !s.Client.NoKeepAlive {
-		s.sleeper.sleep(time.Microsecond)
-		if c = s.popIdle(to); c == nil {
-			s.lastDrawn = s.elapsed()
-		}
+// A sender that is catching up would outrun the readers, and open hundreds of connections.
+const (
+	// manyInFlight is the number of requests above which an answer is likely to be waiting for its reader.
+	manyInFlight = 8
+	// blankPause is how long a sender does without waiting, after a wait that freed no connection.
+	blankPause = 2 * time.Millisecond
+)
+
+// takeIdle gives the readers a moment before it returns nil, which means a new connection.
+func (s *sender) takeIdle(to dial.Endpoint) *fastConn {
+	c := s.client.TakeIdle(to)
+	if c != nil || !s.worthWaiting() {
+		return c
+	}
+	s.sleeper.Sleep(time.Microsecond)
+	c = s.client.TakeIdle(to)
+	if c == nil {
+		s.lastBlank = s.elapsed()
 	}
 	return c
 }
 
-// appendRequest returns the start of the request and, for a large body, the rest.
-func (e *fastEngine) appendRequest(wire []byte, t ticket, r *core.Request) (_ []byte, rest net.Buffers) {
-	wire = append(append(append(wire, r.Method...), ' '), r.URI...)
-	wire = append(append(wire, " HTTP/1.1\r\nHost: "...), t.target.host...)
+func (s *sender) worthWaiting() bool {
+	return len(s.slots) > manyInFlight && s.elapsed()-s.lastBlank > blankPause && !s.Client.NoKeepAlive
+}
+
+// sign returns the request as it is to be sent. It is valid until the next call.
+func (s *sender) sign(t *ticket) (*core.Request, error) {
+	request := &t.target.View
+	if s.sentInChunks(t.target) {
+		s.chunked = t.target.ChunkedView()
+		request = &s.chunked
+	}
+	signer, key := s.mix.signer(t.seq)
+	if signer == nil {
+		return request, nil
+	}
+	err := signer.Sign(&s.signed, request, key)
+	return &s.signed.Request, err
+}
+
+// sentInChunks reports whether the target or -chunked asks for it, and there is a body.
+func (e *fastEngine) sentInChunks(t *unsigned.Target) bool {
+	return (t.Chunked || e.Client.Chunked) && len(t.Body) > 0
+}
+
+// write puts the request into s.wire, and returns the rest of it if it is large.
+func (s *sender) write(t *ticket, r *core.Request) (rest net.Buffers) {
+	wire := http1.AppendStart(s.wire[:0], r.Method, r.URI, t.target.Host)
 	for _, h := range r.Headers {
-		if !e.writesItself(h.Name) {
-			wire = append(append(wire, "\r\n"...), h.Name...)
-			wire = append(append(wire, ": "...), h.Value...)
+		if !s.writesItself(h.Name) {
+			wire = http1.AppendHeader(wire, h.Name, h.Value)
 		}
 	}
-	wire = strconv.AppendUint(append(wire, "\r\n"+seqHeader+": "...), t.seq, 10)
-	if e.Name != "" {
-		wire = append(append(wire, "\r\n"+nameHeader+": "...), e.Name...)
+	wire = http1.AppendNumberHeader(wire, unsigned.SeqHeader, t.seq)
+	if s.Name != "" {
+		wire = http1.AppendHeader(wire, unsigned.NameHeader, s.Name)
 	}
-	if e.Client.NoKeepAlive && !t.target.closing {
-		wire = append(wire, "\r\nConnection: close"...)
+	if s.Client.NoKeepAlive && !t.target.Closing {
+		wire = http1.AppendHeader(wire, "Connection", "close")
 	}
-	end := ""
-	switch method := t.target.Method; {
-	case t.target.sentInChunks(&e.Client) && len(r.Body) > 0:
-		wire = strconv.AppendInt(append(wire, "\r\nTransfer-Encoding: chunked\r\n\r\n"...), int64(len(r.Body)), 16)
-		wire, end = append(wire, "\r\n"...), "\r\n0\r\n\r\n"
-	case len(r.Body) > 0 || method == http.MethodPost || method == http.MethodPut || method == http.MethodPatch:
-		wire = strconv.AppendInt(append(wire, "\r\nContent-Length: "...), int64(len(r.Body)), 10)
-		fallthrough
-	default:
-		wire = append(wire, "\r\n\r\n"...)
-	}
-	if len(wire)+len(r.Body) > largestInline {
-		return wire, net.Buffers{r.Body, []byte(end)}
-	}
-	return append(append(wire, r.Body...), end...), nil
+	s.wire, rest = http1.AppendBody(wire, t.target.Method, r.Body, s.sentInChunks(t.target))
+	return rest
 }
 
 func (e *fastEngine) writesItself(header []byte) bool {
 	switch string(header) {
 	case "Content-Length", "Transfer-Encoding":
 		return true
-	case nameHeader:
+	case unsigned.NameHeader:
 		return e.Name != ""
 	}
 	return false
 }
 
-// sendSlowly does what might block: connecting, or writing a large request.
-func (e *fastEngine) sendSlowly(c *conn, o outcome, wire net.Buffers) {
+// detach returns s.wire and rest in memory that the next request does not reuse.
+// The body needs a copy only if the signer rewrote it.
+func (s *sender) detach(rest net.Buffers, original []byte) net.Buffers {
+	hasBody := rest != nil && len(rest[0]) > 0
+	if hasBody && &rest[0][0] != &original[0] {
+		rest[0] = slices.Clone(rest[0])
+	}
+	return append(net.Buffers{slices.Clone(s.wire)}, rest...)
+}
+
+func (e *fastEngine) termsOf(o *outcome) http1.Terms {
+	terms := http1.Terms{
+		IsHead: o.target.Method == http.MethodHead,
+		IsLast: e.Client.NoKeepAlive || o.target.Closing,
+	}
+	if timeout := e.timeout(); timeout > 0 {
+		terms.Deadline = e.began.Add(o.sent + timeout)
+	}
+	return terms
+}
+
+// sendSlowly does what might block: connecting, if c is nil, or writing a large request.
+func (e *fastEngine) sendSlowly(c *fastConn, o outcome, wire net.Buffers) {
 	if c == nil {
 		var err error
 		if c, err = e.connect(&o); err != nil {
@@ -222,91 +204,47 @@ func (e *fastEngine) sendSlowly(c *conn, o outcome, wire net.Buffers) {
 			return
 		}
 	}
-	_, err := wire.WriteTo(c.Conn)
-	c.written(err)
+	c.SendBuffers(wire)
+}
+
+// connect returns a new connection, with o assigned to it.
+func (e *fastEngine) connect(o *outcome) (*fastConn, error) {
+	if err := e.checkNoProxy(o.target.Endpoint); err != nil { // a lazy target has not been checked
+		e.fail(err)
+		return nil, err
+	}
+	return e.client.Connect(o.target.Endpoint, o, e.termsOf(o))
 }
 
 // abandon records a request of which nothing was written.
 func (e *fastEngine) abandon(o *outcome, err error) {
-	o.result.Error, o.result.BytesOut, o.done = err.Error(), 0, e.elapsed()
+	o.done = e.elapsed()
+	o.result.Error = err.Error()
+	o.result.BytesOut = 0
 	e.record(o)
-	e.land()
+	e.Finish()
 }
 
-// land frees the worker of a request that has been recorded.
-func (e *fastEngine) land() {
+// Receive records an answer. It is part of [http1.Receiver].
+func (e *fastEngine) Receive(o *outcome, answer *http1.Response, err error) {
+	o.done = e.elapsed()
+	o.result.Code = answer.Code
+	o.result.BytesIn = answer.BodySize
+	o.result.Headers = answer.Header
+	o.result.Body = answer.Body
+	switch {
+	case err != nil:
+		o.breakOff(err.Error())
+	case answer.Redirected && e.Client.Redirects == 0:
+		o.breakOff("a redirect, which the fast engine does not follow; -redirects -1 counts it as a success")
+	case !isSuccess(answer.Code):
+		o.result.Error = http1.StatusLine(int(answer.Code))
+	}
+	e.record(o)
+}
+
+// Finish frees the worker of a request that has been recorded. It is part of [http1.Receiver].
+func (e *fastEngine) Finish() {
 	e.release()
 	e.flying.Done()
-}
-
-// deadline returns the zero time if there is none.
-func (e *fastEngine) deadline(o *outcome) time.Time {
-	if e.timeout() == 0 {
-		return time.Time{}
-	}
-	return e.began.Add(o.sent + e.timeout())
-}
-
-// connect returns a new connection, with o assigned to it.
-func (e *fastEngine) connect(o *outcome) (*conn, error) {
-	to, ctx := o.target.endpoint, context.Background()
-	if err := e.checkNoProxy(to); err != nil {
-		e.fail(err)
-		return nil, err
-	}
-	if deadline := e.deadline(o); !deadline.IsZero() {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithDeadline(ctx, deadline)
-		defer cancel()
-	}
-	raw, err := e.dialer.dial(ctx, "tcp", to.addr)
-	if err != nil {
-		return nil, err
-	}
-	c := &conn{engine: e, Conn: raw, raw: raw, endpoint: to}
-	if to.secure {
-		secure, err := shakeHands(ctx, raw, to.addr, e.tls)
-		if err != nil {
-			return nil, err
-		}
-		c.Conn = secure
-	}
-	c.assign(o)
-	e.mu.Lock()
-	e.open[c] = true
-	e.mu.Unlock()
-	e.readers.Go(c.readAnswers)
-	return c, nil
-}
-
-func (e *fastEngine) popIdle(to endpoint) (c *conn) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	if idle := e.idle[to]; idle != nil && len(*idle) > 0 {
-		c, *idle = (*idle)[len(*idle)-1], (*idle)[:len(*idle)-1]
-	}
-	return c
-}
-
-func (e *fastEngine) putIdle(c *conn) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	idle := e.idle[c.endpoint]
-	if idle == nil {
-		idle = new([]*conn)
-		e.idle[c.endpoint] = idle
-	}
-	if len(*idle) < cmp.Or(e.Client.Connections, vegeta.DefaultConnections) {
-		*idle = append(*idle, c)
-	} else {
-		c.raw.Close()
-	}
-}
-
-// forget closes a connection whose reader has stopped.
-func (e *fastEngine) forget(c *conn) {
-	c.raw.Close()
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	delete(e.open, c)
 }

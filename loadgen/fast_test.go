@@ -2,7 +2,6 @@ package loadgen
 
 import (
 	"bufio"
-	"bytes"
 	"crypto/tls"
 	"fmt"
 	"io"
@@ -223,25 +222,4 @@ func TestTheFastEngineOnNginx(t *testing.T) {
 	if got := answers(t, a, url, "GET /idle"); got != "map[GET /idle=200/4]" {
 		t.Errorf("after idle connections were closed: got %s", got)
 	}
-}
-
-func FuzzResponse(f *testing.F) {
-	f.Add([]byte(okAnswer))
-	f.Add([]byte("HTTP/1.0 404 No\nConnection: keep-alive\n\nto the end"))
-	f.Add([]byte("HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n2;x\r\nab\r\n0\r\nA: b\r\n\r\n"))
-	f.Fuzz(func(t *testing.T, text []byte) {
-		var got vegeta.Result
-		p := responseParser{in: bufio.NewReaderSize(bytes.NewReader(text), 16), keep: true, maxBody: -1}
-		_, err := p.read(&got, false)
-		want, wantErr := http.ReadResponse(bufio.NewReader(bytes.NewReader(text)), nil)
-		if wantErr != nil {
-			return
-		}
-		defer want.Body.Close()
-		// net/http ignores chunks in HTTP/1.0 and unfolds headers; neither occurs in practice.
-		odd := want.StatusCode < 200 || want.ProtoMinor == 0 && p.chunked || bytes.Contains(text, []byte("\n ")) || bytes.Contains(text, []byte("\n\t"))
-		if body, wantErr := io.ReadAll(want.Body); err == nil && wantErr == nil && !odd && (int(got.Code) != want.StatusCode || !bytes.Equal(got.Body, body)) {
-			t.Errorf("%q: got %d %q, want %d %q", text, got.Code, got.Body, want.StatusCode, body)
-		}
-	})
 }

@@ -4,30 +4,32 @@ import (
 	"context"
 	"errors"
 	"time"
+
+	"github.com/sigbench/sigbench/loadgen/internal/unsigned"
 )
 
 // A feed reads lazy targets ahead of their turn. It has its own goroutine, as a
 // read from a pipe cannot be interrupted.
 type feed struct {
-	targets chan fedTarget // the last has an error, if only errNoMoreTargets
+	targets chan fedTarget // the last has an error, if only unsigned.ErrNoMore
 	started chan struct{}  // closed once there is a first
 }
 
 type fedTarget struct {
-	*target
-	err error
+	target *unsigned.Target
+	err    error
 }
 
 // readAhead is enough to cover a burst, and little memory even with large bodies.
 const readAhead = 64
 
-func startFeed(ctx context.Context, read func() (*target, error)) *feed {
+func startFeed(ctx context.Context, read func() (*unsigned.Target, error)) *feed {
 	f := &feed{targets: make(chan fedTarget, readAhead), started: make(chan struct{})}
 	go func() {
 		for first := true; ; first = false {
 			t, err := read()
 			select {
-			case f.targets <- fedTarget{t, err}:
+			case f.targets <- fedTarget{target: t, err: err}:
 			case <-ctx.Done():
 				return
 			}
@@ -70,7 +72,7 @@ func (d *dispatcher) takeLazy(t *ticket) bool {
 		next = d.awaitLazy(t)
 	}
 	switch {
-	case errors.Is(next.err, errNoMoreTargets):
+	case errors.Is(next.err, unsigned.ErrNoMore):
 		d.ranDry = true
 		return false
 	case next.err != nil:
@@ -80,7 +82,7 @@ func (d *dispatcher) takeLazy(t *ticket) bool {
 		return false
 	}
 	t.target = next.target
-	d.run.warner.about(next.source, next.notes...)
+	d.run.warner.about(t.target.Source, t.target.Notes...)
 	return true
 }
 

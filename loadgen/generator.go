@@ -9,6 +9,7 @@ import (
 
 	"github.com/sigbench/sigbench/internal/machine"
 	"github.com/sigbench/sigbench/internal/process"
+	"github.com/sigbench/sigbench/loadgen/internal/dial"
 )
 
 // Generator is what the load generator observed of itself.
@@ -71,23 +72,6 @@ const (
 func (u usage) isLongStall(stall time.Duration) bool { return stall > max(u.wall/10, shortestJudged) }
 
 const (
-	noFiles = "too many open files"
-	noPorts = "cannot assign requested address"
-)
-
-// exhausted names the resource of ours whose lack caused an error, if any.
-func exhausted(message string) string {
-	switch {
-	case strings.Contains(message, noFiles):
-		return noFiles
-	case strings.Contains(message, noPorts), strings.Contains(message, "can't assign requested address"),
-		strings.Contains(message, "address already in use"), strings.Contains(message, "Only one usage of each socket address"):
-		return noPorts
-	}
-	return ""
-}
-
-const (
 	maxWorkersFlag     = "-max-workers"
 	maxConnectionsFlag = "-max-connections"
 )
@@ -124,13 +108,13 @@ func (r *run) bindingFlag(s *Summary) string {
 func (r *run) whatRanOut(s *Summary) string {
 	lacked := map[string]bool{}
 	for message := range s.Errors {
-		lacked[exhausted(message)] = true
+		lacked[dial.Exhausted(message)] = true
 	}
 	neverConnected := r.tally.codes[0] == s.Requests
 	switch {
-	case lacked[noFiles]:
+	case lacked[dial.NoFiles]:
 		return "it ran out of open files; raise ulimit -n or lower -max-workers"
-	case !lacked[noPorts]:
+	case !lacked[dial.NoPorts]:
 		return ""
 	case neverConnected && r.Client.bindsAddress():
 		return fmt.Sprintf("it cannot send from %v; give -laddr an address of this machine",

@@ -1,8 +1,6 @@
 package loadgen
 
 import (
-	"crypto/tls"
-	"net"
 	"net/url"
 	"sync"
 	"time"
@@ -17,6 +15,12 @@ type hostQueue struct {
 	lift   func()
 }
 
+func newHostQueue(places int) *hostQueue {
+	q := &hostQueue{places: make(chan struct{}, places), lifted: make(chan struct{})}
+	q.lift = sync.OnceFunc(func() { close(q.lifted) })
+	return q
+}
+
 // queueFor returns nil if requests need not queue.
 func (e *vegetaEngine) queueFor(u *url.URL) *hostQueue {
 	if e.Client.MaxConnections == 0 || e.Client.H2C {
@@ -27,16 +31,10 @@ func (e *vegetaEngine) queueFor(u *url.URL) *hostQueue {
 	defer e.mu.Unlock()
 	q := e.queues[host]
 	if q == nil {
-		q = &hostQueue{places: make(chan struct{}, e.Client.MaxConnections), lifted: make(chan struct{})}
-		q.lift = sync.OnceFunc(func() { close(q.lifted) })
+		q = newHostQueue(e.Client.MaxConnections)
 		e.queues[host] = q
 	}
 	return q
-}
-
-func speaksHTTP2(conn net.Conn) bool {
-	secure, ok := conn.(*tls.Conn)
-	return ok && secure.ConnectionState().NegotiatedProtocol == "h2"
 }
 
 // await reports whether it became the turn of x in time.
@@ -54,7 +52,8 @@ func (e *vegetaEngine) await(q *hostQueue, x *exchange) (inTime bool) {
 	defer tooLate.Stop()
 	select {
 	case q.places <- struct{}{}:
-		x.queue, inTime = q, true
+		x.queue = q
+		inTime = true
 	case <-q.lifted:
 		inTime = true
 	case <-tooLate.C:

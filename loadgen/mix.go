@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"math"
 	"math/bits"
+	"slices"
 	"time"
 
 	"github.com/sigbench/sigbench/core"
@@ -19,6 +20,14 @@ const (
 )
 
 var kindNames = [...]string{"valid", "forged", "stale"}
+
+// kindNamed takes an unknown name, or none, for a valid request.
+func kindNamed(name string) kind {
+	if i := slices.Index(kindNames[:], name); i >= 0 {
+		return kind(i)
+	}
+	return valid
+}
 
 // staleAge is past any sane window, and is not a whole number of days, which a
 // gateway that compared only the time of day would accept.

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	vegeta "github.com/tsenart/vegeta/v12/lib"
+
+	"github.com/sigbench/sigbench/loadgen/internal/http1"
 )
 
 // An outcome is what became of a ticket. Times count from the start.
@@ -34,8 +36,8 @@ func (o *outcome) latency() time.Duration { return o.done - o.due - o.signing }
 func (o *outcome) service() time.Duration { return o.done - o.sent }
 func (o *outcome) lag() time.Duration     { return max(o.sent-o.signing-o.ready, 0) }
 
-// isFinal tells an answer's status from an interim one, such as 100 Continue.
-func isFinal(code uint16) bool { return code >= 200 || code == http.StatusSwitchingProtocols }
+// isSuccess counts redirects too, as vegeta does.
+func isSuccess(code uint16) bool { return code >= http.StatusOK && code < http.StatusBadRequest }
 
 // isRefusal leaves out what says nothing about a signature: a proxy that wants
 // its own password, a time-out and a rate limit.
@@ -52,7 +54,7 @@ func isRefusal(code uint16) bool {
 // target had by then decided.
 func (o *outcome) breakOff(message string) {
 	o.result.Error = message
-	if o.kind == valid || !isFinal(o.result.Code) {
+	if o.kind == valid || !http1.IsFinal(o.result.Code) {
 		o.result.Code = 0
 	}
 }
@@ -63,10 +65,10 @@ func (o *outcome) judge() {
 	switch {
 	case o.unsent:
 	case o.kind == valid:
-		o.success = r.Code >= 200 && r.Code < 400 && r.Error == ""
+		o.success = isSuccess(r.Code) && r.Error == ""
 	case isRefusal(r.Code):
 		o.success, r.Error = true, ""
-	case isFinal(r.Code) && r.Code < 400:
+	case http1.IsFinal(r.Code) && r.Code < 400:
 		o.accepted, r.Error = true, "the target accepted a "+kindNames[o.kind]+" request"
 	}
 }

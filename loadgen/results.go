@@ -4,48 +4,78 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/sigbench/sigbench/loadgen/internal/resultfile"
 )
 
 // ReadResults summarises a vegeta result file in gob, JSON or CSV, in a fixed
 // amount of memory. Of a file that is cut off it takes what is whole, and sets Cut.
 func ReadResults(r io.Reader, name string) (*Summary, error) {
-	decode := newDecoder(r, name)
-	var t *tally
-	var first, last time.Duration // counted from t.start
-	var label string
-	var foreign bool
+	decode := resultfile.NewDecoder(r, name)
+	var file fileTally
 	for {
 		var o outcome
 		err := decode(&o.result)
+		cut := errors.Is(err, resultfile.ErrCut)
 		switch {
-		case t == nil && (errors.Is(err, io.EOF) || errors.Is(err, errCut)):
-			return nil, fmt.Errorf("%s holds no whole result in vegeta's gob, JSON or CSV format", name)
-		case errors.Is(err, io.EOF) || errors.Is(err, errCut):
-			t.start, t.left, t.end = t.start.Add(first), t.left-first, t.end-first
-			s := t.summary(coveredBy(last-first, t.counts.Requests))
-			s.Name, s.Cut, s.Unscheduled = label, errors.Is(err, errCut), foreign
-			return s, nil
-		case err != nil:
+		case err == nil:
+			file.add(&o)
+		case !cut && !errors.Is(err, io.EOF):
 			return nil, err
-		case t == nil:
-			t, label = newTally(o.result.Timestamp, 0), o.result.Attack
+		case file.tally == nil:
+			return nil, fmt.Errorf("%s holds no whole result in vegeta's gob, JSON or CSV format", name)
+		default:
+			return file.summary(cut), nil
 		}
-		o.restore(t.start)
-		foreign = foreign || !o.unsent && o.result.Headers[serviceHeader] == nil
-		first, last = min(first, o.due), max(last, o.due)
-		t.add(&o)
 	}
+}
+
+// A fileTally adds up results, which a file has in the order of their answers.
+// Times count from the first result, so they can be negative.
+type fileTally struct {
+	tally             *tally // nil before the first result
+	attackName        string
+	firstDue, lastDue time.Duration
+	unscheduled       bool // a result is from vegeta itself
+}
+
+// add takes an outcome of which only the result is set.
+func (f *fileTally) add(o *outcome) {
+	if f.tally == nil {
+		f.tally = newTally(o.result.Timestamp, 0)
+		f.attackName = o.result.Attack
+	}
+	o.restore(f.tally.start)
+	if !o.unsent && o.result.Headers[serviceHeader] == nil {
+		f.unscheduled = true
+	}
+	f.firstDue = min(f.firstDue, o.due)
+	f.lastDue = max(f.lastDue, o.due)
+	f.tally.add(o)
+}
+
+func (f *fileTally) summary(cut bool) *Summary {
+	t := f.tally
+	t.start = t.start.Add(f.firstDue)
+	t.left -= f.firstDue
+	t.end -= f.firstDue
+	s := t.summary(coveredBy(f.lastDue-f.firstDue, t.counts.Requests))
+	s.Name = f.attackName
+	s.Cut = cut
+	s.Unscheduled = f.unscheduled
+	return s
 }
 
 // restore undoes asResult, as far as a file can.
 func (o *outcome) restore(start time.Time) {
 	r := &o.result
-	o.due, o.unsent = r.Timestamp.Sub(start), strings.HasPrefix(r.Error, unsentPrefix)
-	o.sent, o.done = o.due, o.due+r.Latency
+	o.unsent = strings.HasPrefix(r.Error, unsentPrefix)
+	o.due = r.Timestamp.Sub(start)
+	o.sent = o.due
+	o.done = o.due + r.Latency
 	if service, err := strconv.ParseInt(r.Headers.Get(serviceHeader), 10, 64); err == nil {
 		o.sent = o.done - time.Duration(service)
 	}
@@ -53,6 +83,6 @@ func (o *outcome) restore(start time.Time) {
 	if o.unsent {
 		o.ready = o.done
 	}
-	o.kind = kind(max(slices.Index(kindNames[:], r.Headers.Get(kindHeader)), 0))
+	o.kind = kindNamed(r.Headers.Get(kindHeader))
 	o.judge()
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/sigbench/sigbench/core"
+	"github.com/sigbench/sigbench/loadgen/internal/unsigned"
 )
 
 // A reviewer finds what an attack would not send as its user wrote it. It signs
@@ -20,32 +21,32 @@ type reviewer struct {
 }
 
 // review returns notes like a target's own, or an error if it cannot be sent.
-func (r *reviewer) review(t *target) (notes []string, err error) {
-	notes = slices.Clip(t.notes)
-	if r.Name != "" && t.Header[nameHeader] != nil {
-		notes = append(notes, "has an "+nameHeader+" header, which -name replaces")
+func (r *reviewer) review(t *unsigned.Target) (notes []string, err error) {
+	notes = slices.Clip(t.Notes)
+	if r.Name != "" && t.Header[unsigned.NameHeader] != nil {
+		notes = append(notes, "has an "+unsigned.NameHeader+" header, which -name replaces")
 	}
 	if r.Scheme == core.Auto {
 		return notes, nil
 	}
-	if err := r.mix.signers[valid].Sign(&r.signed, &t.view, r.Keys[0]); err != nil {
-		return nil, fmt.Errorf("%s cannot be signed: %w", t.source, err)
+	if err := r.mix.signers[valid].Sign(&r.signed, &t.View, r.Keys[0]); err != nil {
+		return nil, fmt.Errorf("%s cannot be signed: %w", t.Source, err)
 	}
-	for _, h := range t.view.Headers {
+	for _, h := range t.View.Headers {
 		kept, replaced := fateOf(h, r.signed.Headers)
 		switch {
 		case kept:
-		case is(h.Name, "Authorization") && !r.isOldSignature(h):
+		case strings.EqualFold(string(h.Name), "Authorization") && !r.isOldSignature(h):
 			return nil, fmt.Errorf("%s has its own Authorization (a header, -header or user:password@ in "+
 				"the URL), but %v needs that header for the signature; remove it, or give --scheme none",
-				t.source, r.Scheme)
+				t.Source, r.Scheme)
 		case replaced:
 			notes = append(notes, fmt.Sprintf("has its %s header replaced by %v's", h.Name, r.Scheme))
 		default:
 			notes = append(notes, fmt.Sprintf("has its %s header left out by %v", h.Name, r.Scheme))
 		}
 	}
-	for _, name := range lostParameters(&t.view, &r.signed.Request) {
+	for _, name := range lostParameters(&t.View, &r.signed.Request) {
 		notes = append(notes, fmt.Sprintf("has its %s parameter replaced by %v's", name, r.Scheme))
 	}
 	return notes, nil
@@ -76,11 +77,11 @@ func (r *reviewer) isOldSignature(authorization core.Header) bool {
 }
 
 // lostParameters names those that signing took out of the query or the form.
-func lostParameters(unsigned, signed *core.Request) []string {
-	_, before, _ := bytes.Cut(unsigned.URI, []byte("?"))
+func lostParameters(written, signed *core.Request) []string {
+	_, before, _ := bytes.Cut(written.URI, []byte("?"))
 	_, after, _ := bytes.Cut(signed.URI, []byte("?"))
-	if !bytes.Equal(unsigned.Body, signed.Body) {
-		before = slices.Concat(before, []byte("&"), unsigned.Body)
+	if !bytes.Equal(written.Body, signed.Body) {
+		before = slices.Concat(before, []byte("&"), written.Body)
 		after = slices.Concat(after, []byte("&"), signed.Body)
 	}
 	if len(before) == 0 {
@@ -119,12 +120,12 @@ func unescaped(text string) string {
 }
 
 // reviewLazily reads the next lazy target, and completes its notes.
-func (r *reviewer) reviewLazily() (*target, error) {
+func (r *reviewer) reviewLazily() (*unsigned.Target, error) {
 	t, err := r.Targets.read()
 	if err != nil {
 		return nil, err
 	}
-	t.notes, err = r.review(t)
+	t.Notes, err = r.review(t)
 	return t, err
 }
 
@@ -136,8 +137,8 @@ func (r *reviewer) reviewAll(w *warner) error {
 		if err != nil {
 			return err
 		}
-		w.about(t.source, notes...)
-		delete(unused, t.addr)
+		w.about(t.Source, notes...)
+		delete(unused, t.Endpoint.Addr)
 	}
 	if r.Targets.lazy() {
 		return nil

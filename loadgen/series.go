@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"strconv"
 	"time"
 )
 
@@ -67,12 +68,12 @@ func (b *Buckets) UnmarshalText(text []byte) error {
 	b.entries = nil
 	for pair := range bytes.FieldsSeq(text) {
 		left, right, _ := bytes.Cut(pair, []byte(":"))
-		bucket, okBucket := parseNumber(left, 10)
-		n, okCount := parseNumber(right, 10)
-		if !okBucket || !okCount || bucket >= buckets || n>>(countBits-1) > 0 {
+		bucket, errBucket := strconv.ParseUint(string(left), 10, 64)
+		n, errCount := strconv.ParseUint(string(right), 10, countBits-1) // a bit is left for adding
+		if errBucket != nil || errCount != nil || bucket >= buckets {
 			return errors.New("a point of the series is damaged")
 		}
-		b.add(int(bucket), uint64(n))
+		b.add(int(bucket), n)
 	}
 	return nil
 }

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	vegeta "github.com/tsenart/vegeta/v12/lib"
+
+	"github.com/sigbench/sigbench/loadgen/internal/unsigned"
 )
 
 // A Station is a part of a simulated server, with a queue of its own.
@@ -72,7 +74,7 @@ func (s *Simulation) send(seq int, due, ready time.Duration) *outcome {
 	visit := s.Visit(seq)
 	o := &outcome{success: true}
 	o.due, o.ready = due, ready
-	o.target = &target{Target: vegeta.Target{Method: "GET", URL: "http://simulated" + visit.Path}}
+	o.target = &unsigned.Target{Target: vegeta.Target{Method: "GET", URL: "http://simulated" + visit.Path}}
 	if visit.Forged {
 		o.kind = forged
 	}

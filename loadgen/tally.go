@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/sigbench/sigbench/loadgen/internal/dial"
 )
 
 // A tally adds up outcomes in a fixed amount of memory.
@@ -113,7 +115,7 @@ func countError(errors map[string]uint64, message string, n uint64) {
 	}
 	message = strings.ToValidUTF8(message[:min(len(message), longest)], "")
 	if _, known := errors[message]; !known && len(errors) >= most {
-		if message = exhausted(message); message == "" {
+		if message = dial.Exhausted(message); message == "" {
 			message = "other errors"
 		}
 	}

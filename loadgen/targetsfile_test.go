@@ -16,7 +16,7 @@ func describeTargets(f TargetsFile, text string) (string, error) {
 	}
 	var all []string
 	for _, t := range targets.all {
-		all = append(all, fmt.Sprintf("%s %s %s %s %s", t.Method, t.URL, t.host, t.view.Headers, t.Body))
+		all = append(all, fmt.Sprintf("%s %s %s %s %s", t.Method, t.URL, t.Host, t.View.Headers, t.Body))
 	}
 	return strings.Join(all, "|"), nil
 }

@@ -4,12 +4,15 @@ import (
 	"cmp"
 	"fmt"
 	"net/http"
-	"net/url"
 	"strconv"
 	"sync"
 	"time"
 
 	vegeta "github.com/tsenart/vegeta/v12/lib"
+
+	"github.com/sigbench/sigbench/loadgen/internal/dial"
+	"github.com/sigbench/sigbench/loadgen/internal/tap"
+	"github.com/sigbench/sigbench/loadgen/internal/unsigned"
 )
 
 // vegetaEngine drives a vegeta.Attacker through three seams. As its Pacer it
@@ -22,16 +25,16 @@ type vegetaEngine struct {
 
 	mu      sync.Mutex
 	flying  map[uint64]*exchange // by vegeta's number
-	waiting []*target
+	waiting []*unsigned.Target
 	queues  map[string]*hostQueue // by scheme and host
 }
 
 func runVegeta(r *run) {
-	dialer := newDialer(&r.Client, r.timeout())
-	defer dialer.close()
+	dialer := r.Client.newDialer(r.timeout())
+	defer dialer.Close()
 	e := &vegetaEngine{
 		run:       r,
-		transport: newTransport(r, closingSpares(dialer.dial)),
+		transport: newTransport(r, dial.ClosingSpares(dialer.Dial)),
 		flying:    map[uint64]*exchange{},
 		queues:    map[string]*hostQueue{},
 	}
@@ -57,15 +60,15 @@ func runVegeta(r *run) {
 	}
 }
 
-func newTransport(r *run, dial dialFunc) *http.Transport {
+func newTransport(r *run, connect dial.Func) *http.Transport {
 	c := &r.Client
 	t := &http.Transport{
 		Proxy:               c.proxyFor,
 		ProxyConnectHeader:  c.ProxyHeader,
-		DialContext:         dial,
+		DialContext:         connect,
 		TLSClientConfig:     c.tlsConfig(),
 		DisableKeepAlives:   c.NoKeepAlive,
-		MaxIdleConnsPerHost: cmp.Or(c.Connections, vegeta.DefaultConnections),
+		MaxIdleConnsPerHost: c.idleConnections(),
 		MaxConnsPerHost:     c.MaxConnections,
 		Protocols:           new(http.Protocols),
 	}
@@ -73,16 +76,9 @@ func newTransport(r *run, dial dialFunc) *http.Transport {
 	t.Protocols.SetHTTP2(!c.NoHTTP2)
 	t.Protocols.SetUnencryptedHTTP2(c.H2C)
 	if r.Invalid > 0 && !c.H2C {
-		tapConnections(t)
+		tap.Install(t)
 	}
 	return t
-}
-
-func (c *Client) proxyFor(req *http.Request) (*url.URL, error) {
-	if c.UnixSocket != "" {
-		return nil, nil
-	}
-	return http.ProxyFromEnvironment(req)
 }
 
 // checkRedirect is vegeta's rule for valid requests. An invalid one has its
@@ -120,7 +116,7 @@ func (e *vegetaEngine) target(t *vegeta.Target) error {
 }
 
 func (e *vegetaEngine) exchangeOf(req *http.Request) *exchange {
-	hit, _ := strconv.ParseUint(req.Header.Get(seqHeader), 10, 64) // vegeta has just set it
+	hit, _ := strconv.ParseUint(req.Header.Get(unsigned.SeqHeader), 10, 64) // vegeta has just set it
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	return e.flying[hit]

@@ -1,4 +1,10 @@
-package loadgen
+// Package dial opens the connections of an attack.
+//
+// The time to connect counts as the target's latency, so none may be spent on an address that hangs.
+// A [Dialer] caches a host's addresses, spreads connections over them, races those that it knows
+// nothing good of, and remembers how each did. It stands in for vegeta's, whose rotation of addresses
+// is not safe for concurrent use and whose options undo one another.
+package dial
 
 import (
 	"cmp"
@@ -11,16 +17,33 @@ import (
 	"time"
 )
 
-// A dialer opens connections as a Client says. It stands in for vegeta's, whose
-// rotation of addresses is not safe for concurrent use and whose options undo
-// one another.
-type dialer struct {
-	*Client
-	connect dialFunc                  // to one address
+// A Func opens a connection, like [net.Dialer.DialContext].
+type Func func(ctx context.Context, network, addr string) (net.Conn, error)
+
+// An Endpoint is what connections can be shared by.
+type Endpoint struct {
+	Addr   string // host:port
+	Secure bool   // it speaks TLS
+}
+
+// Options say where connections go. The zero value dials as package net does, with a cache of names.
+type Options struct {
+	Timeout    time.Duration       // of one attempt; zero means none
+	LocalAddr  net.Addr            // nil leaves it to the system
+	UnixSocket string              // if set, it stands in for every address
+	ConnectTo  map[string][]string // host:port to the addresses that stand in for it
+	Resolver   *net.Resolver       // nil means the default
+	DNSTTL     time.Duration       // zero caches for ever, a negative value not at all
+}
+
+// A Dialer opens connections, for any number of goroutines.
+type Dialer struct {
+	options Options
+	connect Func                      // to one address
 	turns   map[string]*atomic.Uint64 // through ConnectTo
 	// life ends the attempts that have outlasted the request that began them.
-	life  context.Context
-	close context.CancelFunc
+	life context.Context
+	end  context.CancelFunc
 
 	mu     sync.Mutex
 	hosts  map[string]*cachedHost
@@ -33,31 +56,34 @@ type cachedHost struct {
 	turn  int
 }
 
-func newDialer(c *Client, timeout time.Duration) *dialer {
-	direct := &net.Dialer{Resolver: c.Resolver, Timeout: timeout}
-	if c.bindsAddress() {
-		direct.LocalAddr = &net.TCPAddr{IP: c.LocalAddr.IP, Zone: c.LocalAddr.Zone}
-	}
-	d := &dialer{
-		Client:  c,
+// New returns a Dialer, which must be closed.
+func New(options Options) *Dialer {
+	direct := &net.Dialer{Resolver: options.Resolver, Timeout: options.Timeout, LocalAddr: options.LocalAddr}
+	d := &Dialer{
+		options: options,
 		connect: direct.DialContext,
 		turns:   map[string]*atomic.Uint64{},
 		hosts:   map[string]*cachedHost{},
 		health:  map[string]health{},
 	}
-	d.life, d.close = context.WithCancel(context.Background())
-	for addr := range c.ConnectTo {
+	d.life, d.end = context.WithCancel(context.Background())
+	for addr := range options.ConnectTo {
 		d.turns[addr] = new(atomic.Uint64)
 	}
 	return d
 }
 
-func (d *dialer) dial(ctx context.Context, network, addr string) (net.Conn, error) {
-	if d.UnixSocket != "" {
-		return d.connect(ctx, "unix", d.UnixSocket)
+// Close ends the attempts that are still running. It closes no connection.
+func (d *Dialer) Close() { d.end() }
+
+// Dial is a [Func].
+func (d *Dialer) Dial(ctx context.Context, network, addr string) (net.Conn, error) {
+	if d.options.UnixSocket != "" {
+		return d.connect(ctx, "unix", d.options.UnixSocket)
 	}
-	if others := d.ConnectTo[addr]; len(others) > 0 {
-		addr = others[d.turns[addr].Add(1)%uint64(len(others))]
+	if others := d.options.ConnectTo[addr]; len(others) > 0 {
+		turn := d.turns[addr].Add(1)
+		addr = others[turn%uint64(len(others))]
 	}
 	name, port, err := net.SplitHostPort(addr)
 	if err != nil {
@@ -77,19 +103,21 @@ func (d *dialer) dial(ctx context.Context, network, addr string) (net.Conn, erro
 	return d.race(ctx, network, addrs)
 }
 
-func (d *dialer) lookUp(ctx context.Context, name string) (*cachedHost, error) {
+// lookUp returns the entry of a name, with addresses that are fresh.
+func (d *Dialer) lookUp(ctx context.Context, name string) (*cachedHost, error) {
 	d.mu.Lock()
 	host := d.hosts[name]
 	if host == nil {
 		host = new(cachedHost)
 		d.hosts[name] = host
 	}
-	fresh := host.ips != nil && (d.DNSTTL == 0 || time.Since(host.found) < d.DNSTTL)
+	fresh := host.ips != nil && (d.options.DNSTTL == 0 || time.Since(host.found) < d.options.DNSTTL)
 	d.mu.Unlock()
 	if fresh {
 		return host, nil
 	}
-	ips, err := cmp.Or(d.Resolver, net.DefaultResolver).LookupNetIP(ctx, "ip", name)
+	resolver := cmp.Or(d.options.Resolver, net.DefaultResolver)
+	ips, err := resolver.LookupNetIP(ctx, "ip", name)
 	if err != nil {
 		return nil, err
 	}
@@ -98,13 +126,14 @@ func (d *dialer) lookUp(ctx context.Context, name string) (*cachedHost, error) {
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	host.found, host.ips = time.Now(), ips
+	host.ips = ips
+	host.found = time.Now()
 	return host, nil
 }
 
 // inTurn orders a host's addresses so that connections are spread over them.
 // Those that hang come last.
-func (d *dialer) inTurn(host *cachedHost, port string) []string {
+func (d *Dialer) inTurn(host *cachedHost, port string) []string {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	var usable, last []string

@@ -1,4 +1,4 @@
-package loadgen
+package dial
 
 import (
 	"context"
@@ -27,10 +27,10 @@ const (
 )
 
 // dialerOver returns a dialer to the host "h", whose addresses connect after these delays.
-func dialerOver(t *testing.T, delays func(ip string) time.Duration, ips ...string) *dialer {
+func dialerOver(t *testing.T, delays func(ip string) time.Duration, ips ...string) *Dialer {
 	t.Helper()
-	d := newDialer(new(Client), 0)
-	t.Cleanup(d.close)
+	d := New(Options{})
+	t.Cleanup(d.Close)
 	d.hosts["h"] = new(cachedHost)
 	for _, ip := range ips {
 		d.hosts["h"].ips = append(d.hosts["h"].ips, netip.MustParseAddr(ip))
@@ -51,12 +51,12 @@ func dialerOver(t *testing.T, delays func(ip string) time.Duration, ips ...strin
 }
 
 // dialMany returns where n connections went, and the longest that one took.
-func dialMany(t *testing.T, d *dialer, n int) (counts map[string]int, longest time.Duration) {
+func dialMany(t *testing.T, d *Dialer, n int) (counts map[string]int, longest time.Duration) {
 	t.Helper()
 	counts = map[string]int{}
 	for range n {
 		began := time.Now()
-		conn, err := d.dial(t.Context(), "tcp", "h:80")
+		conn, err := d.Dial(t.Context(), "tcp", "h:80")
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -114,7 +114,7 @@ func TestDialingEndsWithItsRequest(t *testing.T) {
 		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
 		defer cancel()
 		d := dialerOver(t, func(string) time.Duration { return hangs }, "::1", "127.0.0.1")
-		if _, err := d.dial(ctx, "tcp", "h:80"); !errors.Is(err, context.DeadlineExceeded) {
+		if _, err := d.Dial(ctx, "tcp", "h:80"); !errors.Is(err, context.DeadlineExceeded) {
 			t.Errorf("got %v", err)
 		}
 	})

@@ -1,4 +1,4 @@
-package loadgen
+package dial
 
 import (
 	"context"
@@ -27,9 +27,9 @@ type attempt struct {
 }
 
 // race starts on the addresses in order, and returns the first connection.
-func (d *dialer) race(ctx context.Context, network string, addrs []string) (net.Conn, error) {
+func (d *Dialer) race(ctx context.Context, network string, addrs []string) (net.Conn, error) {
 	ended := make(chan attempt, len(addrs))
-	running := map[string]int{}
+	running := map[string]int{} // attempts by address, which a host may list twice
 	defer d.outlast(running, ended)
 	var failure error
 	for len(addrs) > 0 || len(running) > 0 {
@@ -40,7 +40,7 @@ func (d *dialer) race(ctx context.Context, network string, addrs []string) (net.
 			running[addr]++
 			go func() {
 				conn, err := d.connect(d.life, network, addr)
-				ended <- attempt{addr, conn, err}
+				ended <- attempt{addr: addr, conn: conn, err: err}
 			}()
 			if d.healthOf(addr) != answering {
 				continue
@@ -57,7 +57,7 @@ func (d *dialer) race(ctx context.Context, network string, addrs []string) (net.
 				return a.conn, nil
 			}
 			// An unusable address family looks like a lack of ports; any other error says more.
-			if failure == nil || exhausted(failure.Error()) == noPorts {
+			if failure == nil || Exhausted(failure.Error()) == NoPorts {
 				failure = a.err
 			}
 		}
@@ -67,7 +67,7 @@ func (d *dialer) race(ctx context.Context, network string, addrs []string) (net.
 
 // outlast lets the attempts that lost run on. Their addresses count as hanging
 // until they prove to have been only slower.
-func (d *dialer) outlast(running map[string]int, ended <-chan attempt) {
+func (d *Dialer) outlast(running map[string]int, ended <-chan attempt) {
 	if len(running) == 0 {
 		return
 	}
@@ -86,7 +86,7 @@ func (d *dialer) outlast(running map[string]int, ended <-chan attempt) {
 }
 
 // settle learns from an attempt that has ended.
-func (d *dialer) settle(a attempt, running map[string]int) {
+func (d *Dialer) settle(a attempt, running map[string]int) {
 	running[a.addr]--
 	if running[a.addr] == 0 {
 		delete(running, a.addr)
@@ -101,13 +101,13 @@ func (d *dialer) settle(a attempt, running map[string]int) {
 	}
 }
 
-func (d *dialer) healthOf(addr string) health {
+func (d *Dialer) healthOf(addr string) health {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	return d.health[addr]
 }
 
-func (d *dialer) setHealth(addr string, h health) {
+func (d *Dialer) setHealth(addr string, h health) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.health[addr] = h

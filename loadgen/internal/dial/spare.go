@@ -1,4 +1,4 @@
-package loadgen
+package dial
 
 import (
 	"context"
@@ -21,20 +21,23 @@ type spareConn struct {
 }
 
 func (c *spareConn) Write(p []byte) (int, error) {
-	c.fate.Do(func() {})
+	c.fate.Do(func() {}) // from here on it is no spare
 	return c.Conn.Write(p)
 }
 
-type dialFunc func(ctx context.Context, network, addr string) (net.Conn, error)
+func (c *spareConn) closeIfUnused() {
+	c.fate.Do(func() { _ = c.Close() })
+}
 
-func closingSpares(dial dialFunc) dialFunc {
+// ClosingSpares makes the connections of dial close themselves if they stay unused for a few seconds.
+func ClosingSpares(dial Func) Func {
 	return func(ctx context.Context, network, addr string) (net.Conn, error) {
 		conn, err := dial(ctx, network, addr)
 		if err != nil {
 			return nil, err
 		}
 		c := &spareConn{Conn: conn}
-		time.AfterFunc(spareLife, func() { c.fate.Do(func() { _ = conn.Close() }) })
+		time.AfterFunc(spareLife, c.closeIfUnused)
 		return c, nil
 	}
 }

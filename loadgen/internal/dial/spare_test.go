@@ -1,4 +1,4 @@
-package loadgen
+package dial
 
 import (
 	"context"
@@ -14,7 +14,8 @@ func TestOnlyUnusedConnectionsAreClosed(t *testing.T) {
 		for _, used := range []bool{false, true} {
 			near, far := net.Pipe()
 			go func() { _, _ = io.Copy(io.Discard, far) }()
-			conn, err := closingSpares(func(context.Context, string, string) (net.Conn, error) { return near, nil })(t.Context(), "", "")
+			dial := ClosingSpares(func(context.Context, string, string) (net.Conn, error) { return near, nil })
+			conn, err := dial(t.Context(), "", "")
 			if err == nil && used {
 				_, err = conn.Write([]byte("first"))
 			}

@@ -1,4 +1,4 @@
-package loadgen
+package http1
 
 import (
 	"bufio"
@@ -8,27 +8,40 @@ import (
 	"math"
 	"net/http"
 	"strconv"
-	"strings"
-
-	vegeta "github.com/tsenart/vegeta/v12/lib"
 )
 
-// A responseParser reads HTTP/1.1 answers. Unless they are to be kept, it
-// allocates nothing and holds no more than its buffer, however large they are.
-type responseParser struct {
-	in      *bufio.Reader
-	keep    bool  // put the headers and the body into the result
-	maxBody int64 // as in Client
+// A Response is an answer, or as much of one as was read.
+type Response struct {
+	Code       uint16
+	Redirected bool   // it has a redirect's status and a Location
+	BodySize   uint64 // of the whole body, kept or not
 
-	// Of the answer being read.
-	budget     int   // bytes of head or of chunk framing that may still come
-	length     int64 // -1 if not given
-	chunked    bool
-	closing    bool
-	redirected bool
-	long       []byte // a line that is longer than the buffer
+	// These are set only as far as Keep asks.
+	Header http.Header
+	Body   []byte
 }
 
+// Keep says how much of each answer goes into its Response. The zero value keeps nothing.
+type Keep struct {
+	Content bool  // the headers, and the body up to MaxBody
+	MaxBody int64 // negative for all
+}
+
+// A parser reads answers. Unless they are to be kept, it allocates
+// nothing and holds no more than its buffer, however large they are.
+type parser struct {
+	in   *bufio.Reader
+	keep Keep
+
+	// Of the answer being read.
+	budget  int   // bytes of head or of chunk framing that may still come
+	length  int64 // -1 if not given
+	chunked bool
+	closing bool
+	long    []byte // a line that is longer than the buffer
+}
+
+// largestHead bounds the memory that a server can make us use.
 const largestHead = 1 << 20
 
 var (
@@ -37,36 +50,26 @@ var (
 	errBadLength = errors.New("the answer's length or chunks are malformed")
 )
 
-var statusLines = func() (lines [600]string) {
-	for code := range lines {
-		lines[code] = strings.TrimSpace(strconv.Itoa(code) + " " + http.StatusText(code))
-	}
-	return lines
-}()
-
-func statusLine(code int) string {
-	if code < len(statusLines) {
-		return statusLines[code]
-	}
-	return strconv.Itoa(code)
-}
-
 // read reports whether the connection can carry another request.
-func (p *responseParser) read(r *vegeta.Result, toHead bool) (reusable bool, err error) {
+func (p *parser) read(r *Response, toHead bool) (reusable bool, err error) {
 	p.budget = largestHead
-	for r.Code = 100; !isFinal(r.Code); {
+	r.Code = http.StatusContinue
+	for !IsFinal(r.Code) {
 		if err := p.readHead(r); err != nil {
 			return false, err
 		}
 	}
 	switch {
-	case toHead || r.Code < 200 || r.Code == http.StatusNoContent || r.Code == http.StatusNotModified:
-		return !p.closing && r.Code >= 200, nil
+	case r.Code == http.StatusSwitchingProtocols: // what follows is not HTTP
+		return false, nil
+	case toHead || r.Code == http.StatusNoContent || r.Code == http.StatusNotModified:
+		return !p.closing, nil
 	case p.chunked:
 		return !p.closing, p.readChunks(r)
 	case p.length >= 0:
 		return !p.closing, p.readBody(r, p.length)
 	}
+	// The body ends with the connection.
 	if err := p.readBody(r, math.MaxInt64); !errors.Is(err, io.EOF) {
 		return false, err
 	}
@@ -74,24 +77,34 @@ func (p *responseParser) read(r *vegeta.Result, toHead bool) (reusable bool, err
 }
 
 // line returns the next line without its end. It is valid until the next read.
-func (p *responseParser) line() ([]byte, error) {
+func (p *parser) line() ([]byte, error) {
 	line, err := p.in.ReadSlice('\n')
 	if err != nil {
-		for p.long = append(p.long[:0], line...); errors.Is(err, bufio.ErrBufferFull) && len(p.long) <= p.budget; {
-			line, err = p.in.ReadSlice('\n')
-			p.long = append(p.long, line...)
-		}
-		line = p.long
+		line, err = p.longLine(line, err)
 	}
-	if p.budget -= len(line); p.budget < 0 {
+	p.budget -= len(line)
+	if p.budget < 0 {
 		return nil, errLongHead
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
-	if line = line[:len(line)-1]; len(line) > 0 && line[len(line)-1] == '\r' {
+	line = line[:len(line)-1]
+	if len(line) > 0 && line[len(line)-1] == '\r' {
 		line = line[:len(line)-1]
 	}
 	return line, nil
+}
+
+// longLine goes on with a line whose first read ended in err, if only the buffer was too small.
+func (p *parser) longLine(start []byte, err error) ([]byte, error) {
+	p.long = append(p.long[:0], start...)
+	for errors.Is(err, bufio.ErrBufferFull) && len(p.long) <= p.budget {
+		var more []byte
+		more, err = p.in.ReadSlice('\n')
+		p.long = append(p.long, more...)
+	}
+	return p.long, err
 }
 
 func parseNumber(digits []byte, base int) (int64, bool) {
@@ -99,24 +112,49 @@ func parseNumber(digits []byte, base int) (int64, bool) {
 	return int64(n), err == nil
 }
 
-func (p *responseParser) readHead(r *vegeta.Result) error {
+// parseStatusLine reads a line such as "HTTP/1.1 200 OK", whose parts lie at fixed places.
+func parseStatusLine(line []byte) (code uint16, isHTTP10, ok bool) {
+	const (
+		prefix    = "HTTP/1."
+		codeStart = len("HTTP/1.1 ")
+		codeEnd   = len("HTTP/1.1 200")
+	)
+	if len(line) < codeEnd || string(line[:len(prefix)]) != prefix {
+		return 0, false, false
+	}
+	standsAlone := line[codeStart-1] == ' ' && (len(line) == codeEnd || line[codeEnd] == ' ')
+	number, isNumber := parseNumber(line[codeStart:codeEnd], 10)
+	if !standsAlone || !isNumber || number < http.StatusContinue {
+		return 0, false, false
+	}
+	return uint16(number), line[len(prefix)] == '0', true
+}
+
+// readHead reads a status line and its headers.
+func (p *parser) readHead(r *Response) error {
 	line, err := p.line()
 	if err != nil {
 		return err
 	}
-	if len(line) < len("HTTP/1.1 200") || string(line[:7]) != "HTTP/1." || line[8] != ' ' || len(line) > 12 && line[12] != ' ' {
+	code, isHTTP10, ok := parseStatusLine(line)
+	if !ok {
 		return errNotHTTP
 	}
-	code, ok := parseNumber(line[9:12], 10)
-	if !ok || code < 100 {
-		return errNotHTTP
+	r.Code = code
+	r.Redirected = false
+	if p.keep.Content {
+		r.Header = http.Header{}
 	}
-	r.Code, p.length, p.chunked, p.closing, p.redirected = uint16(code), -1, false, line[7] == '0', false
-	if p.keep {
-		r.Headers = http.Header{}
-	}
+	p.length = -1
+	p.chunked = false
+	p.closing = isHTTP10
+	return p.readHeaders(r)
+}
+
+func (p *parser) readHeaders(r *Response) error {
 	for {
-		if line, err = p.line(); err != nil || len(line) == 0 {
+		line, err := p.line()
+		if err != nil || len(line) == 0 {
 			return err
 		}
 		if line[0] == ' ' || line[0] == '\t' {
@@ -136,44 +174,53 @@ func is(text []byte, word string) bool {
 	return len(text) == len(word) && bytes.EqualFold(text, []byte(word))
 }
 
-func (p *responseParser) noteHeader(r *vegeta.Result, name, value []byte) error {
-	if p.keep {
-		r.Headers.Add(string(name), string(value))
+func (p *parser) noteHeader(r *Response, name, value []byte) error {
+	if p.keep.Content {
+		r.Header.Add(string(name), string(value))
 	}
 	switch {
 	case is(name, "Content-Length"):
 		length, ok := parseNumber(value, 10)
-		if !ok || p.length >= 0 && p.length != length {
+		contradicts := p.length >= 0 && p.length != length
+		if !ok || contradicts {
 			return errBadLength
 		}
 		p.length = length
 	case is(name, "Transfer-Encoding"):
-		p.chunked = is(bytes.TrimSpace(value[bytes.LastIndexByte(value, ',')+1:]), "chunked")
+		lastCoding := value[bytes.LastIndexByte(value, ',')+1:]
+		p.chunked = is(bytes.TrimSpace(lastCoding), "chunked")
 	case is(name, "Connection"):
-		for option := range bytes.SplitSeq(value, []byte(",")) {
-			if option = bytes.TrimSpace(option); is(option, "close") {
-				p.closing = true
-				break
-			} else if is(option, "keep-alive") {
-				p.closing = false
-			}
-		}
+		p.noteConnection(value)
 	case is(name, "Location"):
-		p.redirected = r.Code/100 == 3 && r.Code != http.StatusNotModified
+		r.Redirected = r.Code/100 == 3 && r.Code != http.StatusNotModified
 	}
 	return nil
 }
 
-// readBody counts every byte, and keeps those that -max-body lets through.
-func (p *responseParser) readBody(r *vegeta.Result, size int64) error {
+func (p *parser) noteConnection(options []byte) {
+	for option := range bytes.SplitSeq(options, []byte(",")) {
+		option = bytes.TrimSpace(option)
+		if is(option, "close") {
+			p.closing = true
+			return
+		}
+		if is(option, "keep-alive") {
+			p.closing = false
+		}
+	}
+}
+
+// readBody counts every byte, and keeps those that MaxBody lets through.
+func (p *parser) readBody(r *Response, size int64) error {
 	for size > 0 {
 		if _, err := p.in.Peek(1); err != nil {
 			return err
 		}
-		data, _ := p.in.Peek(int(min(size, int64(p.in.Buffered())))) // it is there
+		ready := min(size, int64(p.in.Buffered()))
+		data, _ := p.in.Peek(int(ready)) // it is there
 		size -= int64(len(data))
-		r.BytesIn += uint64(len(data))
-		if p.keep {
+		r.BodySize += uint64(len(data))
+		if p.keep.Content {
 			r.Body = append(r.Body, data[:p.roomFor(len(data), r)]...)
 		}
 		_, _ = p.in.Discard(len(data))
@@ -182,14 +229,14 @@ func (p *responseParser) readBody(r *vegeta.Result, size int64) error {
 }
 
 // roomFor returns how many of n more bytes go into the body of r.
-func (p *responseParser) roomFor(n int, r *vegeta.Result) int {
-	if p.maxBody < 0 {
+func (p *parser) roomFor(n int, r *Response) int {
+	if p.keep.MaxBody < 0 {
 		return n
 	}
-	return int(min(int64(n), p.maxBody-int64(len(r.Body))))
+	return int(min(int64(n), p.keep.MaxBody-int64(len(r.Body))))
 }
 
-func (p *responseParser) readChunks(r *vegeta.Result) error {
+func (p *parser) readChunks(r *Response) error {
 	for {
 		p.budget = largestHead
 		line, err := p.line()
@@ -201,17 +248,31 @@ func (p *responseParser) readChunks(r *vegeta.Result) error {
 		if !ok {
 			return errBadLength
 		}
-		if err := p.readBody(r, size); err != nil {
+		if size == 0 {
+			return p.skipTrailers()
+		}
+		if err := p.readChunk(r, size); err != nil {
 			return err
 		}
-		line, err = p.line()
-		for size == 0 && err == nil && len(line) > 0 { // trailers
-			line, err = p.line()
-		}
-		if err == nil && len(line) > 0 {
-			err = errBadLength
-		}
-		if err != nil || size == 0 {
+	}
+}
+
+// readChunk reads the data of a chunk and the end of its line.
+func (p *parser) readChunk(r *Response, size int64) error {
+	if err := p.readBody(r, size); err != nil {
+		return err
+	}
+	excess, err := p.line()
+	if len(excess) > 0 {
+		return errBadLength
+	}
+	return err
+}
+
+func (p *parser) skipTrailers() error {
+	for {
+		line, err := p.line()
+		if err != nil || len(line) == 0 {
 			return err
 		}
 	}

@@ -1,11 +1,17 @@
 //go:build !linux
 
-package loadgen
+package sleep
 
 import "time"
 
-type sleeper struct{}
+// A Sleeper waits with time.Sleep.
+type Sleeper struct{}
 
-func newSleeper() *sleeper             { return &sleeper{} }
-func (*sleeper) sleep(d time.Duration) { time.Sleep(d) }
-func (*sleeper) close()                {}
+// New returns a Sleeper.
+func New() *Sleeper { return &Sleeper{} }
+
+// Sleep waits for at least d.
+func (*Sleeper) Sleep(d time.Duration) { time.Sleep(d) }
+
+// Close does nothing.
+func (*Sleeper) Close() {}

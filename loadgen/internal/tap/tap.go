@@ -1,8 +1,14 @@
-package loadgen
+// Package tap listens in on net/http's HTTP/1 connections, for two things that it keeps to itself.
+//
+// It drops the status of an answer whose headers are cut off or malformed. And it sends a GET again if
+// a reused connection dies, although the target may have carried out the first and refuse only the
+// replay. Either could hide that a target accepted a forged request.
+//
+// [Install] prepares a transport, and [Prepare] each of its requests. A request that is to be
+// tapped gets a [Tap] from [Attach], and calls [Tap.ListenOn] when it has its connection.
+package tap
 
 import (
-	"bufio"
-	"bytes"
 	"context"
 	"net"
 	"net/http"
@@ -11,14 +17,12 @@ import (
 	"sync"
 	"sync/atomic"
 
-	vegeta "github.com/tsenart/vegeta/v12/lib"
+	"github.com/sigbench/sigbench/loadgen/internal/dial"
+	"github.com/sigbench/sigbench/loadgen/internal/http1"
 )
 
-// A tap listens in on an invalid request's HTTP/1 connection, for two things that
-// net/http keeps to itself. It drops the status of an answer whose headers are cut
-// off or malformed. And it sends a GET again if a reused connection dies, although
-// the target may have carried out the first and refuse only the replay.
-type tap struct {
+// A Tap hears the start of the answer to one request, and keeps that request from being sent twice.
+type Tap struct {
 	written atomic.Bool
 
 	mu    sync.Mutex
@@ -34,45 +38,46 @@ type (
 	websocketKey struct{}
 )
 
-// withTap prepares a request for tapped connections. A valid one gets no tap.
-func withTap(ctx context.Context, req *http.Request, k kind) (context.Context, *tap) {
+// Prepare returns the context for a request through a transport that has had [Install].
+func Prepare(ctx context.Context, req *http.Request) context.Context {
 	if strings.EqualFold(req.Header.Get("Upgrade"), "websocket") {
-		ctx = context.WithValue(ctx, websocketKey{}, true)
+		return context.WithValue(ctx, websocketKey{}, true)
 	}
-	if k == valid {
-		return ctx, nil
-	}
-	t := new(tap)
+	return ctx
+}
+
+// Attach adds a tap to a request's context.
+func Attach(ctx context.Context) (context.Context, *Tap) {
+	t := new(Tap)
 	return context.WithValue(ctx, tapKey{}, t), t
 }
 
-func (t *tap) listenOn(conn net.Conn) {
+// ListenOn does nothing if conn cannot be tapped.
+func (t *Tap) ListenOn(conn net.Conn) {
 	if c, ok := conn.(*tappedConn); ok {
 		c.tap.Store(t)
 	}
 }
 
 // hear reports whether the tap has room for more.
-func (t *tap) hear(data []byte) bool {
+func (t *Tap) hear(data []byte) bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	t.heard = append(t.heard, data[:min(len(data), mostHeard-len(t.heard))]...)
+	fits := min(len(data), mostHeard-len(t.heard))
+	t.heard = append(t.heard, data[:fits]...)
 	return len(t.heard) < mostHeard
 }
 
-// status returns the last status that was heard, up to the first final one.
-func (t *tap) status() uint16 {
+// Status returns the last status that was heard, up to the first final one.
+func (t *Tap) Status() uint16 {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	var result vegeta.Result
-	parser := responseParser{in: bufio.NewReader(bytes.NewReader(t.heard))}
-	_, _ = parser.read(&result, true) // the answer is known to be broken
-	return result.Code
+	return http1.StatusOf(t.heard)
 }
 
 type tappedConn struct {
 	net.Conn
-	tap atomic.Pointer[tap] // of the latest invalid request, until it is full
+	tap atomic.Pointer[Tap] // of the latest tapped request, until it is full
 }
 
 func (c *tappedConn) Write(p []byte) (int, error) {
@@ -92,26 +97,41 @@ func (c *tappedConn) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// tapConnections makes the transport's HTTP/1 connections ready for taps. It cannot
+// Install makes the transport's HTTP/1 connections ready for taps. It cannot
 // reach those inside a proxy's tunnel.
-func tapConnections(t *http.Transport) {
-	dial, findProxy := t.DialContext, t.Proxy
+func Install(t *http.Transport) {
+	connect := t.DialContext
+	t.DialContext = dialPlain(connect)
+	t.DialTLSContext = dialTLS(connect, t)
 	// This is the one hook that net/http calls before each attempt and lets fail it.
-	t.Proxy = func(req *http.Request) (*url.URL, error) {
-		if tap, ok := req.Context().Value(tapKey{}).(*tap); ok && tap.written.Load() {
-			return nil, errClosed
+	t.Proxy = refuseRepeats(t.Proxy)
+}
+
+type proxyFunc = func(*http.Request) (*url.URL, error)
+
+func refuseRepeats(findProxy proxyFunc) proxyFunc {
+	return func(req *http.Request) (*url.URL, error) {
+		if t, ok := req.Context().Value(tapKey{}).(*Tap); ok && t.written.Load() {
+			return nil, http1.ErrClosed
 		}
 		return findProxy(req)
 	}
-	t.DialContext = func(ctx context.Context, network, addr string) (net.Conn, error) {
-		conn, err := dial(ctx, network, addr)
+}
+
+func dialPlain(connect dial.Func) dial.Func {
+	return func(ctx context.Context, network, addr string) (net.Conn, error) {
+		conn, err := connect(ctx, network, addr)
 		if err != nil {
 			return nil, err
 		}
 		return &tappedConn{Conn: conn}, nil
 	}
-	t.DialTLSContext = func(ctx context.Context, network, addr string) (net.Conn, error) {
-		raw, err := dial(ctx, network, addr)
+}
+
+// dialTLS shakes hands in place of the transport, so that the tap lies above TLS.
+func dialTLS(connect dial.Func, t *http.Transport) dial.Func {
+	return func(ctx context.Context, network, addr string) (net.Conn, error) {
+		raw, err := connect(ctx, network, addr)
 		if err != nil {
 			return nil, err
 		}
@@ -119,11 +139,11 @@ func tapConnections(t *http.Transport) {
 		if ctx.Value(websocketKey{}) != nil { // as net/http does: HTTP/2 has no upgrades
 			config.NextProtos = nil
 		}
-		secure, err := shakeHands(ctx, raw, addr, config)
+		secure, err := dial.ShakeHands(ctx, raw, addr, config)
 		if err != nil {
 			return nil, err
 		}
-		if speaksHTTP2(secure) {
+		if dial.SpeaksHTTP2(secure) {
 			return secure, nil
 		}
 		return &tappedConn{Conn: secure}, nil

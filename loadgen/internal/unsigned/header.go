@@ -1,4 +1,4 @@
-package loadgen
+package unsigned
 
 import (
 	"errors"
@@ -14,8 +14,8 @@ import (
 
 // Vegeta adds these headers to every request, the second if the attack has a name.
 const (
-	seqHeader  = "X-Vegeta-Seq"
-	nameHeader = "X-Vegeta-Attack"
+	SeqHeader  = "X-Vegeta-Seq"
+	NameHeader = "X-Vegeta-Attack"
 )
 
 // spelling keeps the letter case of a header's name, as vegeta does, except
@@ -23,7 +23,7 @@ const (
 func spelling(name string) string {
 	switch canonical := http.CanonicalHeaderKey(name); canonical {
 	case "Host", "User-Agent", "Accept-Encoding", "Connection", "Content-Length", "Transfer-Encoding",
-		seqHeader, nameHeader:
+		SeqHeader, NameHeader:
 		return canonical
 	case "Trailer":
 		return "trailer" // net/http leaves out the usual spelling
@@ -34,7 +34,8 @@ func spelling(name string) string {
 // addHeaders appends to the values in to, and shares no memory with from.
 func addHeaders(to, from http.Header) {
 	for _, name := range slices.Sorted(maps.Keys(from)) {
-		to[spelling(name)] = append(to[spelling(name)], from[name]...)
+		spelt := spelling(name)
+		to[spelt] = append(to[spelt], from[name]...)
 	}
 }
 
@@ -51,7 +52,7 @@ func checkHeader(name string, values ...string) error {
 }
 
 // setHeader leaves in t.Header what both engines can send alike.
-func (t *target) setHeader(written http.Header) error {
+func (t *Target) setHeader(written http.Header) error {
 	t.Header = make(http.Header, len(written))
 	addHeaders(t.Header, written)
 	for name, values := range t.Header {
@@ -61,11 +62,11 @@ func (t *target) setHeader(written http.Header) error {
 	}
 	t.keepFirst("Host")
 	t.keepFirst("User-Agent")
-	if t.Header[seqHeader] != nil {
-		t.note("has an " + seqHeader + " header, which the number of each request replaces")
-		delete(t.Header, seqHeader)
+	if t.Header[SeqHeader] != nil {
+		t.note("has an " + SeqHeader + " header, which the number of each request replaces")
+		delete(t.Header, SeqHeader)
 	}
-	t.closing = httpguts.HeaderValuesContainsToken(t.Header["Connection"], "close")
+	t.Closing = httpguts.HeaderValuesContainsToken(t.Header["Connection"], "close")
 	if err := t.takeTransferEncoding(); err != nil {
 		return err
 	}
@@ -74,7 +75,7 @@ func (t *target) setHeader(written http.Header) error {
 }
 
 // keepFirst settles a header of which a request has only one, as vegeta does.
-func (t *target) keepFirst(name string) {
+func (t *Target) keepFirst(name string) {
 	values := slices.Compact(t.Header[name])
 	if len(values) > 1 {
 		t.note("has two " + name + " headers; only the first is sent, and one from -header comes first")
@@ -84,11 +85,11 @@ func (t *target) keepFirst(name string) {
 	}
 }
 
-func (t *target) takeTransferEncoding() error {
+func (t *Target) takeTransferEncoding() error {
 	for _, coding := range t.Header["Transfer-Encoding"] {
 		switch strings.ToLower(coding) {
 		case "chunked":
-			t.chunked = true
+			t.Chunked = true
 		case "identity": // means no coding
 		default:
 			return errors.New("the only Transfer-Encoding that can be sent is chunked; " +
@@ -96,21 +97,21 @@ func (t *target) takeTransferEncoding() error {
 		}
 	}
 	delete(t.Header, "Transfer-Encoding")
-	if t.chunked && len(t.Body) == 0 {
+	if t.Chunked && len(t.Body) == 0 {
 		t.note("has no body to send in chunks, so its Transfer-Encoding header is left out")
-	} else if t.chunked {
+	} else if t.Chunked {
 		t.Header.Set("Transfer-Encoding", "chunked")
 	}
 	return nil
 }
 
 // takeContentLength leaves the length to the engines, as signing can change it.
-func (t *target) takeContentLength() {
+func (t *Target) takeContentLength() {
 	lengths := t.Header["Content-Length"]
 	delete(t.Header, "Content-Length")
 	isWrong := func(length string) bool { return length != strconv.Itoa(len(t.Body)) }
 	switch {
-	case len(lengths) > 0 && t.chunked:
+	case len(lengths) > 0 && t.Chunked:
 		t.note("is sent in chunks, so its Content-Length header is left out")
 	case slices.ContainsFunc(lengths, isWrong):
 		t.note("has a Content-Length that is not the length of its body; the true length is sent")

@@ -1,4 +1,4 @@
-package loadgen
+package unsigned
 
 import (
 	"encoding/json"
@@ -14,16 +14,17 @@ import (
 )
 
 // parseJSON reads the next target in vegeta's JSON format.
-func (p *targetsParser) parseJSON(t *writtenTarget) error {
-	object, line, err := p.objects.Next()
+func (r *Reader) parseJSON(t *writtenTarget) error {
+	object, line, err := r.objects.Next()
 	if errors.Is(err, io.EOF) {
-		return errNoMoreTargets
-	} else if err != nil {
+		return ErrNoMore
+	}
+	if err != nil {
 		return err
 	}
 	t.line = line
 	if err := t.setFields(object); err != nil {
-		return p.lines.At(line, err)
+		return r.lines.At(line, err)
 	}
 	return nil
 }

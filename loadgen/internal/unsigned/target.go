@@ -1,4 +1,10 @@
-package loadgen
+// Package unsigned reads and checks the requests of an attack, as they are before signing.
+//
+// Both engines must send the same thing for the same target, and neither has time to look at it again
+// for each request. So [NewTarget] settles everything once: it refuses what cannot be sent, rewrites what
+// net/http would treat differently, and notes each change for the user. A [Reader] takes targets from a
+// file in either of vegeta's formats, with errors that name the line and the cure.
+package unsigned
 
 import (
 	"cmp"
@@ -17,29 +23,25 @@ import (
 	"golang.org/x/net/idna"
 
 	"github.com/sigbench/sigbench/core"
+	"github.com/sigbench/sigbench/loadgen/internal/dial"
 )
 
-// A target is a request that has been checked and taken apart once.
-type target struct {
+// A Target is a request that has been checked and taken apart once.
+type Target struct {
 	vegeta.Target
-	source string // where it was read, as the subject of a sentence
-	endpoint
-	host    string       // for the Host header
-	view    core.Request // without Host, Content-Length and Transfer-Encoding
-	chunked bool         // it asks for Transfer-Encoding: chunked
-	closing bool         // it asks for Connection: close
-	// notes say what of it cannot be sent as it was written. Each completes a
-	// sentence that starts with source, and quotes no value.
-	notes []string
+	Source   string // where it was read, as the subject of a sentence
+	Endpoint dial.Endpoint
+	Host     string       // for the Host header
+	View     core.Request // without Host, Content-Length and Transfer-Encoding
+	Chunked  bool         // it asks for Transfer-Encoding: chunked
+	Closing  bool         // it asks for Connection: close
+	// Notes say what of it cannot be sent as it was written. Each completes a
+	// sentence that starts with Source, and quotes no value.
+	Notes []string
 }
 
-// An endpoint is what connections can be shared by.
-type endpoint struct {
-	addr   string
-	secure bool
-}
-
-func newTarget(raw vegeta.Target, source string) (*target, error) {
+// NewTarget returns an error if raw cannot be sent.
+func NewTarget(raw vegeta.Target, source string) (*Target, error) {
 	if !httpguts.ValidHeaderFieldName(raw.Method) {
 		return nil, fmt.Errorf("%q is not an HTTP method", raw.Method)
 	}
@@ -47,10 +49,11 @@ func newTarget(raw vegeta.Target, source string) (*target, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the URL is not valid: %w", errors.Unwrap(err))
 	}
-	if u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" {
+	isHTTP := u.Scheme == "http" || u.Scheme == "https"
+	if !isHTTP || u.Hostname() == "" {
 		return nil, errors.New("the URL must start with http:// or https:// and a host")
 	}
-	t := &target{Target: raw, source: source}
+	t := &Target{Target: raw, Source: source}
 	if err := t.setHeader(raw.Header); err != nil {
 		return nil, err
 	}
@@ -62,10 +65,10 @@ func newTarget(raw vegeta.Target, source string) (*target, error) {
 	return t, nil
 }
 
-func (t *target) note(text string) { t.notes = append(t.notes, text) }
+func (t *Target) note(text string) { t.Notes = append(t.Notes, text) }
 
 // setURL leaves in u and t.URL what both engines can send alike.
-func (t *target) setURL(u *url.URL) {
+func (t *Target) setURL(u *url.URL) {
 	written := *u
 	if u.User != nil {
 		t.moveToHeader(u.User)
@@ -75,7 +78,7 @@ func (t *target) setURL(u *url.URL) {
 		t.note("has a # in its URL, and what follows it is not sent; if it should be, write %23")
 	}
 	// net/url would escape the decoded path instead, and so turn %2F into a slash.
-	u.RawPath = escapeIf(u.RawPath, unfitForPath)
+	u.RawPath = escapePath(u.RawPath)
 	u.RawQuery = strings.ReplaceAll(u.RawQuery, " ", "%20")
 	if *u != written {
 		t.URL = u.String()
@@ -86,10 +89,11 @@ func unfitForPath(c byte) bool {
 	return c <= ' ' || c > unicode.MaxASCII || strings.IndexByte("\"<>\\^`{|}", c) >= 0
 }
 
-func escapeIf(text string, unfit func(byte) bool) string {
+// escapePath leaves the escapes that text already has.
+func escapePath(text string) string {
 	var escaped []byte
 	for _, c := range []byte(text) {
-		if unfit(c) {
+		if unfitForPath(c) {
 			escaped = fmt.Appendf(escaped, "%%%02X", c)
 		} else {
 			escaped = append(escaped, c)
@@ -99,7 +103,7 @@ func escapeIf(text string, unfit func(byte) bool) string {
 }
 
 // moveToHeader puts user:password@ where net/http would.
-func (t *target) moveToHeader(user *url.Userinfo) {
+func (t *Target) moveToHeader(user *url.Userinfo) {
 	for name := range t.Header {
 		if strings.EqualFold(name, "Authorization") {
 			t.note("has an Authorization header, which is sent in place of the user:password@ in its URL")
@@ -111,44 +115,41 @@ func (t *target) moveToHeader(user *url.Userinfo) {
 	t.Header.Set("Authorization", "Basic "+base64.StdEncoding.EncodeToString(pair))
 }
 
-func (t *target) setHost(u *url.URL) error {
+func (t *Target) setHost(u *url.URL) error {
 	name, err := idna.ToASCII(u.Hostname())
 	if err != nil {
 		return fmt.Errorf("the URL's host is not valid: %w", err)
 	}
-	t.secure = u.Scheme == "https"
+	t.Endpoint.Secure = u.Scheme == "https"
 	usualPort := "80"
-	if t.secure {
+	if t.Endpoint.Secure {
 		usualPort = "443"
 	}
-	t.addr = net.JoinHostPort(name, cmp.Or(u.Port(), usualPort))
-	t.host, err = httpguts.PunycodeHostPort(cmp.Or(t.Header.Get("Host"), u.Host))
-	if err != nil || !httpguts.ValidHostHeader(t.host) {
+	t.Endpoint.Addr = net.JoinHostPort(name, cmp.Or(u.Port(), usualPort))
+	t.Host, err = httpguts.PunycodeHostPort(cmp.Or(t.Header.Get("Host"), u.Host))
+	if err != nil || !httpguts.ValidHostHeader(t.Host) {
 		return errors.New("the Host header is not a host name")
 	}
 	return nil
 }
 
-func (t *target) setView(u *url.URL) {
-	t.view = core.Request{Method: []byte(t.Method), URI: []byte(u.RequestURI()), Body: t.Body}
+func (t *Target) setView(u *url.URL) {
+	t.View = core.Request{Method: []byte(t.Method), URI: []byte(u.RequestURI()), Body: t.Body}
 	for _, name := range slices.Sorted(maps.Keys(t.Header)) {
 		if name == "Host" || name == "Transfer-Encoding" {
 			continue
 		}
 		for _, value := range t.Header[name] {
-			t.view.Headers = append(t.view.Headers, core.Header{Name: []byte(name), Value: []byte(value)})
+			t.View.Headers = append(t.View.Headers, core.Header{Name: []byte(name), Value: []byte(value)})
 		}
 	}
 }
 
-// sentInChunks reports whether the target or -chunked asks for it, and there is a body.
-func (t *target) sentInChunks(c *Client) bool { return (t.chunked || c.Chunked) && len(t.Body) > 0 }
-
 var chunkedHeader = core.Header{Name: []byte("Transfer-Encoding"), Value: []byte("chunked")}
 
-// chunkedView is how a signer must see a target that is sent in chunks.
-func (t *target) chunkedView() core.Request {
-	view := t.view
+// ChunkedView is how a signer must see a target that is sent in chunks.
+func (t *Target) ChunkedView() core.Request {
+	view := t.View
 	view.Headers = append(slices.Clip(view.Headers), chunkedHeader)
 	return view
 }

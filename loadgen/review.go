@@ -68,12 +68,25 @@ func fateOf(h core.Header, signed []core.Header) (kept, replaced bool) {
 
 // isOldSignature recognises a captured request, which is meant to be signed anew.
 func (r *reviewer) isOldSignature(authorization core.Header) bool {
-	// core guesses SuprSend for anything with a colon, such as "Token user:password".
-	if r.Scheme == core.SuprSend && bytes.ContainsRune(authorization.Value, ' ') {
+	// Detect only guesses, and can take another's credentials, such as "Token user:password", for the
+	// scheme's. Those have a space after the word that names their type.
+	if bytes.ContainsRune(authorization.Value, ' ') && !r.signsWithSpace(authorization.Name) {
 		return false
 	}
 	alone := core.Request{Method: []byte("GET"), URI: []byte("/"), Headers: []core.Header{authorization}}
 	return core.Detect(&alone, core.Limits{}) == r.Scheme
+}
+
+// signsWithSpace reports whether the header of that name has a space in the request that
+// has just been signed. One in a leading key ID is no part of the scheme's form.
+func (r *reviewer) signsWithSpace(name []byte) bool {
+	for _, fresh := range r.signed.Headers {
+		if bytes.EqualFold(fresh.Name, name) {
+			form := strings.TrimPrefix(string(fresh.Value), r.Keys[0].ID())
+			return strings.Contains(form, " ")
+		}
+	}
+	return false
 }
 
 // lostParameters names those that signing took out of the query or the form.

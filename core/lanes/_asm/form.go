@@ -14,8 +14,10 @@ func constant(name string, low, high uint64) reg.VecVirtual {
 	return y
 }
 
+// repeated loads c into every byte of a register.
 func repeated(name string, c byte) reg.VecVirtual {
-	return constant(name, uint64(c)*0x0101010101010101, uint64(c)*0x0101010101010101)
+	eight := uint64(c) * 0x0101010101010101
+	return constant(name, eight, eight)
 }
 
 // formDecoder decodes form-encoded text in AVX2.
@@ -24,12 +26,19 @@ func repeated(name string, c byte) reg.VecVirtual {
 // many escapes there are. It decodes every position as if an escape began
 // there, keeps that result under each %, and squeezes out the hex digits.
 func formDecoder() {
-	TEXT("decodeFormAVX2", NOSPLIT, "func(dst, src *byte, blocks int, squeeze *[256]uint64) (written int, pending uint64, ok bool)")
-	dst, src := Load(Param("dst"), GP64()), Load(Param("src"), GP64())
-	blocks, squeeze := Load(Param("blocks"), GP64()), Load(Param("squeeze"), GP64())
+	TEXT("decodeFormAVX2", NOSPLIT,
+		"func(dst, src *byte, blocks int, squeeze *[256]uint64) (written int, pending uint64, ok bool)")
+	dst := argument("dst")
+	src := argument("src")
+	blocks := argument("blocks")
+	squeeze := argument("squeeze")
 
-	percent, plus, nibble := repeated("percent", '%'), repeated("plus", '+'), repeated("nibble", 0x0f)
-	plusToSpace, beforeLetters, nine := repeated("plusToSpace", '+'^' '), repeated("beforeLetters", '@'), repeated("nine", 9)
+	percent := repeated("percent", '%')
+	plus := repeated("plus", '+')
+	nibble := repeated("nibble", 0x0f)
+	plusToSpace := repeated("plusToSpace", '+'^' ')
+	beforeLetters := repeated("beforeLetters", '@')
+	nine := repeated("nine", 9)
 	// A byte is a hex digit if its two nibbles share a bit: 1 digit, 2 letter.
 	lowClass := constant("lowClass", 0x0103030303030301, 0x0101)
 	highClass := constant("highClass", 0x0002000201000000, 0)
@@ -51,6 +60,7 @@ func formDecoder() {
 	}
 
 	Label("block")
+	// Decode an escape at every position, and find the bytes that are no hex digits.
 	decoded := hexValue(1)
 	VPSLLW(U8(4), decoded, decoded)
 	VPOR(hexValue(2), decoded, decoded)
@@ -65,6 +75,7 @@ func formDecoder() {
 	notHex, escapes := GP32(), GP64()
 	VPMOVMSKB(low, notHex)
 
+	// Put a space under each +, and the decoded byte under each %.
 	match := YMM()
 	VPCMPEQB(plus, text, match)
 	VPAND(plusToSpace, match, match)
@@ -72,6 +83,8 @@ func formDecoder() {
 	VPCMPEQB(percent, text, match)
 	VPBLENDVB(match, decoded, text, text)
 	VPMOVMSKB(match, escapes.As32())
+
+	// The two bytes after each % must be hex digits.
 	shifted := GP64()
 	LEAQ(Mem{Base: escapes, Index: escapes, Scale: 1}, shifted)
 	ORQ(shifted, digits)
@@ -80,17 +93,39 @@ func formDecoder() {
 	ANDL(digits.As32(), notHex)
 	ORL(notHex, broken)
 
+	storeSqueezed(dst, text, digits, squeeze, upperHalf)
+	ADDQ(U8(32), src)
+	DECQ(blocks)
+	JNZ(LabelRef("block"))
+
+	VZEROUPPER()
+	SUBQ(argument("dst"), dst)
+	Store(dst, ReturnIndex(0))
+	Store(digits, ReturnIndex(1))
+	ok := GP8()
+	TESTL(broken, broken)
+	SETEQ(ok)
+	Store(ok, ReturnIndex(2))
+	RET()
+}
+
+// storeSqueezed appends to dst the bytes of text that have no bit in digits, and
+// leaves in digits only the bits of the next block. The table squeeze has the
+// shuffle for each choice among eight bytes.
+func storeSqueezed(dst reg.Register, text reg.VecVirtual, digits reg.GPVirtual, squeeze, upperHalf reg.Register) {
 	keep := GP64()
 	MOVL(digits.As32(), keep.As32())
 	NOTL(keep.As32())
 	SHRQ(U8(32), digits)
 	control, upper := YMM(), XMM()
+	controlHalves := []reg.Register{control.AsX(), upper}
 	var counts [4]reg.GPVirtual
 	for i := range counts {
 		counts[i] = GP64()
 		MOVBLZX(keep.As8(), counts[i].As32())
 		SHRL(U8(8), keep.As32())
-		half, entry := []reg.Register{control.AsX(), upper}[i/2], Mem{Base: squeeze, Index: counts[i], Scale: 8}
+		half := controlHalves[i/2]
+		entry := Mem{Base: squeeze, Index: counts[i], Scale: 8}
 		if i%2 == 0 {
 			VMOVQ(entry, half)
 		} else {
@@ -102,8 +137,9 @@ func formDecoder() {
 	VPOR(upperHalf, control, control)
 	VPSHUFB(control, text, text)
 	VEXTRACTI128(U8(1), text, upper)
+	textHalves := []reg.Register{text.AsX(), upper}
 	for i, count := range counts {
-		half := []reg.Register{text.AsX(), upper}[i/2]
+		half := textHalves[i/2]
 		if i%2 == 0 {
 			VMOVQ(half, Mem{Base: dst})
 		} else {
@@ -111,26 +147,17 @@ func formDecoder() {
 		}
 		ADDQ(count, dst)
 	}
-	ADDQ(U8(32), src)
-	DECQ(blocks)
-	JNZ(LabelRef("block"))
-
-	VZEROUPPER()
-	SUBQ(Load(Param("dst"), GP64()), dst)
-	Store(dst, ReturnIndex(0))
-	Store(digits, ReturnIndex(1))
-	ok := GP8()
-	TESTL(broken, broken)
-	SETEQ(ok)
-	Store(ok, ReturnIndex(2))
-	RET()
 }
 
 // formMarker finds the separators and escapes of form-encoded text in AVX2.
 func formMarker() {
 	TEXT("markFormAVX2", NOSPLIT, "func(dst *[2]uint64, src *byte, blocks int)")
-	dst, src, blocks := Load(Param("dst"), GP64()), Load(Param("src"), GP64()), Load(Param("blocks"), GP64())
-	ampersand, percent, plus := repeated("ampersand", '&'), repeated("percent", '%'), repeated("plus", '+')
+	dst := argument("dst")
+	src := argument("src")
+	blocks := argument("blocks")
+	ampersand := repeated("ampersand", '&')
+	percent := repeated("percent", '%')
+	plus := repeated("plus", '+')
 	Label("block")
 	var separators, escapes [2]reg.GPVirtual
 	for half := range 2 {

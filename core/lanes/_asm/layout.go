@@ -9,6 +9,7 @@ import (
 // Package lanes keeps a word of 16 lanes in 64 bytes. A group of 16 lanes has 8
 // such words of state and 16 of message, and groups follow one another.
 const (
+	groupLanes = 16
 	wordSize   = 64
 	stateGroup = 8 * wordSize
 	blockGroup = 16 * wordSize
@@ -20,7 +21,10 @@ type vectorISA struct {
 	lanes int
 }
 
-var avx2, avx512 = vectorISA{"AVX2", 8}, vectorISA{"AVX512", 16}
+var (
+	avx2   = vectorISA{name: "AVX2", lanes: 8}
+	avx512 = vectorISA{name: "AVX512", lanes: 16}
+)
 
 func (v vectorISA) register() reg.VecVirtual {
 	if v == avx512 {
@@ -49,10 +53,20 @@ func (v vectorISA) broadcast(from Mem) reg.VecVirtual {
 	return r
 }
 
-// word addresses word i of the nth register's worth of lanes.
-func (v vectorISA) word(base reg.Register, group, n, i int) Mem {
-	lane := n * v.lanes
-	return Mem{Base: base, Disp: lane/16*group + i*wordSize + lane%16*4}
+// or sets y to x|y.
+func (v vectorISA) or(x, y reg.VecVirtual) {
+	if v == avx512 {
+		VPORD(x, y, y)
+	} else {
+		VPOR(x, y, y)
+	}
 }
 
-func pointer(name string) reg.Register { return Load(Param(name), GP64()) }
+// word addresses word i of the nth register's worth of lanes.
+func (v vectorISA) word(base reg.Register, groupStride, n, i int) Mem {
+	lane := n * v.lanes
+	return Mem{Base: base, Disp: lane/groupLanes*groupStride + i*wordSize + lane%groupLanes*4}
+}
+
+// argument loads a pointer or an integer into a register of its own.
+func argument(name string) reg.Register { return Load(Param(name), GP64()) }

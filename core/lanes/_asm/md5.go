@@ -12,7 +12,9 @@ import (
 // the one before, so further, independent sets of lanes come almost free.
 func (v vectorISA) md5(n int) {
 	TEXT(fmt.Sprintf("md5x%d%s", n*v.lanes, v.name), NOSPLIT, "func(state, words *uint32)")
-	state, words, k := pointer("state"), pointer("words"), GP64()
+	state := argument("state")
+	words := argument("words")
+	k := GP64()
 	LEAQ(table("md5K", md5K()...), k)
 	ones := YMM()
 	if v == avx2 {
@@ -32,17 +34,11 @@ func (v vectorISA) md5(n int) {
 			VPADDD(constant, a, a)
 			VPADDD(v.word(words, blockGroup, set, word), a, a)
 			if v == avx512 {
-				f := v.load(d)
-				VPTERNLOGD(md5Logic[step/16], c, b, f)
-				VPADDD(f, a, a)
-				VPROLD(U8(rotation), a, a)
+				addMD5LogicAVX512(step/16, a, b, c, d)
 			} else {
 				addMD5LogicAVX2(step/16, a, b, c, d, ones)
-				high := YMM()
-				VPSLLD(U8(rotation), a, high)
-				VPSRLD(U8(32-rotation), a, a)
-				VPOR(high, a, a)
 			}
+			v.rotateLeft(a, rotation)
 			VPADDD(b, a, a)
 			sets[set] = [4]reg.VecVirtual{d, a, b, c}
 		}
@@ -52,6 +48,24 @@ func (v vectorISA) md5(n int) {
 	}
 	VZEROUPPER()
 	RET()
+}
+
+func (v vectorISA) rotateLeft(x reg.VecVirtual, bits int) {
+	if v == avx512 {
+		VPROLD(U8(bits), x, x)
+		return
+	}
+	high := YMM()
+	VPSLLD(U8(bits), x, high)
+	VPSRLD(U8(32-bits), x, x)
+	VPOR(high, x, x)
+}
+
+// addMD5LogicAVX512 adds a round's function to a.
+func addMD5LogicAVX512(round int, a, b, c, d reg.VecVirtual) {
+	f := avx512.load(d)
+	VPTERNLOGD(md5Logic[round], c, b, f)
+	VPADDD(f, a, a)
 }
 
 // addMD5LogicAVX2 adds a round's function to a. It touches b, the newest value,

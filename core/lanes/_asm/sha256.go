@@ -36,13 +36,16 @@ func (v vectorISA) sigma(x reg.VecVirtual, r1, r2, r3 int, shift bool) reg.VecVi
 		VPXOR(t, sum, sum)
 	}
 	for _, r := range []int{r1, r2, r3} {
-		if r != r3 || !shift {
+		isShift := shift && r == r3
+		if !isShift {
 			VPSLLD(U8(32-r), x, t)
 			VPXOR(t, sum, sum)
 		}
 	}
 	return sum
 }
+
+const ymmSize = 32
 
 // A shaSchedule is the last 16 message words: in registers with AVX-512, and in
 // memory with AVX2, which has too few. The caller's words stay as they are.
@@ -55,14 +58,16 @@ type shaSchedule struct {
 func (v vectorISA) newSHASchedule(words reg.Register) *shaSchedule {
 	s := &shaSchedule{vectorISA: v}
 	for i := range s.words {
-		if s.words[i] = v.word(words, blockGroup, 0, i); v == avx512 {
+		s.words[i] = v.word(words, blockGroup, 0, i)
+		if v == avx512 {
 			s.words[i] = v.load(s.words[i])
 		}
 	}
 	if v == avx2 {
 		s.spill = GP64()
-		LEAQ(AllocLocal(17*32).Offset(31), s.spill)
-		ANDQ(I8(-32), s.spill)
+		room := AllocLocal((len(s.words) + 1) * ymmSize) // one more, to align the rest
+		LEAQ(room.Offset(ymmSize-1), s.spill)
+		ANDQ(I8(-ymmSize), s.spill)
 	}
 	return s
 }
@@ -80,8 +85,9 @@ func (s *shaSchedule) advance(i int) {
 	VPADDD(s.words[i%16], w, w)
 	VPADDD(s.words[(i+9)%16], w, w)
 	VPADDD(s.sigma(s.inRegister(i+14), 17, 19, 10, true), w, w)
-	if s.words[i%16] = w; s.spill != nil {
-		s.words[i%16] = Mem{Base: s.spill, Disp: i % 16 * 32}
+	s.words[i%16] = w
+	if s.spill != nil {
+		s.words[i%16] = Mem{Base: s.spill, Disp: i % 16 * ymmSize}
 		s.move(w, s.words[i%16])
 	}
 }
@@ -90,7 +96,9 @@ func (s *shaSchedule) advance(i int) {
 // work enough to fill the vector units without a second set.
 func (v vectorISA) sha256() {
 	TEXT(fmt.Sprintf("shax%d%s", v.lanes, v.name), NOSPLIT, "func(state, words *uint32)")
-	state, w, k := pointer("state"), v.newSHASchedule(pointer("words")), GP64()
+	state := argument("state")
+	w := v.newSHASchedule(argument("words"))
+	k := GP64()
 	LEAQ(table("shaK", shaK()...), k)
 	s := make([]reg.VecVirtual, 8)
 	for i := range s {
@@ -125,10 +133,10 @@ func (v vectorISA) sha256() {
 		VPADDD(v.sigma(a, 2, 13, 22, false), maj, maj)
 		VPADDD(h, d, d)
 		VPADDD(maj, h, h)
-		if round < 48 {
+		if round+16 < 64 { // a later round needs the word
 			w.advance(round)
 		}
-		s = append([]reg.VecVirtual{h}, s[:7]...)
+		s = []reg.VecVirtual{h, a, b, c, d, e, f, g}
 	}
 	v.addToState(state, 0, s)
 	VZEROUPPER()

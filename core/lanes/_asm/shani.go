@@ -15,7 +15,12 @@ type niStream struct {
 }
 
 func newNIStream() *niStream {
-	return &niStream{XMM(), XMM(), [4]reg.VecVirtual{XMM(), XMM(), XMM(), XMM()}, AllocLocal(32)}
+	return &niStream{
+		abef:  XMM(),
+		cdgh:  XMM(),
+		w:     [4]reg.VecVirtual{XMM(), XMM(), XMM(), XMM()},
+		saved: AllocLocal(32),
+	}
 }
 
 func (s *niStream) loadState(state Mem) {
@@ -72,7 +77,7 @@ func niCompress(k reg.Register, streams ...*niStream) {
 			SHA256RNDS2(reg.X0, s.abef, s.cdgh)
 			PSHUFD(U8(0x0e), reg.X0, reg.X0)
 			SHA256RNDS2(reg.X0, s.cdgh, s.abef)
-			if quad < 12 {
+			if quad+4 < 16 { // a later quad needs the words
 				middle := XMM()
 				SHA256MSG1(w(1), w(0))
 				MOVO(w(3), middle)
@@ -95,13 +100,18 @@ func niCompress(k reg.Register, streams ...*niStream) {
 // then its padded tail, then the outer hash, whose block never leaves the
 // registers.
 func shaSingle() {
-	TEXT("shaMessage", NOSPLIT, "func(sum *[32]byte, start, outer *[8]uint32, data *byte, blocks int, tail *byte, tailBlocks int)")
-	data, blocks := Load(Param("data"), GP64()), Load(Param("blocks"), GP64())
-	outer, tailBlocks := Load(Param("outer"), GP64()), Load(Param("tailBlocks"), GP64())
-	k, swap, s := GP64(), XMM(), newNIStream()
+	TEXT("shaMessage", NOSPLIT,
+		"func(sum *[32]byte, start, outer *[8]uint32, data *byte, blocks int, tail *byte, tailBlocks int)")
+	data := argument("data")
+	blocks := argument("blocks")
+	outer := argument("outer")
+	tailBlocks := argument("tailBlocks")
+	k := GP64()
+	swap := XMM()
+	s := newNIStream()
 	LEAQ(table("shaK", shaK()...), k)
 	MOVOU(byteSwap(), swap)
-	s.loadState(Mem{Base: Load(Param("start"), GP64())})
+	s.loadState(Mem{Base: argument("start")})
 	TESTQ(blocks, blocks)
 	JZ(LabelRef("tail"))
 
@@ -128,7 +138,7 @@ func shaSingle() {
 	JMP(LabelRef("compress"))
 
 	Label("done")
-	s.storeSum(Mem{Base: pointer("sum")}, swap)
+	s.storeSum(Mem{Base: argument("sum")}, swap)
 	RET()
 }
 
@@ -166,13 +176,16 @@ func (c cursor) field(offset int) Mem {
 // surplus blocks alone, so that the two end together.
 func shaPair() {
 	TEXT("shaPair", NOSPLIT, "func(first, second *byte, surplus, common int)")
-	surplus, common := pointer("surplus"), pointer("common")
-	k, swap := GP64(), XMM()
+	surplus := argument("surplus")
+	common := argument("common")
+	k := GP64()
+	swap := XMM()
 	LEAQ(table("shaK", shaK()...), k)
 	MOVOU(byteSwap(), swap)
-	streams, cursors := []*niStream{newNIStream(), newNIStream()}, make([]cursor, 2)
+	streams := []*niStream{newNIStream(), newNIStream()}
+	cursors := make([]cursor, len(streams))
 	for i, name := range []string{"first", "second"} {
-		c := cursor{Mem{Base: pointer(name)}, GP64(), GP64()}
+		c := cursor{stream: Mem{Base: argument(name)}, at: GP64(), inData: GP64()}
 		MOVQ(c.stream.Offset(fieldData), c.at)
 		MOVQ(c.stream.Offset(fieldDataBlocks), c.inData)
 		streams[i].loadState(c.field(fieldStart))

@@ -29,11 +29,13 @@ func md5K() (k []uint32) {
 	return k
 }
 
+var md5Rotations = [4][4]int{{7, 12, 17, 22}, {5, 9, 14, 20}, {4, 11, 16, 23}, {6, 10, 15, 21}}
+
 // md5Schedule returns the message word and the rotation of a step.
 func md5Schedule(step int) (word, rotation int) {
 	round := step / 16
-	word = [4]int{step, 5*step + 1, 3*step + 5, 7 * step}[round] % 16
-	return word, [4][4]int{{7, 12, 17, 22}, {5, 9, 14, 20}, {4, 11, 16, 23}, {6, 10, 15, 21}}[round][step%4]
+	wordByRound := [4]int{step, 5*step + 1, 3*step + 5, 7 * step}
+	return wordByRound[round] % 16, md5Rotations[round][step%4]
 }
 
 // shaK is the table of FIPS 180-4: the fractions of the first primes' cube roots.

@@ -4,21 +4,94 @@ package lanes
 
 import "github.com/sigbench/sigbench/core/internal/isa"
 
+// secondStreamCost is the few cycles that a second message adds to a block: the
+// SHA instructions work on it while they wait for the first.
+const secondStreamCost = 10
+
 var (
-	stepsAVX2   = &seriesSteps{spreadAVX2, prepareAVX2, matchAVX2}
-	stepsAVX512 = &seriesSteps{spreadAVX512, prepareAVX512, matchAVX512}
+	stepsAVX2   = &seriesSteps{spread: spreadAVX2, prepare: prepareAVX2, match: matchAVX2}
+	stepsAVX512 = &seriesSteps{spread: spreadAVX512, prepare: prepareAVX512, match: matchAVX512}
 
 	md5Kernels = []kernel{
-		{"avx512", isa.AVX512, 64, 1300, 16, loadLittleAVX512, md5x64AVX512, stepsAVX512, nil},
-		{"avx512", isa.AVX512, 32, 800, 16, loadLittleAVX512, md5x32AVX512, stepsAVX512, nil},
-		{"avx512", isa.AVX512, 16, 550, 16, loadLittleAVX512, md5x16AVX512, stepsAVX512, nil},
-		{"avx2", isa.AVX2, 16, 540, 8, loadLittleAVX2, md5x16AVX2, stepsAVX2, nil},
-		{"avx2", isa.AVX2, 8, 420, 8, loadLittleAVX2, md5x8AVX2, stepsAVX2, nil},
+		{
+			backend:   "avx512",
+			set:       isa.AVX512,
+			width:     64,
+			cost:      1300,
+			loadWidth: 16,
+			load:      loadLittleAVX512,
+			compress:  md5x64AVX512,
+			steps:     stepsAVX512,
+		},
+		{
+			backend:   "avx512",
+			set:       isa.AVX512,
+			width:     32,
+			cost:      800,
+			loadWidth: 16,
+			load:      loadLittleAVX512,
+			compress:  md5x32AVX512,
+			steps:     stepsAVX512,
+		},
+		{
+			backend:   "avx512",
+			set:       isa.AVX512,
+			width:     16,
+			cost:      550,
+			loadWidth: 16,
+			load:      loadLittleAVX512,
+			compress:  md5x16AVX512,
+			steps:     stepsAVX512,
+		},
+		{
+			backend:   "avx2",
+			set:       isa.AVX2,
+			width:     16,
+			cost:      540,
+			loadWidth: 8,
+			load:      loadLittleAVX2,
+			compress:  md5x16AVX2,
+			steps:     stepsAVX2,
+		},
+		{
+			backend:   "avx2",
+			set:       isa.AVX2,
+			width:     8,
+			cost:      420,
+			loadWidth: 8,
+			load:      loadLittleAVX2,
+			compress:  md5x8AVX2,
+			steps:     stepsAVX2,
+		},
 	}
 	shaKernels = []kernel{
-		{"avx512", isa.AVX512, 16, 1200, 16, loadBigAVX512, shax16AVX512, stepsAVX512, nil},
-		{"avx2", isa.AVX2, 8, 1300, 8, loadBigAVX2, shax8AVX2, stepsAVX2, nil},
-		{backend: "sha-ni", set: isa.AVX2, width: 2, cost: singleSHACost() + 10, pair: shaPair},
+		{
+			backend:   "avx512",
+			set:       isa.AVX512,
+			width:     16,
+			cost:      1200,
+			loadWidth: 16,
+			load:      loadBigAVX512,
+			compress:  shax16AVX512,
+			steps:     stepsAVX512,
+		},
+		{
+			backend:   "avx2",
+			set:       isa.AVX2,
+			width:     8,
+			cost:      1300,
+			loadWidth: 8,
+			load:      loadBigAVX2,
+			compress:  shax8AVX2,
+			steps:     stepsAVX2,
+		},
+		{
+			backend: "sha-ni",
+			set:     isa.AVX2,
+			width:   2,
+			cost:    singleSHACost() + secondStreamCost,
+			pair:    shaPair,
+		},
 	}
 )
 

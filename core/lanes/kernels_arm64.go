@@ -9,8 +9,26 @@ import "github.com/sigbench/sigbench/core/internal/isa"
 // faster than four lanes.
 var (
 	md5Kernels = []kernel{
-		{"neon", isa.NEON, 16, 1300, 4, loadLittleNEON, md5x16NEON, stepsGeneric, nil},
-		{"neon", isa.NEON, 8, 850, 4, loadLittleNEON, md5x8NEON, stepsGeneric, nil},
+		{
+			backend:   "neon",
+			set:       isa.NEON,
+			width:     16,
+			cost:      1300,
+			loadWidth: 4,
+			load:      loadLittleNEON,
+			compress:  md5x16NEON,
+			steps:     stepsGeneric,
+		},
+		{
+			backend:   "neon",
+			set:       isa.NEON,
+			width:     8,
+			cost:      850,
+			loadWidth: 4,
+			load:      loadLittleNEON,
+			compress:  md5x8NEON,
+			steps:     stepsGeneric,
+		},
 	}
 	shaKernels []kernel
 )

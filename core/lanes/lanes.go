@@ -9,15 +9,12 @@
 // A lane that finishes takes the next message, so lengths may differ. When too
 // few are left to pay for a vector, they are hashed one by one. All work is done
 // in the caller's goroutine, and nothing is allocated after a Hasher's first use.
+//
+// A [Series] is the special case of messages that differ only in a final number.
+// What they share is hashed once, and only the last digits are written to each lane.
 package lanes
 
-import (
-	"fmt"
-	"strings"
-
-	"github.com/sigbench/sigbench/core/digest"
-	"github.com/sigbench/sigbench/core/internal/isa"
-)
+import "github.com/sigbench/sigbench/core/digest"
 
 // A Job is a message and, afterwards, its digest.
 type Job struct {
@@ -47,45 +44,31 @@ func (h *Hasher) SHA256(jobs []Job) { h.hash(&algSHA256, jobs, false) }
 // HMAC sets the Sum of each job to the HMAC-SHA256 of its Data under its Key.
 func (h *Hasher) HMAC(jobs []Job) { h.hash(&algSHA256, jobs, true) }
 
-// Pin makes h use the kernels of one of [Backends] for every batch, even where
-// that is slower. It is for tests and benchmarks.
-func (h *Hasher) Pin(backend string) { h.pinned = backend }
-
-// Backends names the kernels that this CPU and build have for each algorithm,
-// whatever the instruction set in use.
-func Backends() (md5, sha256 []string) { return algMD5.backends(), algSHA256.backends() }
-
-// Backend names the kernels that a large batch runs on now, or "none".
-func Backend() (md5, sha256 string) {
-	name := func(a *algorithm) string {
-		if k := a.choose("", maxLanes, false); k != nil {
-			return k.backend
-		}
-		return "none"
-	}
-	return name(&algMD5), name(&algSHA256)
+// A batch is one call's messages on their way through a kernel.
+type batch struct {
+	*Hasher
+	alg   *algorithm
+	jobs  []Job
+	keyed bool // HMAC, not a plain hash
 }
 
-// ISAs names the instruction sets that this CPU and build can use, the default
-// first: avx512, avx2 or neon, and generic.
-func ISAs() (names []string) {
-	for _, s := range isa.Available {
-		names = append(names, s.String())
-	}
-	return names
-}
-
-// ISA names the instruction set in use.
-func ISA() string { return isa.Current().String() }
-
-// SetISA limits the vector code of this package and of package core to one of
-// [ISAs]. It may be called at any time.
-func SetISA(name string) error {
-	for _, s := range isa.Available {
-		if s.String() == name {
-			isa.Use(s)
-			return nil
+// hash takes the cheapest of three ways: one by one (single.go), in pairs
+// (pair.go) or in the lanes of a vector (schedule.go).
+func (h *Hasher) hash(a *algorithm, jobs []Job, keyed bool) {
+	for len(jobs) > 0 {
+		b := batch{Hasher: h, alg: a, jobs: jobs, keyed: keyed}
+		k := a.choose(h.pinned, len(jobs), false)
+		if k == nil {
+			for i := range jobs {
+				b.hashSingly(&jobs[i])
+			}
+			return
 		}
+		if k.pair != nil {
+			b.runInPairs(k)
+			return
+		}
+		done := b.runInLanes(k)
+		jobs = jobs[done:]
 	}
-	return fmt.Errorf("the instruction set %q cannot run on this CPU and build; choose from %s", name, strings.Join(ISAs(), ", "))
 }

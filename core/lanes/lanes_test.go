@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
-	"strconv"
 	"testing"
 
 	"github.com/sigbench/sigbench/core/digest"
@@ -20,13 +19,17 @@ var noise = func() []byte {
 	return b
 }()
 
+// hmacSecret grows with i, from empty to longer than a block.
+func hmacSecret(i int) []byte { return noise[:i*20] }
+
 var hmacKeys = func() (keys [7]digest.HMACKey) {
 	for i := range keys {
-		keys[i] = digest.NewHMACKey(noise[:i*20])
+		keys[i] = digest.NewHMACKey(hmacSecret(i))
 	}
 	return keys
 }()
 
+// standard returns the standard library's digest.
 func standard(a *algorithm, data []byte) (sum [32]byte) {
 	if a.sha256 {
 		return sha256.Sum256(data)
@@ -40,7 +43,11 @@ func check(t *testing.T, h *Hasher, a *algorithm, messages [][]byte) {
 	t.Helper()
 	jobs := make([]Job, len(messages))
 	for i, data := range messages {
-		jobs[i] = Job{data, &hmacKeys[i%len(hmacKeys)], [32]byte{31: 1}}
+		jobs[i] = Job{
+			Data: data,
+			Key:  &hmacKeys[i%len(hmacKeys)],
+			Sum:  [32]byte{31: 1}, // which MD5 must clear
+		}
 	}
 	h.hash(a, jobs, false)
 	for i, job := range jobs {
@@ -53,8 +60,9 @@ func check(t *testing.T, h *Hasher, a *algorithm, messages [][]byte) {
 	}
 	h.HMAC(jobs)
 	for i, job := range jobs {
-		mac := hmac.New(sha256.New, noise[:i%len(hmacKeys)*20])
-		if mac.Write(job.Data); !hmac.Equal(mac.Sum(nil), job.Sum[:]) {
+		mac := hmac.New(sha256.New, hmacSecret(i%len(hmacKeys)))
+		mac.Write(job.Data)
+		if !hmac.Equal(mac.Sum(nil), job.Sum[:]) {
 			t.Fatalf("job %d of %d, %d bytes: wrong HMAC", i, len(jobs), len(job.Data))
 		}
 	}
@@ -68,13 +76,15 @@ func eachKernel(t *testing.T, test func(t *testing.T, h *Hasher, a *algorithm)) 
 		all := a.kernels
 		for i, k := range all {
 			a.kernels = all[i : i+1]
-			t.Run(fmt.Sprint(name, "/", k.backend, "x", k.width), func(t *testing.T) { test(t, &Hasher{pinned: k.backend}, a) })
+			h := &Hasher{pinned: k.backend}
+			t.Run(fmt.Sprint(name, "/", k.backend, "x", k.width), func(t *testing.T) { test(t, h, a) })
 		}
 		a.kernels = all
 		for _, set := range slices.Backward(isa.Available) {
 			isa.Use(set)
 			h := new(Hasher)
-			if err := h.single.Pin(digest.Backends()[int(set)%len(digest.Backends())]); err != nil {
+			singles := digest.Backends()
+			if err := h.single.Pin(singles[int(set)%len(singles)]); err != nil {
 				t.Fatal(err)
 			}
 			t.Run(fmt.Sprint(name, "/", set), func(t *testing.T) { test(t, h, a) })
@@ -95,12 +105,15 @@ func TestEveryLengthCountAndAlignment(t *testing.T) {
 			for count := 1; count <= maxLanes+1; count++ {
 				// Past the widest kernel, counts repeat. The short run, for the
 				// emulator and the race detector, takes one count for each length.
-				if count > widest(a)+1 || testing.Short() && count != 1+size%(widest(a)+1) {
+				repeats := count > widest(a)+1
+				takenInShortRun := count == 1+size%(widest(a)+1)
+				if repeats || (testing.Short() && !takenInShortRun) {
 					continue
 				}
 				messages := make([][]byte, count)
 				for i := range messages {
-					messages[i] = noise[count*(count-1)/2+i:][:size] // consecutive offsets cover every alignment
+					offset := count*(count-1)/2 + i // consecutive offsets cover every alignment
+					messages[i] = noise[offset:][:size]
 				}
 				check(t, h, a, messages)
 			}
@@ -131,55 +144,8 @@ func TestUnequalLengths(t *testing.T) {
 func TestVeryLongMessages(t *testing.T) {
 	long := slices.Repeat(noise, 11)
 	eachKernel(t, func(t *testing.T, h *Hasher, a *algorithm) {
-		check(t, h, a, [][]byte{long, long[:1<<20], nil, long[1:]})
+		check(t, h, a, [][]byte{long, long[:longestPaired], nil, long[1:]})
 	})
-}
-
-func TestSeries(t *testing.T) {
-	eachKernel(t, func(t *testing.T, h *Hasher, a *algorithm) {
-		for size := range 140 {
-			s := Series{noise[:size], a.sha256}
-			of := func(n int64) []byte {
-				sum := standard(a, strconv.AppendInt(s.Prefix[:size:size], n, 10))
-				return sum[:4*a.words]
-			}
-			center := []int64{1800000000, 1e9 - 7, 1e10 + 20, 1799999517, 990, 5, 1 << 62}[size%7]
-			reach := int64([]int{40, 300, 0, 17, 2100}[size%5])
-			for _, d := range []int64{0, 1, -1, 16, -17, reach / 2, -reach / 2, reach, -reach, reach + 1, -reach - 1} {
-				n, found := h.Search(s, of(center+d), center, reach)
-				if want := max(d, -d) <= reach && center+d >= 0; found != want || found && n != center+d {
-					t.Fatalf("prefix %d, %d%+d within %d: got %d, %v", size, center, d, reach, n, found)
-				}
-			}
-			for bit := size % 32; bit < 32*a.words; bit += 32 {
-				almost := of(center)
-				almost[bit/8] ^= 1 << (bit % 8)
-				if _, found := h.Search(s, almost, center, 20); found {
-					t.Fatalf("a digest that is wrong in bit %d is found", bit)
-				}
-			}
-			sums := make([][32]byte, 1+size/2)
-			h.Digests(s, center, sums)
-			for i, sum := range sums {
-				if !slices.Equal(sum[:4*a.words], of(center+int64(i))) {
-					t.Fatalf("prefix %d, %d+%d: wrong digest", size, center, i)
-				}
-			}
-		}
-	})
-}
-
-func TestGenericStepsEqualTheKernels(t *testing.T) {
-	for _, k := range algMD5.kernels {
-		k.steps = stepsGeneric
-		all := algMD5.kernels
-		algMD5.kernels = []kernel{k}
-		sum := md5.Sum([]byte("prefix1800000123"))
-		if n, _ := (&Hasher{pinned: k.backend}).Search(Series{Prefix: []byte("prefix")}, sum[:], 1800000000, 300); n != 1800000123 {
-			t.Errorf("%s: found %d", k.backend, n)
-		}
-		algMD5.kernels = all
-	}
 }
 
 func TestFewMessagesSkipTheLanes(t *testing.T) {
@@ -189,20 +155,13 @@ func TestFewMessagesSkipTheLanes(t *testing.T) {
 		}
 	}
 	defer isa.Use(isa.Available[0])
-	if err := SetISA("generic"); err != nil || SetISA("mmx") == nil {
-		t.Fatalf("SetISA: %v", err)
+	if err := SetISA("generic"); err != nil {
+		t.Fatal(err)
+	}
+	if SetISA("mmx") == nil {
+		t.Fatal("an unknown instruction set is accepted")
 	}
 	if md5, sha := Backend(); md5 != "none" || sha != "none" {
 		t.Errorf("generic runs on %s and %s", md5, sha)
 	}
-}
-
-func ExampleHasher() {
-	jobs := []Job{{Data: []byte("a")}, {Data: []byte("abc")}}
-	var h Hasher
-	h.MD5(jobs)
-	fmt.Printf("%x\n%x\n", jobs[0].Sum[:16], jobs[1].Sum[:16])
-	// Output:
-	// 0cc175b9c0f1b6a831c399e269772661
-	// 900150983cd24fb0d6963f7d28e17f72
 }

@@ -11,7 +11,7 @@ type pairStream struct {
 	start, outer *[8]uint32 // outer is nil for a plain hash
 	data         *byte
 	dataBlocks   int
-	tail         *[2 * blockSize]byte
+	tail         *paddedTail
 	sum          *[32]byte
 }
 
@@ -20,10 +20,11 @@ type pairStream struct {
 const longestPaired = 1 << 20
 
 // runInPairs hashes all the jobs two at a time. The longer of two runs alone for
-// the difference, so each job waits for a partner of about its size.
+// the difference, so each job waits for a partner of its class: one whose number
+// of blocks has as many bits.
 func (b *batch) runInPairs(k *kernel) {
-	var waiting [bits.UintSize]*Job
-	var classes uint // has a bit for each that is waiting
+	var waiting [bits.UintSize]*Job // by class
+	var classes uint                // has a bit for each that is waiting
 	for i := range b.jobs {
 		job := &b.jobs[i]
 		if len(job.Data) > longestPaired {
@@ -31,15 +32,19 @@ func (b *batch) runInPairs(k *kernel) {
 			continue
 		}
 		class := bits.Len(uint(len(job.Data) / blockSize))
-		if classes ^= 1 << class; classes>>class&1 != 0 {
+		classes ^= 1 << class
+		mustWait := classes>>class&1 != 0
+		if mustWait {
 			waiting[class] = job
 		} else {
 			b.hashPair(k, waiting[class], job)
 		}
 	}
+	// Each that is still waiting takes the next shorter one.
 	for classes != 0 {
 		longest := bits.Len(classes) - 1
-		if classes ^= 1 << longest; classes == 0 {
+		classes ^= 1 << longest
+		if classes == 0 {
 			b.hashSingly(waiting[longest])
 			break
 		}
@@ -54,19 +59,29 @@ func (b *batch) hashPair(k *kernel, x, y *Job) {
 	if len(x.Data) < len(y.Data) {
 		x, y = y, x
 	}
-	longer, shorter := b.startStream(0, x), b.startStream(1, y)
-	k.pair((*byte)(unsafe.Pointer(&b.pair[0])), (*byte)(unsafe.Pointer(&b.pair[1])), longer-shorter, shorter)
+	longer := b.startStream(0, x)
+	shorter := b.startStream(1, y)
+	first := (*byte)(unsafe.Pointer(&b.pair[0]))
+	second := (*byte)(unsafe.Pointer(&b.pair[1]))
+	k.pair(first, second, longer-shorter, shorter)
 }
 
-// startStream returns the blocks of the job's first hash.
+// startStream gives the job to stream i, and returns the blocks of its first hash.
 func (b *batch) startStream(i int, job *Job) int {
-	s, total := &b.pair[i], len(job.Data)
-	s.start, s.outer, s.sum, s.tail = &b.alg.start, nil, &job.Sum, &b.memory().tails[i]
+	s := &b.pair[i]
+	total := len(job.Data)
+	tail := &b.memory().tails[i]
+	s.start = &b.alg.start
+	s.outer = nil
+	s.sum = &job.Sum
+	s.tail = tail
 	if b.keyed {
 		s.start, s.outer = job.Key.States()
-		total += blockSize
+		total += blockSize // the key's inner pad
 	}
-	s.data, s.dataBlocks = unsafe.SliceData(job.Data), len(job.Data)/blockSize
-	*s.tail = [2 * blockSize]byte{}
-	return s.dataBlocks + b.alg.pad(s.tail, copy(s.tail[:], job.Data[s.dataBlocks*blockSize:]), total)
+	s.dataBlocks = len(job.Data) / blockSize
+	s.data = unsafe.SliceData(job.Data)
+	*s.tail = paddedTail{}
+	copied := copy(s.tail[:], job.Data[s.dataBlocks*blockSize:])
+	return s.dataBlocks + b.alg.pad(s.tail, copied, total)
 }

@@ -1,7 +1,6 @@
 package lanes
 
 import (
-	"encoding/binary"
 	"math"
 	"unsafe"
 )
@@ -16,6 +15,7 @@ const (
 	inOuter       // HMAC's second hash
 )
 
+// A lane is how far one job has come.
 type lane struct {
 	job        int // its index
 	stage      stage
@@ -23,125 +23,127 @@ type lane struct {
 	tailBlocks int
 }
 
-// A batch is one call's messages on their way through a kernel.
-type batch struct {
-	*Hasher
-	alg   *algorithm
-	jobs  []Job
-	keyed bool
-}
-
-func (h *Hasher) hash(a *algorithm, jobs []Job, keyed bool) {
-	for len(jobs) > 0 {
-		b := batch{h, a, jobs, keyed}
-		k := a.choose(h.pinned, len(jobs), false)
-		if k == nil {
-			for i := range jobs {
-				b.hashSingly(&jobs[i])
-			}
-			return
-		}
-		if k.pair != nil {
-			b.runInPairs(k)
-			return
-		}
-		jobs = jobs[b.run(k):]
-	}
-}
-
-func (h *Hasher) memory() *memory {
-	if h.mem == nil {
-		h.mem = new(memory)
-	}
-	return h.mem
-}
-
-// run keeps the lanes fed until all of them fall idle at once, and returns how
-// many jobs it has done. What is left may suit another kernel better.
-func (b *batch) run(k *kernel) (done int) {
-	m, lanes := b.memory(), b.lanes[:k.width]
-	for active := 0; done == 0 || active > 0; {
-		run, busy := math.MaxInt, 0
+// runInLanes keeps the lanes fed until all of them fall idle at once, and returns
+// how many jobs it has done. What is left may suit another kernel better.
+func (b *batch) runInLanes(k *kernel) (taken int) {
+	m := b.memory()
+	lanes := b.lanes[:k.width]
+	active := 0
+	for taken == 0 || active > 0 {
+		// Give each idle lane a job, and see how far all can go before one ends its stage.
+		blocks := math.MaxInt
+		busyLane := 0
 		for i := range lanes {
 			l := &lanes[i]
-			if l.stage == idle && done < len(b.jobs) {
-				b.start(i, done)
-				done, active = done+1, active+1
+			if l.stage == idle && taken < len(b.jobs) {
+				b.start(i, taken)
+				taken++
+				active++
 			}
 			if l.stage != idle {
-				run, busy = min(run, l.left), i
+				blocks = min(blocks, l.left)
+				busyLane = i
 			}
 		}
+
 		if active < k.width {
-			if b.pinned == "" && active*b.alg.singleCost < k.cost && b.evict(lanes) {
+			cheaperSingly := b.pinned == "" && active*b.alg.singleCost < k.cost
+			if cheaperSingly && b.evict(lanes) {
 				active--
 				continue
 			}
-			for i := range lanes { // an idle lane still has to read something
-				if lanes[i].stage == idle {
-					b.sources[i] = b.sources[busy]
-				}
-			}
+			b.shareSource(lanes, busyLane)
 		}
-		k.run(m, &b.sources, run)
+
+		k.run(m, &b.sources, blocks)
+
+		// Move each lane on: within its stage, to the next one, or out of its job.
 		for i := range lanes {
-			switch l := &lanes[i]; {
+			l := &lanes[i]
+			switch {
 			case l.stage == idle:
-			case l.left > run:
-				l.left -= run
-				b.sources[i] = (*byte)(unsafe.Add(unsafe.Pointer(b.sources[i]), run*blockSize))
+			case l.left > blocks:
+				l.left -= blocks
+				b.sources[i] = (*byte)(unsafe.Add(unsafe.Pointer(b.sources[i]), blocks*blockSize))
 			case !b.nextStage(i):
 				active--
 			}
 		}
 	}
 	clear(b.sources[:k.width])
-	return done
+	return taken
+}
+
+// shareSource points the idle lanes at a busy one's blocks, as a kernel reads in every lane.
+func (b *batch) shareSource(lanes []lane, busyLane int) {
+	for i := range lanes {
+		if lanes[i].stage == idle {
+			b.sources[i] = b.sources[busyLane]
+		}
+	}
 }
 
 // inPlace returns how much of a message is read where it lies. The tail takes
 // the rest, a whole block too if there is room, as that saves a stage.
 func inPlace(size int) int {
-	const roomInTail = 2*blockSize - 9
+	const roomInTail = len(paddedTail{}) - 1 - lengthSize // less the end marker and the length
 	if size <= roomInTail {
 		return 0
 	}
 	return size &^ (blockSize - 1)
 }
 
+// start gives a job to lane i.
 func (b *batch) start(i, job int) {
-	data, tail := b.jobs[job].Data, &b.mem.tails[i]
-	state, total := &b.alg.start, len(data)
+	data := b.jobs[job].Data
+	tail := &b.mem.tails[i]
+	state := &b.alg.start
+	total := len(data)
 	if b.keyed {
 		state, _ = b.jobs[job].Key.States()
-		total += blockSize
+		total += blockSize // the key's inner pad
 	}
 	b.setState(i, state)
+
 	own := inPlace(len(data))
-	*tail = [2 * blockSize]byte{}
-	tailBlocks := b.alg.pad(tail, copy(tail[:], data[own:]), total)
-	if l := &b.lanes[i]; own > 0 {
-		l.job, l.stage, l.left, l.tailBlocks, b.sources[i] = job, inData, own/blockSize, tailBlocks, &data[0]
+	*tail = paddedTail{}
+	copied := copy(tail[:], data[own:])
+	tailBlocks := b.alg.pad(tail, copied, total)
+
+	l := &b.lanes[i]
+	l.job = job
+	if own > 0 {
+		l.stage = inData
+		l.left = own / blockSize
+		l.tailBlocks = tailBlocks
+		b.sources[i] = &data[0]
 	} else {
-		l.job, l.stage, l.left, b.sources[i] = job, inTail, tailBlocks, &tail[0]
+		l.stage = inTail
+		l.left = tailBlocks
+		b.sources[i] = &tail[0]
 	}
 }
 
-// outerPadding follows the inner digest in HMAC's second hash, of 96 bytes.
-var outerPadding = [32]byte{0: 0x80, 30: 0x03}
+// outerPadding follows the inner digest in HMAC's second hash. With the key's
+// outer pad, that hash has 96 bytes, or 0x300 bits.
+var outerPadding = [32]byte{0: endMarker, 30: 0x03}
 
-// nextStage reports false if the lane's job is done.
+// nextStage moves lane i on from a stage that has ended. It reports false if the
+// lane's job is done.
 func (b *batch) nextStage(i int) bool {
-	l, tail := &b.lanes[i], &b.mem.tails[i]
+	l := &b.lanes[i]
+	tail := &b.mem.tails[i]
 	switch {
 	case l.stage == inData:
-		l.stage, l.left = inTail, l.tailBlocks
+		l.stage = inTail
+		l.left = l.tailBlocks
 	case l.stage == inTail && b.keyed:
 		b.alg.digestOf(b.mem, i, (*[32]byte)(tail[:]))
 		*(*[32]byte)(tail[32:]) = outerPadding
 		_, outer := b.jobs[l.job].Key.States()
 		b.setState(i, outer)
-		l.stage, l.left = inOuter, 1
+		l.stage = inOuter
+		l.left = 1
 	default:
 		b.alg.digestOf(b.mem, i, &b.jobs[l.job].Sum)
 		l.stage = idle
@@ -149,32 +151,6 @@ func (b *batch) nextStage(i int) bool {
 	}
 	b.sources[i] = &tail[0]
 	return true
-}
-
-func (m *memory) column(lane int) (state *[8]vector, i uint) {
-	return &m.state[uint(lane)/groupSize%groups], uint(lane) % groupSize
-}
-
-func (b *batch) setState(lane int, words *[8]uint32) {
-	s, i := b.mem.column(lane)
-	s[0][i], s[1][i], s[2][i], s[3][i] = words[0], words[1], words[2], words[3]
-	if b.alg.sha256 {
-		s[4][i], s[5][i], s[6][i], s[7][i] = words[4], words[5], words[6], words[7]
-	}
-}
-
-func (a *algorithm) digestOf(m *memory, lane int, sum *[32]byte) {
-	s, i := m.column(lane)
-	if a.sha256 {
-		binary.BigEndian.PutUint64(sum[0:], uint64(s[0][i])<<32|uint64(s[1][i]))
-		binary.BigEndian.PutUint64(sum[8:], uint64(s[2][i])<<32|uint64(s[3][i]))
-		binary.BigEndian.PutUint64(sum[16:], uint64(s[4][i])<<32|uint64(s[5][i]))
-		binary.BigEndian.PutUint64(sum[24:], uint64(s[6][i])<<32|uint64(s[7][i]))
-		return
-	}
-	binary.LittleEndian.PutUint64(sum[0:], uint64(s[1][i])<<32|uint64(s[0][i]))
-	binary.LittleEndian.PutUint64(sum[8:], uint64(s[3][i])<<32|uint64(s[2][i]))
-	clear(sum[16:])
 }
 
 // evict finishes outside the lanes one job that is still in its data, and
@@ -186,13 +162,15 @@ func (b *batch) evict(lanes []lane) bool {
 		if l.stage != inData {
 			continue
 		}
-		job, state := &b.jobs[l.job], &b.series.state
+		job := &b.jobs[l.job]
+		state := &b.series.state // free, as no series runs during a batch
 		s, i := b.mem.column(lane)
 		for w := range state {
 			state[w] = s[w][i]
 		}
 		done := inPlace(len(job.Data)) - l.left*blockSize
-		if l.stage = idle; b.keyed {
+		l.stage = idle
+		if b.keyed {
 			_, outer := job.Key.States()
 			job.Sum = b.single.ResumeSHA256(state, blockSize+done, job.Data[done:])
 			job.Sum = b.single.ResumeSHA256(outer, blockSize, job.Sum[:])
@@ -202,24 +180,4 @@ func (b *batch) evict(lanes []lane) bool {
 		return true
 	}
 	return false
-}
-
-func (h *Hasher) resume(a *algorithm, state *[8]uint32, done int, rest []byte) (sum [32]byte) {
-	if a.sha256 {
-		return h.single.ResumeSHA256(state, done, rest)
-	}
-	*(*[16]byte)(sum[:]) = h.single.ResumeMD5((*[4]uint32)(state[:]), done, rest)
-	return sum
-}
-
-func (b *batch) hashSingly(job *Job) {
-	switch {
-	case b.keyed:
-		job.Sum = b.single.HMAC(job.Key, job.Data)
-	case b.alg.sha256:
-		job.Sum = b.single.SHA256(job.Data)
-	default:
-		*(*[16]byte)(job.Sum[:]) = b.single.MD5(job.Data)
-		clear(job.Sum[16:])
-	}
 }

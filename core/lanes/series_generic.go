@@ -15,13 +15,14 @@ type seriesSteps struct {
 	match func(state, want *uint32, words, groups int) uint64
 }
 
-var stepsGeneric = &seriesSteps{spreadGeneric, prepareGeneric, matchGeneric}
+var stepsGeneric = &seriesSteps{spread: spreadGeneric, prepare: prepareGeneric, match: matchGeneric}
 
 // nth returns the vector that lies n vectors after first.
 func nth(first *uint32, n int) *vector {
 	return (*vector)(unsafe.Add(unsafe.Pointer(first), n*int(unsafe.Sizeof(vector{}))))
 }
 
+// fill sets every lane of the vectors from number at on, each vector to one of values.
 func fill(first *uint32, at int, values []uint32) {
 	for w, value := range values {
 		to := nth(first, at+w)
@@ -33,14 +34,14 @@ func fill(first *uint32, at int, values []uint32) {
 
 func spreadGeneric(words, block *uint32, groups int) {
 	for g := range groups {
-		fill(words, 16*g, unsafe.Slice(block, 16))
+		fill(words, blockWords*g, unsafe.Slice(block, blockWords))
 	}
 }
 
 func prepareGeneric(state, start *uint32, words int, low, high, digits *uint32, places *[2][3]uint32, groups int) {
 	for g := range groups {
 		fill(state, 8*g, unsafe.Slice(start, words))
-		for i, to := range [2]*vector{nth(low, 16*g), nth(high, 16*g)} {
+		for i, to := range [2]*vector{nth(low, blockWords*g), nth(high, blockWords*g)} {
 			for lane, value := range nth(digits, g) {
 				to[lane] = value<<places[i][0]>>places[i][1] | places[i][2]
 			}
@@ -57,7 +58,8 @@ func matchGeneric(state, want *uint32, words, groups int) (mask uint64) {
 			}
 		}
 		for lane, d := range &differ {
-			mask |= (uint64(d) - 1) >> 63 << (g*groupSize + lane)
+			equal := (uint64(d) - 1) >> 63 // only zero borrows, and nothing branches
+			mask |= equal << (g*groupSize + lane)
 		}
 	}
 	return mask

@@ -3,7 +3,6 @@ package digest
 import (
 	"crypto/sha256"
 	"fmt"
-	"slices"
 	"strings"
 	"sync/atomic"
 )
@@ -15,7 +14,11 @@ type backend struct {
 }
 
 var (
-	stdlib    = &backend{"stdlib", func() resumable { return sha256.New().(resumable) }}
+	stdlib = &backend{
+		name:      "stdlib",
+		newSHA256: func() resumable { return sha256.New().(resumable) },
+	}
+	// shaKernel is the package's own assembly, which needs no hash.Hash.
 	shaKernel = &backend{name: "sha-ni"}
 )
 
@@ -23,11 +26,12 @@ var (
 // first. The standard library uses SHA instructions too, so sha256-simd is
 // never ahead of it by more than a call's overhead.
 var available = func() []*backend {
-	all := append([]*backend{stdlib}, simdBackends()...)
+	var all []*backend
 	if hasSHAKernel {
-		return slices.Insert(all, 0, shaKernel)
+		all = append(all, shaKernel)
 	}
-	return all
+	all = append(all, stdlib)
+	return append(all, simdBackends()...)
 }()
 
 var current atomic.Pointer[backend]
@@ -50,9 +54,16 @@ func Backend() string { return current.Load().name }
 // at any time.
 func SetBackend(name string) error {
 	b, err := find(name)
-	if err == nil {
-		current.Store(b)
+	if err != nil {
+		return err
 	}
+	current.Store(b)
+	return nil
+}
+
+// Pin makes h use the named SHA-256 back end, whatever the rest of the process uses.
+func (h *Hasher) Pin(name string) (err error) {
+	h.pinned, err = find(name)
 	return err
 }
 
@@ -64,4 +75,20 @@ func find(name string) (*backend, error) {
 	}
 	return nil, fmt.Errorf("the SHA-256 back end %q cannot run on this CPU and build; choose from %s",
 		name, strings.Join(Backends(), ", "))
+}
+
+// longestForKernel keeps a call of the kernel, which cannot be preempted, near a
+// millisecond. The standard library runs the same instructions, but in pieces.
+const longestForKernel = 1 << 20
+
+// backend returns the back end for a message of size bytes.
+func (h *Hasher) backend(size int) *backend {
+	b := h.pinned
+	if b == nil {
+		b = current.Load()
+	}
+	if size > longestForKernel && b == shaKernel {
+		return stdlib
+	}
+	return b
 }

@@ -7,13 +7,15 @@
 package digest
 
 import (
-	"crypto/md5"
 	"crypto/sha256"
-	"hash"
 	"sync"
 )
 
-const blockSize = 64
+// What MD5 and SHA-256 have in common.
+const (
+	blockSize  = 64
+	lengthSize = 8 // of the message's length, in the padding and in a saved state
+)
 
 // A Hasher holds reusable hash state. The zero value is ready for use and
 // follows the process's back end. It serves one goroutine at a time.
@@ -25,26 +27,9 @@ type Hasher struct {
 	running *backend // the maker of sha
 	sha     resumable
 	saved   savedState
-	sum     [sha256.Size]byte
-}
 
-// Pin makes h use the named SHA-256 back end, whatever the rest of the process uses.
-func (h *Hasher) Pin(name string) (err error) {
-	h.pinned, err = find(name)
-	return err
-}
-
-// backend leaves very long messages to the standard library. It runs the same
-// instructions as the kernel, but in pieces between which Go can preempt it.
-func (h *Hasher) backend(size int) *backend {
-	b := h.pinned
-	if b == nil {
-		b = current.Load()
-	}
-	if size > 1<<20 && b == shaKernel {
-		return stdlib
-	}
-	return b
+	// sum takes results: a local array would escape through hash.Hash.
+	sum [sha256.Size]byte
 }
 
 var pool = sync.Pool{New: func() any { return new(Hasher) }}
@@ -56,28 +41,4 @@ func Get() *Hasher { return pool.Get().(*Hasher) }
 func Put(h *Hasher) {
 	h.pinned = nil
 	pool.Put(h)
-}
-
-// MD5 returns the MD5 digest of msg. One message is one chain of dependent
-// steps, on which vector code does not beat the standard library.
-func (h *Hasher) MD5(msg []byte) [md5.Size]byte { return md5.Sum(msg) }
-
-// ResumeMD5 finishes an MD5 whose first done bytes, a multiple of 64, have led
-// to state. It ends any hash from StartMD5.
-func (h *Hasher) ResumeMD5(state *[4]uint32, done int, rest []byte) [md5.Size]byte {
-	h.StartMD5()
-	h.savedMD5.restore(h.md5, state[:], done)
-	h.md5.Write(rest)
-	return [md5.Size]byte(h.md5.Sum(h.sum[:0]))
-}
-
-// StartMD5 returns an empty MD5 hash for a message that arrives in parts. It
-// belongs to h and is valid until the next call of StartMD5.
-func (h *Hasher) StartMD5() hash.Hash {
-	if h.md5 == nil {
-		h.md5 = md5.New().(resumable)
-		h.savedMD5 = marshalAfter(h.md5, nil)
-	}
-	h.md5.Reset()
-	return h.md5
 }

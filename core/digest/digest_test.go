@@ -35,7 +35,8 @@ func eachLength(t *testing.T, check func(h *digest.Hasher, msg []byte) bool) {
 
 func TestMD5(t *testing.T) {
 	eachLength(t, func(h *digest.Hasher, msg []byte) bool {
-		want, stream := md5.Sum(msg), h.StartMD5()
+		want := md5.Sum(msg)
+		stream := h.StartMD5()
 		for part := range slices.Chunk(msg, 1+len(msg)%150) {
 			stream.Write(part)
 		}
@@ -46,7 +47,8 @@ func TestMD5(t *testing.T) {
 func TestSHA256AndHMAC(t *testing.T) {
 	eachLength(t, func(h *digest.Hasher, msg []byte) bool {
 		secret := msg[:len(msg)%150]
-		key, mac := digest.NewHMACKey(secret), hmac.New(sha256.New, secret)
+		key := digest.NewHMACKey(secret)
+		mac := hmac.New(sha256.New, secret)
 		mac.Write(msg)
 		got := h.HMAC(&key, msg)
 		return hmac.Equal(got[:], mac.Sum(nil)) && h.SHA256(msg) == sha256.Sum256(msg)

@@ -6,7 +6,10 @@ import (
 	"unsafe"
 )
 
-var shaStart = [8]uint32{0x6a09e667, 0xbb67ae85, 0x3c6ef372, 0xa54ff53a, 0x510e527f, 0x9b05688c, 0x1f83d9ab, 0x5be0cd19}
+var shaStart = [8]uint32{
+	0x6a09e667, 0xbb67ae85, 0x3c6ef372, 0xa54ff53a,
+	0x510e527f, 0x9b05688c, 0x1f83d9ab, 0x5be0cd19,
+}
 
 // SHA256 returns the SHA-256 digest of msg.
 func (h *Hasher) SHA256(msg []byte) (sum [sha256.Size]byte) {
@@ -50,22 +53,29 @@ func (h *Hasher) ResumeSHA256(state *[8]uint32, done int, rest []byte) (sum [sha
 	return h.sum
 }
 
+// runSHAKernel pads msg, the last part of a message of total bytes, and hashes it
+// from the state start. Given outer, it goes on as HMAC does.
 func runSHAKernel(sum *[sha256.Size]byte, start, outer *[8]uint32, msg []byte, total int) {
-	var tail [2 * blockSize]byte // the end of the message, padded
-	n := copy(tail[:], msg[len(msg)&^(blockSize-1):])
-	tail[n] = 0x80
-	blocks := 1 + (n+8)/blockSize
-	binary.BigEndian.PutUint64(tail[blocks*blockSize-8:], 8*uint64(total))
-	shaMessage(sum, start, outer, unsafe.SliceData(msg), len(msg)/blockSize, &tail[0], blocks)
+	const endMarker = 0x80
+	var tail [2 * blockSize]byte // what follows the whole blocks, padded
+	whole := len(msg) &^ (blockSize - 1)
+	n := copy(tail[:], msg[whole:])
+	tail[n] = endMarker
+	tailBlocks := 1 + (n+lengthSize)/blockSize
+	binary.BigEndian.PutUint64(tail[tailBlocks*blockSize-lengthSize:], 8*uint64(total))
+	shaMessage(sum, start, outer, unsafe.SliceData(msg), len(msg)/blockSize, &tail[0], tailBlocks)
 }
 
+// prepare makes h.sha a hash of back end b.
 func (h *Hasher) prepare(b *backend) {
 	if b != h.running {
-		h.running, h.sha = b, b.newSHA256()
+		h.sha = b.newSHA256()
+		h.running = b
 		h.saved = marshalAfter(h.sha, nil)
 	}
 }
 
+// finish hashes the rest of a message, and leaves the digest in h.sum.
 func (h *Hasher) finish(msg []byte) {
 	h.sha.Write(msg)
 	h.sha.Sum(h.sum[:0])

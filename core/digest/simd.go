@@ -13,5 +13,8 @@ func simdBackends() []*backend {
 	if !hasSHAKernel && !cpuid.CPU.Has(cpuid.SHA2) {
 		return nil
 	}
-	return []*backend{{"sha256-simd", func() resumable { return simd.New().(resumable) }}}
+	return []*backend{{
+		name:      "sha256-simd",
+		newSHA256: func() resumable { return simd.New().(resumable) },
+	}}
 }

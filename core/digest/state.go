@@ -17,6 +17,7 @@ type resumable interface {
 // stable: a tag, the state words, a block of pending input, and the length.
 type savedState []byte
 
+// stateOffset is the size of the tag.
 const stateOffset = 4
 
 // marshalAfter returns the state of h after just data.
@@ -35,7 +36,7 @@ func (s savedState) restore(h resumable, words []uint32, done int) {
 	for i, w := range words {
 		binary.BigEndian.PutUint32(s[stateOffset+4*i:], w)
 	}
-	binary.BigEndian.PutUint64(s[len(s)-8:], uint64(done))
+	binary.BigEndian.PutUint64(s[len(s)-lengthSize:], uint64(done))
 	if err := h.UnmarshalBinary(s); err != nil {
 		panic("digest: a hash refused its own state: " + err.Error())
 	}

@@ -1,6 +1,10 @@
 //go:build unix
 
 // Package guarded gives tests memory whose neighbours fault when touched.
+//
+// Assembly has no bounds checks, and a vector load that runs a few bytes past a
+// slice nearly always goes unnoticed. With the input at either end of a [Page],
+// it crashes the test.
 package guarded
 
 import (

@@ -1,9 +1,11 @@
 // Package isa holds the process's choice of vector instructions.
+//
+// The CPU and the build decide which sets are [Available], and the best of them
+// is the default. All vector code asks [Current] before it runs, so one call of
+// [Use] lets a test or a benchmark see what a lesser CPU would run.
 package isa
 
-import (
-	"sync/atomic"
-)
+import "sync/atomic"
 
 // A Set is a vector instruction set. On one architecture a later Set includes
 // the earlier ones.
@@ -17,7 +19,9 @@ const (
 	AVX512
 )
 
-func (s Set) String() string { return [...]string{"generic", "neon", "avx2", "avx512"}[s] }
+var names = [...]string{Generic: "generic", NEON: "neon", AVX2: "avx2", AVX512: "avx512"}
+
+func (s Set) String() string { return names[s] }
 
 // Available lists the sets that this CPU and build can run, the best first.
 var Available = append(detect(), Generic)

@@ -15,18 +15,24 @@ import (
 // documentEscapes turns the escaping of net/url into that of the document.
 var documentEscapes = strings.NewReplacer("+", "%20", "%21", "!", "%2A", "*", "%27", "'", "%28", "(", "%29", ")")
 
+// documentQuery sorts and escapes a query as the scheme's document says.
 func documentQuery(query string) (string, error) {
 	params, err := parseForm(query)
 	return documentEscapes.Replace(params.Encode()), err
 }
 
-func canonicalString(r *Request, query, bodyHash string, withLength, withType bool) string {
+// contentHeaders says which of the two are signed, if the request has them.
+type contentHeaders struct {
+	withLength, withType bool
+}
+
+func canonicalString(r *Request, query, bodyHash string, content contentHeaders) string {
 	path, _ := r.pathAndQuery()
 	lines := []string{r.Method, path, query}
-	if withLength && r.Header["Content-Length"] != nil {
+	if content.withLength && r.Header["Content-Length"] != nil {
 		lines = append(lines, "content-length:"+r.header("Content-Length"))
 	}
-	if withType && r.Header["Content-Type"] != nil {
+	if content.withType && r.Header["Content-Type"] != nil {
 		lines = append(lines, "content-type:"+r.header("Content-Type"))
 	}
 	lines = append(lines, "date:"+r.header("Date"), "x-api-key:"+r.header("X-Api-Key"), bodyHash)
@@ -38,6 +44,7 @@ func hexSHA256(body []byte) string {
 	return hex.EncodeToString(sum[:])
 }
 
+// canonicalSignature reads "signature HEX" or "signature sha256 HEX".
 func canonicalSignature(r *Request) ([]byte, error) {
 	value, err := r.onlyHeader("Authorization", core.MissingSignature, core.MalformedSignature)
 	if err != nil {
@@ -53,7 +60,8 @@ func canonicalSignature(r *Request) ([]byte, error) {
 	}
 	sig, err := hex.DecodeString(rest)
 	if err != nil || len(sig) != sha256.Size || !strings.EqualFold(first, "signature") {
-		return nil, refuse(core.MalformedSignature, "the authorization header is not the word signature and 64 hex digits")
+		return nil, refuse(core.MalformedSignature,
+			"the authorization header is not the word signature and 64 hex digits")
 	}
 	return sig, nil
 }
@@ -80,25 +88,40 @@ func verifyCanonical(v *Verifier, r *Request) error {
 	if err != nil {
 		return err
 	}
+	if !canonicalMatches(sig, r, key) {
+		return errMismatch
+	}
+	return nil
+}
+
+// canonicalMatches tries each string that an honest client may have signed.
+func canonicalMatches(sig []byte, r *Request, key Key) bool {
 	_, query := r.pathAndQuery()
 	bodyHash := hexSHA256(r.Body)
-	wire := canonicalString(r, query, bodyHash, r.header("Content-Length") != "0", true)
+	hasBody := len(r.Body) > 0
+
+	// The request as it is on the wire.
+	sentLength := r.header("Content-Length") != "0"
+	wire := canonicalString(r, query, bodyHash, contentHeaders{withLength: sentLength, withType: true})
 	if hmac.Equal(sig, hmacSHA256(key.Secret, wire)) {
-		return nil
+		return true
 	}
-	if sorted, err := documentQuery(query); err == nil && !strings.Contains(query, ";") {
-		document := canonicalString(r, sorted, bodyHash, len(r.Body) > 0, len(r.Body) > 0)
+
+	// The request as the document would have it.
+	sorted, err := documentQuery(query)
+	if err == nil && !strings.Contains(query, ";") {
+		document := canonicalString(r, sorted, bodyHash, contentHeaders{withLength: hasBody, withType: hasBody})
 		if document != wire && hmac.Equal(sig, hmacSHA256(key.Secret, document)) {
-			return nil
+			return true
 		}
 	}
+
 	// A body that was signed and sent in chunks may have been given a length since.
-	if len(r.Body) > 0 && r.header("Content-Length") == strconv.Itoa(len(r.Body)) {
-		if hmac.Equal(sig, hmacSHA256(key.Secret, canonicalString(r, query, bodyHash, false, true))) {
-			return nil
-		}
+	if hasBody && r.header("Content-Length") == strconv.Itoa(len(r.Body)) {
+		chunked := canonicalString(r, query, bodyHash, contentHeaders{withType: true})
+		return hmac.Equal(sig, hmacSHA256(key.Secret, chunked))
 	}
-	return errMismatch
+	return false
 }
 
 func signCanonical(s *Signer, r *Request, key Key) error {
@@ -123,7 +146,8 @@ func signCanonical(s *Signer, r *Request, key Key) error {
 	}
 	r.Header.Set("Date", now(s.Now).UTC().Format(http.TimeFormat))
 	r.Header.Set("X-Api-Key", key.ID)
-	mac := hmacSHA256(key.Secret, canonicalString(r, query, hexSHA256(r.Body), true, true))
+	message := canonicalString(r, query, hexSHA256(r.Body), contentHeaders{withLength: true, withType: true})
+	mac := hmacSHA256(key.Secret, message)
 	r.Header.Set("Authorization", "signature "+hex.EncodeToString(mac))
 	return nil
 }

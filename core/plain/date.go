@@ -44,7 +44,8 @@ func (v *Verifier) keyInTime(r *Request, id string) (Key, error) {
 	if err != nil {
 		return Key{}, err
 	}
-	switch age := now(v.Now).Unix() - sent.Unix(); {
+	age := now(v.Now).Unix() - sent.Unix()
+	switch {
 	case age > v.window():
 		return Key{}, refuse(core.StaleTimestamp, "the date is too far in the past")
 	case -age > v.window():

@@ -12,6 +12,8 @@ import (
 	"github.com/sigbench/sigbench/core"
 )
 
+// A masheryHash is one of the scheme's two variants. Both hash the key, the secret
+// and the time, which is not sent.
 type masheryHash struct {
 	size int
 	// sum returns an array, of which size bytes count, so that it need not allocate.
@@ -19,17 +21,19 @@ type masheryHash struct {
 }
 
 var (
-	masheryMD5 = masheryHash{md5.Size, func(message []byte) (padded [sha256.Size]byte) {
-		sum := md5.Sum(message)
-		copy(padded[:], sum[:])
-		return padded
-	}}
-	masherySHA256 = masheryHash{sha256.Size, sha256.Sum256}
+	masheryMD5    = masheryHash{size: md5.Size, sum: paddedMD5}
+	masherySHA256 = masheryHash{size: sha256.Size, sum: sha256.Sum256}
 )
+
+func paddedMD5(message []byte) (padded [sha256.Size]byte) {
+	sum := md5.Sum(message)
+	copy(padded[:], sum[:])
+	return padded
+}
 
 // masheryPrefix returns what precedes the time, with room for its digits.
 func masheryPrefix(key Key) []byte {
-	const mostDigits = 20
+	const mostDigits = 20 // of an int64, with its sign
 	prefix := make([]byte, 0, len(key.ID)+len(key.Secret)+mostDigits)
 	prefix = append(prefix, key.ID...)
 	return append(prefix, key.Secret...)
@@ -81,7 +85,9 @@ func (h masheryHash) verify(v *Verifier, r *Request) error {
 	if !h.signedWithin(sig, key, now(v.Now).Unix(), v.window()) {
 		return errMismatch
 	}
-	if areas := params["mashery_area"]; key.Area != "" && (len(areas) != 1 || areas[0] != key.Area) {
+	areas := params["mashery_area"]
+	namesItsArea := len(areas) == 1 && areas[0] == key.Area
+	if key.Area != "" && !namesItsArea {
 		return refuse(core.WrongArea, "mashery_area must name the area of this API key, once")
 	}
 	if bodyNamesAnotherKey(r, key) {
@@ -90,6 +96,8 @@ func (h masheryHash) verify(v *Verifier, r *Request) error {
 	return nil
 }
 
+// bodyNamesAnotherKey looks into any body that a server might read as a form, as
+// its handler would then act for a key that did not sign.
 func bodyNamesAnotherKey(r *Request, key Key) bool {
 	if len(r.Body) == 0 {
 		return false
@@ -104,7 +112,9 @@ func bodyNamesAnotherKey(r *Request, key Key) bool {
 			continue
 		}
 		value, _ = url.QueryUnescape(value)
-		if name == "apikey" && value != key.ID || name == "mashery_area" && key.Area != "" && value != key.Area {
+		anotherKey := name == "apikey" && value != key.ID
+		anotherArea := name == "mashery_area" && key.Area != "" && value != key.Area
+		if anotherKey || anotherArea {
 			return true
 		}
 	}
@@ -123,7 +133,10 @@ func (h masheryHash) signedWithin(sig []byte, key Key, now, window int64) bool {
 		return true
 	}
 	for d := int64(1); d <= window; d++ {
-		if now >= d && signedAt(now-d) || signedAt(now+d) {
+		if now >= d && signedAt(now-d) {
+			return true
+		}
+		if signedAt(now + d) {
 			return true
 		}
 	}
@@ -137,7 +150,8 @@ func (h masheryHash) sign(s *Signer, r *Request, key Key) error {
 		return err
 	}
 	params.Set("apikey", key.ID)
-	sum := h.sum(strconv.AppendInt(masheryPrefix(key), now(s.Now).Unix(), 10))
+	message := strconv.AppendInt(masheryPrefix(key), now(s.Now).Unix(), 10)
+	sum := h.sum(message)
 	params.Set("sig", hex.EncodeToString(sum[:h.size]))
 	if key.Area != "" {
 		params.Set("mashery_area", key.Area)

@@ -15,6 +15,10 @@ import (
 	"github.com/sigbench/sigbench/core"
 )
 
+// mostExpireDigits is the most digits that always fit an int64.
+const mostExpireDigits = 18
+
+// mixpanelDigest hashes the pairs in the order of their names, and then the secret.
 func mixpanelDigest(params url.Values, secret string) []byte {
 	names := make([]string, 0, len(params))
 	for name := range params {
@@ -53,7 +57,8 @@ func checkMixpanelBody(r *Request, allow core.Switch) error {
 	if len(r.Body) == 0 {
 		return nil
 	}
-	switch mediaType, certain := r.mediaType(); {
+	mediaType, certain := r.mediaType()
+	switch {
 	case !certain:
 		return malformed("servers would disagree on whether this content type is a form")
 	case strings.HasPrefix(mediaType, "multipart/") && allow&core.UnsignedMultipart == 0:
@@ -85,16 +90,17 @@ func joinForms(query, body string) string {
 	return query + "&" + body
 }
 
-func hexSignature(params url.Values, size int) ([]byte, error) {
-	text, err := only(params["sig"], "the sig parameter", core.MissingSignature, core.MalformedSignature)
+// mixpanelExpiry returns the last second in which the request is valid.
+func mixpanelExpiry(params url.Values) (int64, error) {
+	text, err := only(params["expire"], "the expire parameter", core.MissingTimestamp, core.MalformedTimestamp)
 	if err != nil {
-		return nil, err
+		return 0, err
 	}
-	sig, err := hex.DecodeString(text)
-	if err != nil || len(sig) != size {
-		return nil, refuse(core.MalformedSignature, "the sig parameter is not "+strconv.Itoa(2*size)+" hex digits")
+	expire, err := strconv.ParseUint(text, 10, 63)
+	if err != nil || len(text) > mostExpireDigits {
+		return 0, refuse(core.MalformedTimestamp, "the expire parameter is not a whole number of Unix seconds")
 	}
-	return sig, nil
+	return int64(expire), nil
 }
 
 func verifyMixpanel(v *Verifier, r *Request) error {
@@ -119,13 +125,9 @@ func verifyMixpanel(v *Verifier, r *Request) error {
 	if err != nil {
 		return err
 	}
-	text, err := only(params["expire"], "the expire parameter", core.MissingTimestamp, core.MalformedTimestamp)
+	expire, err := mixpanelExpiry(params)
 	if err != nil {
 		return err
-	}
-	expire, err := strconv.ParseUint(text, 10, 63)
-	if err != nil || len(text) > 18 {
-		return refuse(core.MalformedTimestamp, "the expire parameter is not a whole number of Unix seconds")
 	}
 	if strings.Contains(form, ";") {
 		return errSemicolon
@@ -137,20 +139,26 @@ func verifyMixpanel(v *Verifier, r *Request) error {
 	if err != nil {
 		return err
 	}
-	if now(v.Now).Unix() > int64(expire) {
+	if now(v.Now).Unix() > expire {
 		return refuse(core.StaleTimestamp, "the expire time has passed")
 	}
+	if !mixpanelMatches(sig, params, key, v.Allow) {
+		return errMismatch
+	}
+	return checkNamesAreInOnePlace(params, query, body)
+}
+
+// mixpanelMatches reports whether key signed params. It deletes those that are not signed.
+func mixpanelMatches(sig []byte, params url.Values, key Key, allow core.Switch) bool {
 	params.Del("sig")
 	if hmac.Equal(sig, mixpanelDigest(params, key.Secret)) {
-		return checkNamesAreInOnePlace(params, query, body)
+		return true
 	}
-	if v.Allow&core.UnsignedCallback != 0 && params.Has("callback") {
-		params.Del("callback")
-		if hmac.Equal(sig, mixpanelDigest(params, key.Secret)) {
-			return checkNamesAreInOnePlace(params, query, body)
-		}
+	if allow&core.UnsignedCallback == 0 || !params.Has("callback") {
+		return false
 	}
-	return errMismatch
+	params.Del("callback")
+	return hmac.Equal(sig, mixpanelDigest(params, key.Secret))
 }
 
 func signMixpanel(s *Signer, r *Request, key Key) error {
@@ -165,14 +173,17 @@ func signMixpanel(s *Signer, r *Request, key Key) error {
 	}
 	params.Del("sig")
 	params.Set("api_key", key.ID)
-	params.Set("expire", strconv.FormatInt(now(s.Now).Add(cmp.Or(s.Lifetime, core.DefaultLifetime)).Unix(), 10))
+	lifetime := cmp.Or(s.Lifetime, core.DefaultLifetime)
+	expire := now(s.Now).Add(lifetime)
+	params.Set("expire", strconv.FormatInt(expire.Unix(), 10))
 	query = params.Encode()
 	if body != "" {
 		if err := addBodyParams(params, r, body); err != nil {
 			return err
 		}
 	}
-	r.URI = path + "?" + query + "&sig=" + hex.EncodeToString(mixpanelDigest(params, key.Secret))
+	sig := mixpanelDigest(params, key.Secret)
+	r.URI = path + "?" + query + "&sig=" + hex.EncodeToString(sig)
 	return nil
 }
 
@@ -182,7 +193,8 @@ func addBodyParams(params url.Values, r *Request, body string) error {
 	if err != nil {
 		return err
 	}
-	if fields.Has("api_key") || fields.Has("expire") || fields.Has("sig") || strings.Contains(body, ";") {
+	hasCredentials := fields.Has("api_key") || fields.Has("expire") || fields.Has("sig")
+	if hasCredentials || strings.Contains(body, ";") {
 		fields.Del("api_key")
 		fields.Del("expire")
 		fields.Del("sig")

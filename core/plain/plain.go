@@ -3,6 +3,9 @@
 //
 // It shares no logic with package core. That makes it the oracle of the
 // property tests and the baseline of the benchmarks; in a service, use core.
+//
+// Each scheme has a file with one function to verify and one to sign. A verifier
+// stops at the first fault, so the order of its checks decides the reason it gives.
 package plain
 
 import (
@@ -11,46 +14,14 @@ import (
 	"crypto/sha256"
 	"errors"
 	"net/http"
-	"strings"
 	"time"
 
 	"github.com/sigbench/sigbench/core"
 )
 
-// A Request is an HTTP request as it is on the wire. Header has canonical names.
-type Request struct {
-	Method string
-	URI    string
-	Header http.Header
-	Body   []byte
-}
-
-// FromView copies the head of a view and shares its body.
-func FromView(view *core.Request) *Request {
-	r := &Request{string(view.Method), string(view.URI), make(http.Header, len(view.Headers)), view.Body}
-	for _, h := range view.Headers {
-		r.Header.Add(string(h.Name), string(h.Value))
-	}
-	return r
-}
-
 // A Key is a credential. Area, if set, binds it to a Mashery area.
 type Key struct {
 	ID, Secret, Area string
-}
-
-// A Refusal says why a request is not valid. It wraps its Reason.
-type Refusal struct {
-	Reason  core.Reason
-	Status  int // for the HTTP answer
-	Message string
-}
-
-func (r *Refusal) Error() string { return r.Message }
-func (r *Refusal) Unwrap() error { return r.Reason }
-
-func refuse(reason core.Reason, message string) error {
-	return &Refusal{reason, http.StatusUnauthorized, message}
 }
 
 type scheme struct {
@@ -59,11 +30,11 @@ type scheme struct {
 }
 
 var registry = map[core.Scheme]scheme{
-	core.Mixpanel:      {verifyMixpanel, signMixpanel},
-	core.Mashery:       {masheryMD5.verify, masheryMD5.sign},
-	core.MasherySHA256: {masherySHA256.verify, masherySHA256.sign},
-	core.Canonical:     {verifyCanonical, signCanonical},
-	core.SuprSend:      {verifySuprSend, signSuprSend},
+	core.Mixpanel:      {verify: verifyMixpanel, sign: signMixpanel},
+	core.Mashery:       {verify: masheryMD5.verify, sign: masheryMD5.sign},
+	core.MasherySHA256: {verify: masherySHA256.verify, sign: masherySHA256.sign},
+	core.Canonical:     {verify: verifyCanonical, sign: signCanonical},
+	core.SuprSend:      {verify: verifySuprSend, sign: signSuprSend},
 }
 
 // A Verifier has the meaning of [core.Verifier], for one scheme.
@@ -96,8 +67,10 @@ func (v *Verifier) key(id string) (Key, error) {
 	return key, nil
 }
 
+// window is in seconds.
 func (v *Verifier) window() int64 {
-	return max(int64(cmp.Or(v.Window, core.DefaultWindow)/time.Second), 0)
+	window := cmp.Or(v.Window, core.DefaultWindow)
+	return max(int64(window/time.Second), 0)
 }
 
 // A Signer has the meaning of [core.Signer].
@@ -118,7 +91,8 @@ func (s *Signer) Sign(r *Request, key Key) (*Request, error) {
 		return nil, err
 	}
 	signed := *r
-	if signed.Header = r.Header.Clone(); signed.Header == nil {
+	signed.Header = r.Header.Clone()
+	if signed.Header == nil {
 		signed.Header = http.Header{}
 	}
 	if err := impl.sign(s, &signed, key); err != nil {
@@ -138,35 +112,4 @@ func hmacSHA256(secret, message string) []byte {
 	mac := hmac.New(sha256.New, []byte(secret))
 	mac.Write([]byte(message))
 	return mac.Sum(nil)
-}
-
-var (
-	errMismatch      = refuse(core.Mismatch, "the signature does not match the request")
-	errTwoContents   = refuse(core.MalformedRequest, "the content-type or content-length header appears twice")
-	errBrokenEscape  = refuse(core.MalformedRequest, "a parameter has a % that two hex digits do not follow")
-	errTooManyParams = &Refusal{core.Oversized, http.StatusBadRequest, "there are more parameters than the limit"}
-)
-
-// only returns the one value that a credential must have.
-func only(values []string, what string, missing, malformed core.Reason) (string, error) {
-	switch {
-	case len(values) > 1:
-		return "", refuse(malformed, what+" appears more than once")
-	case len(values) == 0 || values[0] == "":
-		return "", refuse(missing, what+" is missing")
-	}
-	return values[0], nil
-}
-
-func (r *Request) header(name string) string { return strings.Trim(r.Header.Get(name), " \t") }
-
-func (r *Request) onlyHeader(name string, missing, malformed core.Reason) (string, error) {
-	switch value := r.header(name); {
-	case len(r.Header[name]) > 1:
-		return "", refuse(malformed, "the "+strings.ToLower(name)+" header appears more than once")
-	case value == "":
-		return "", refuse(missing, "the "+strings.ToLower(name)+" header is missing")
-	default:
-		return value, nil
-	}
 }

@@ -2,22 +2,44 @@ package plain
 
 import (
 	"net/http"
-	"net/url"
 	"strings"
 
 	"github.com/sigbench/sigbench/core"
 )
+
+// A Request is an HTTP request as it is on the wire. Header has canonical names.
+type Request struct {
+	Method string
+	URI    string
+	Header http.Header
+	Body   []byte
+}
+
+// FromView copies the head of a view and shares its body.
+func FromView(view *core.Request) *Request {
+	r := &Request{
+		Method: string(view.Method),
+		URI:    string(view.URI),
+		Header: make(http.Header, len(view.Headers)),
+		Body:   view.Body,
+	}
+	for _, h := range view.Headers {
+		r.Header.Add(string(h.Name), string(h.Value))
+	}
+	return r
+}
 
 // target returns the path and query of the URI, which may be an absolute URL.
 func (r *Request) target() string {
 	if strings.HasPrefix(r.URI, "/") {
 		return r.URI
 	}
-	origin := absoluteURL.FindStringSubmatch(r.URI)
-	if origin == nil {
+	match := absoluteURL.FindStringSubmatch(r.URI)
+	if match == nil {
 		return r.URI
 	}
-	return "/" + strings.TrimPrefix(r.URI[len(origin[1]):], "/")
+	origin := match[1]
+	return "/" + strings.TrimPrefix(r.URI[len(origin):], "/")
 }
 
 func (r *Request) pathAndQuery() (path, query string) {
@@ -25,41 +47,17 @@ func (r *Request) pathAndQuery() (path, query string) {
 	return path, query
 }
 
-// parseForm is url.ParseQuery with a semicolon as an ordinary character. A
-// verifier refuses one wherever that reading would matter.
-func parseForm(form string) (url.Values, error) {
-	values, err := url.ParseQuery(strings.ReplaceAll(form, ";", "%3B"))
-	if err != nil {
-		return nil, errBrokenEscape
-	}
-	return values, nil
-}
+// header returns the first value of a header, without the blanks around it.
+func (r *Request) header(name string) string { return strings.Trim(r.Header.Get(name), " \t") }
 
-func countParams(form string) int {
-	if form == "" {
-		return 0
+// onlyHeader returns the one value that a credential's header must have.
+func (r *Request) onlyHeader(name string, missing, malformed core.Reason) (string, error) {
+	value := r.header(name)
+	if len(r.Header[name]) > 1 {
+		return "", refuse(malformed, "the "+strings.ToLower(name)+" header appears more than once")
 	}
-	return strings.Count(form, "&") + 1
-}
-
-func checkLimits(r *Request, limits core.Limits) error {
-	head := len(r.Method) + len(r.URI)
-	for name, values := range r.Header {
-		for _, value := range values {
-			head += len(name) + len(value)
-		}
+	if value == "" {
+		return "", refuse(missing, "the "+strings.ToLower(name)+" header is missing")
 	}
-	switch {
-	case head > limits.Head:
-		return &Refusal{core.Oversized, http.StatusRequestHeaderFieldsTooLarge, "the URI and headers are larger than the limit"}
-	case len(r.Body) > limits.Body:
-		return &Refusal{core.Oversized, http.StatusRequestEntityTooLarge, "the body is larger than the limit"}
-	}
-	if err := checkRequestLine(r); err != nil {
-		return err
-	}
-	if _, query := r.pathAndQuery(); countParams(query) > limits.Params {
-		return errTooManyParams
-	}
-	return nil
+	return value, nil
 }

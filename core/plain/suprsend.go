@@ -25,7 +25,8 @@ func suprSendStart(r *Request, docForm bool) string {
 	if docForm {
 		newline = "\r\n"
 	}
-	return strings.Join([]string{r.Method, bodyHash, r.header("Content-Type"), r.header("Date"), ""}, newline)
+	lines := []string{r.Method, bodyHash, r.header("Content-Type"), r.header("Date"), ""}
+	return strings.Join(lines, newline)
 }
 
 var (
@@ -37,40 +38,56 @@ var (
 func decodedTarget(target string, allowSlash bool) (string, bool) {
 	path, _, _ := strings.Cut(target, "?")
 	decoded, err := url.PathUnescape(path)
-	if err != nil || decoded == path || strings.Contains(decoded, "?") || anyEscape.MatchString(decoded) {
+	if err != nil || decoded == path {
 		return "", false
 	}
-	return decoded + target[len(path):], allowSlash || !strings.Contains(strings.ToUpper(path), "%2F")
+	isAnotherTarget := strings.Contains(decoded, "?") || anyEscape.MatchString(decoded)
+	if isAnotherTarget {
+		return "", false
+	}
+	safe := allowSlash || !strings.Contains(strings.ToUpper(path), "%2F")
+	return decoded + target[len(path):], safe
 }
 
-func suprSendCredentials(r *Request, allowDocForm bool) (id string, sig []byte, docForm bool, err error) {
+// suprSendAuthorization splits the header into the key's ID and the signature's text.
+func suprSendAuthorization(r *Request) (id, text string, err error) {
 	value, err := r.onlyHeader("Authorization", core.MissingSignature, core.MalformedSignature)
 	if err != nil {
-		return "", nil, false, err
+		return "", "", err
 	}
 	colon := strings.LastIndexByte(value, ':')
 	switch colon {
 	case -1:
-		return "", nil, false, refuse(core.MalformedSignature, "the authorization header is not key:signature")
+		return "", "", refuse(core.MalformedSignature, "the authorization header is not key:signature")
 	case 0:
-		return "", nil, false, refuse(core.MissingKey, "the authorization header has no key before its colon")
+		return "", "", refuse(core.MissingKey, "the authorization header has no key before its colon")
 	case len(value) - 1:
-		return "", nil, false, refuse(core.MissingSignature, "the authorization header has no signature after its colon")
+		return "", "", refuse(core.MissingSignature, "the authorization header has no signature after its colon")
 	}
-	text := value[colon+1:]
+	return value[:colon], value[colon+1:], nil
+}
+
+// suprSendSignature decodes the base64 of a digest or, in the form of the
+// documentation's example, of its hex digits.
+func suprSendSignature(text string, allowDocForm bool) (sig []byte, docForm bool, err error) {
 	sig, err = strictBase64.DecodeString(text)
-	padded := strictBase64.EncodedLen(len(sig)) == len(text) // the decoder skips line ends
-	if docForm = allowDocForm && err == nil && len(sig) == 2*sha256.Size; docForm {
+	onlyBase64 := strictBase64.EncodedLen(len(sig)) == len(text) // the decoder skips line ends
+	docForm = allowDocForm && err == nil && len(sig) == hex.EncodedLen(sha256.Size)
+	if docForm {
 		sig, err = hex.DecodeString(string(sig))
 	}
-	if err != nil || !padded || len(sig) != sha256.Size {
-		return "", nil, false, refuse(core.MalformedSignature, "the signature is not the base64 of 32 bytes")
+	if err != nil || !onlyBase64 || len(sig) != sha256.Size {
+		return nil, false, refuse(core.MalformedSignature, "the signature is not the base64 of 32 bytes")
 	}
-	return value[:colon], sig, docForm, nil
+	return sig, docForm, nil
 }
 
 func verifySuprSend(v *Verifier, r *Request) error {
-	id, sig, docForm, err := suprSendCredentials(r, v.Allow&core.DocExample != 0)
+	id, text, err := suprSendAuthorization(r)
+	if err != nil {
+		return err
+	}
+	sig, docForm, err := suprSendSignature(text, v.Allow&core.DocExample != 0)
 	if err != nil {
 		return err
 	}
@@ -96,7 +113,8 @@ func verifySuprSend(v *Verifier, r *Request) error {
 }
 
 func signSuprSend(s *Signer, r *Request, key Key) error {
-	switch contentType := r.header("Content-Type"); {
+	contentType := r.header("Content-Type")
+	switch {
 	case contentType != "":
 		r.Header.Set("Content-Type", strings.ToLower(contentType))
 	case len(r.Body) > 0:

@@ -3,8 +3,6 @@ package plain
 import (
 	"regexp"
 	"strings"
-
-	"github.com/sigbench/sigbench/core"
 )
 
 var (
@@ -14,19 +12,11 @@ var (
 	hasScheme = regexp.MustCompile(`^[^/?]*:[^/?]*[/?]`)
 )
 
-func malformed(message string) error { return refuse(core.MalformedRequest, message) }
-
-var (
-	errSemicolon   = malformed("a parameter has a semicolon, which must be sent as %3B")
-	errLowerMethod = malformed("the method is signed in upper case and must be sent so")
-	errHeaderValue = malformed("a header value has a line end or another control character")
-)
-
 func isControl(c rune) bool { return c < ' ' || c == 0x7f }
 
 func isToken(text string) bool {
 	for _, c := range text {
-		alphanumeric := 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || '0' <= c && c <= '9'
+		alphanumeric := ('a' <= c && c <= 'z') || ('A' <= c && c <= 'Z') || ('0' <= c && c <= '9')
 		if !alphanumeric && !strings.ContainsRune("!#$%&'*+-.^_`|~", c) {
 			return false
 		}
@@ -43,7 +33,8 @@ func checkRequestLine(r *Request) error {
 			return malformed("the request target has a control character or a #")
 		}
 	}
-	if !strings.HasPrefix(r.URI, "/") && hasScheme.MatchString(r.URI) && !absoluteURL.MatchString(r.URI) {
+	looksLikeURL := !strings.HasPrefix(r.URI, "/") && hasScheme.MatchString(r.URI)
+	if looksLikeURL && !absoluteURL.MatchString(r.URI) {
 		return malformed("the request target is neither a path nor a URL with a host")
 	}
 	return nil
@@ -63,23 +54,4 @@ func checkHeaders(r *Request) error {
 		}
 	}
 	return nil
-}
-
-const formType = "application/x-www-form-urlencoded"
-
-// mediaType returns the type of the body in lower case. It is not certain if
-// servers would disagree on whether the body is a form.
-func (r *Request) mediaType() (mediaType string, certain bool) {
-	mediaType, parameters, _ := strings.Cut(r.header("Content-Type"), ";")
-	mediaType = strings.Trim(mediaType, " \t")
-	for part := range strings.SplitSeq(mediaType, "/") {
-		if !isToken(part) {
-			return "", false
-		}
-	}
-	mediaType = strings.ToLower(mediaType)
-	if strings.HasPrefix(mediaType, formType) && (mediaType != formType || strings.Count(parameters, "=") > 1) {
-		return "", false
-	}
-	return mediaType, len(r.Header["Content-Type"]) <= 1
 }

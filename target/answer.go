@@ -18,23 +18,37 @@ type answer struct {
 	body   []byte
 }
 
+// set takes over a verdict, whose message needs no escaping in JSON.
 func (a *answer) set(v core.Verdict) {
-	a.scheme, a.reason, a.status = v.Scheme(), v.Reason(), v.Status()
-	if !v.Valid() {
-		a.finishBody(append(v.AppendMessage(append(a.body[:0], `{"error":{"message":"`...)), '"'))
+	a.scheme = v.Scheme()
+	a.reason = v.Reason()
+	a.status = v.Status()
+	if v.Valid() {
+		return
 	}
+	body := append(a.body[:0], `{"error":{"message":"`...)
+	body = v.AppendMessage(body)
+	body = append(body, '"')
+	a.finishBody(body)
 }
 
+// refuse is for a refusal that has no verdict.
 func (a *answer) refuse(status int, reason core.Reason, message string) {
-	a.status, a.reason = status, reason
+	a.status = status
+	a.reason = reason
 	quoted, _ := json.Marshal(message) // a string always encodes
-	a.finishBody(append(append(a.body[:0], `{"error":{"message":`...), quoted...))
+	body := append(a.body[:0], `{"error":{"message":`...)
+	body = append(body, quoted...)
+	a.finishBody(body)
 }
 
 func (a *answer) refuseLargeBody() {
 	a.refuse(http.StatusRequestEntityTooLarge, core.Oversized, "the body is larger than the limit")
 }
 
-func (a *answer) finishBody(start []byte) {
-	a.body = append(append(append(start, `,"reason":"`...), a.reason.String()...), "\"}}\n"...)
+// finishBody adds the reason to a body that ends with its message.
+func (a *answer) finishBody(body []byte) {
+	body = append(body, `,"reason":"`...)
+	body = append(body, a.reason.String()...)
+	a.body = append(body, "\"}}\n"...)
 }

@@ -11,13 +11,15 @@ import (
 
 func ExampleMiddleware() {
 	key := core.NewKey("my-key", "my-secret")
-	handler := target.Middleware(&core.Verifier{Scheme: core.Canonical, Keys: core.Keys(key)},
-		http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			fmt.Fprintln(w, "hello,", target.KeyFrom(r.Context()).ID())
-		}))
+	hello := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		fmt.Fprintln(w, "hello,", target.KeyFrom(r.Context()).ID())
+	})
+	verifier := &core.Verifier{Scheme: core.Canonical, Keys: core.Keys(key)}
+	handler := target.Middleware(verifier, hello)
 
+	signer := core.Signer{Scheme: core.Canonical}
 	unsigned := httptest.NewRequest(http.MethodGet, "/items", nil)
-	signed, _ := (&core.Signer{Scheme: core.Canonical}).SignHTTP(unsigned, key)
+	signed, _ := signer.SignHTTP(unsigned, key)
 	for _, r := range []*http.Request{signed, unsigned} {
 		w := httptest.NewRecorder()
 		handler.ServeHTTP(w, r)

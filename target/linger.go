@@ -8,6 +8,10 @@ import (
 	"time"
 )
 
+// lingerTime lets an answer reach a distant client, yet bounds what one that
+// keeps sending can cost.
+const lingerTime = time.Second
+
 // Closing a socket that has unread input resets the connection, and the client
 // may lose the answer that says why. A lingeringConn can first discard input
 // for a moment.
@@ -17,10 +21,20 @@ type lingeringConn struct {
 }
 
 func (c *lingeringConn) Close() error {
-	if c.linger.Swap(false) && c.CloseWrite() == nil && c.SetReadDeadline(time.Now().Add(time.Second)) == nil {
-		_, _ = io.Copy(io.Discard, c.TCPConn) // ends at the deadline or when the client closes
+	if c.linger.Swap(false) {
+		c.discardInput()
 	}
 	return c.TCPConn.Close()
+}
+
+func (c *lingeringConn) discardInput() {
+	if err := c.CloseWrite(); err != nil {
+		return
+	}
+	if err := c.SetReadDeadline(time.Now().Add(lingerTime)); err != nil {
+		return
+	}
+	_, _ = io.Copy(io.Discard, c.TCPConn) // ends at the deadline or when the client closes
 }
 
 func lingerOnClose(c net.Conn) {

@@ -1,27 +1,33 @@
 package target
 
 import (
-	"io"
-	"net/http"
 	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/collectors"
-	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/sigbench/sigbench/core"
-	"github.com/sigbench/sigbench/internal/process"
+)
+
+const (
+	// mostReasons has room for every core.Reason, and for more to come.
+	mostReasons = 32
+
+	// The buckets of durations double from 250 ns, about one short hash, to 8 ms.
+	shortestDuration = 250e-9 // seconds
+	durationBuckets  = 16
+	// Those of batch sizes double from 1 to largestBatch.
+	batchSizeBuckets = 7
 )
 
 // metrics counts in arrays, to keep label look-ups off the path of a request.
 type metrics struct {
 	began      time.Time
-	verdicts   [][32]atomic.Uint64 // by scheme and reason
+	verdicts   [][mostReasons]atomic.Uint64 // by scheme and reason
 	unverified atomic.Uint64
 	durations  *prometheus.HistogramVec
 	batchSizes prometheus.Histogram
-	byScheme   []prometheus.Observer
+	byScheme   []prometheus.Observer // of durations
 }
 
 var verdictsDesc = prometheus.NewDesc("sigbench_verdicts_total",
@@ -30,20 +36,21 @@ var verdictsDesc = prometheus.NewDesc("sigbench_verdicts_total",
 func newMetrics() *metrics {
 	m := &metrics{
 		began:    time.Now(),
-		verdicts: make([][32]atomic.Uint64, len(core.Schemes())+1),
+		verdicts: make([][mostReasons]atomic.Uint64, len(core.Schemes())+1), // and core.Auto
 		durations: prometheus.NewHistogramVec(prometheus.HistogramOpts{
 			Name:    "sigbench_verify_seconds",
 			Help:    "Time taken to verify a request.",
-			Buckets: prometheus.ExponentialBuckets(250e-9, 2, 16),
+			Buckets: prometheus.ExponentialBuckets(shortestDuration, 2, durationBuckets),
 		}, []string{"scheme"}),
 		batchSizes: prometheus.NewHistogram(prometheus.HistogramOpts{
 			Name:    "sigbench_batch_size",
 			Help:    "Requests that were verified together.",
-			Buckets: prometheus.ExponentialBuckets(1, 2, 7),
+			Buckets: prometheus.ExponentialBuckets(1, 2, batchSizeBuckets),
 		}),
 	}
 	for scheme := range m.verdicts {
-		m.byScheme = append(m.byScheme, m.durations.WithLabelValues(core.Scheme(scheme).String()))
+		observer := m.durations.WithLabelValues(core.Scheme(scheme).String())
+		m.byScheme = append(m.byScheme, observer)
 	}
 	return m
 }
@@ -57,34 +64,21 @@ func (m *metrics) observe(scheme core.Scheme, took time.Duration) {
 
 func (m *metrics) count(scheme core.Scheme, reason core.Reason) { m.verdicts[scheme][reason].Add(1) }
 
+// Describe and Collect make the arrays a prometheus.Collector.
 func (m *metrics) Describe(ch chan<- *prometheus.Desc) { ch <- verdictsDesc }
 
 func (m *metrics) Collect(ch chan<- prometheus.Metric) {
 	send := func(n uint64, scheme string, reason core.Reason) {
-		if n > 0 {
-			ch <- prometheus.MustNewConstMetric(verdictsDesc, prometheus.CounterValue, float64(n), scheme, reason.String())
+		if n == 0 {
+			return
 		}
+		ch <- prometheus.MustNewConstMetric(verdictsDesc, prometheus.CounterValue, float64(n), scheme, reason.String())
 	}
 	send(m.unverified.Load(), "none", 0)
 	for scheme := range m.verdicts {
 		for reason := range m.verdicts[scheme] {
-			send(m.verdicts[scheme][reason].Load(), core.Scheme(scheme).String(), core.Reason(reason))
+			n := m.verdicts[scheme][reason].Load()
+			send(n, core.Scheme(scheme).String(), core.Reason(reason))
 		}
 	}
-}
-
-// Admin returns a handler of /healthz and /metrics, for a listener of its own.
-func (s *Server) Admin() http.Handler {
-	registry := prometheus.NewRegistry()
-	registry.MustRegister(s.metrics, s.metrics.durations, s.metrics.batchSizes,
-		collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
-		prometheus.NewCounterFunc(prometheus.CounterOpts{
-			Name: "sigbench_cpu_seconds_total",
-			Help: "User and system CPU time of the server, finer than process_cpu_seconds_total.",
-		}, func() float64 { return process.CPUTime().Seconds() }))
-
-	mux := http.NewServeMux()
-	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok\n") })
-	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
-	return mux
 }

@@ -15,29 +15,44 @@ type contextKey struct{}
 // the request.
 func Middleware(v *core.Verifier, next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		var a answer
-		switch view, err := core.FromHTTP(r, v.Limits); {
-		case errors.Is(err, core.Oversized):
-			a.refuseLargeBody()
-		case errors.Is(err, core.MalformedRequest):
-			a.refuse(http.StatusBadRequest, core.MalformedRequest, err.Error())
-		case err != nil:
-			a.refuse(http.StatusBadRequest, core.MalformedRequest, "the body could not be read")
-		default:
-			verdict := v.Verify(view)
-			if verdict.Valid() {
-				next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), contextKey{}, verdict.Key())))
-				return
-			}
+		view, err := core.FromHTTP(r, v.Limits)
+		if err != nil {
+			refuseUnreadable(w, err)
+			return
+		}
+		verdict := v.Verify(view)
+		if !verdict.Valid() {
+			var a answer
 			a.set(verdict)
+			writeRefusal(w, &a)
+			return
 		}
-		if a.status == http.StatusUnauthorized {
-			w.Header().Set("WWW-Authenticate", challenge)
-		}
-		w.Header().Set("Content-Type", "application/json")
-		w.WriteHeader(a.status)
-		_, _ = w.Write(a.body) // a client that has left needs no answer
+		ctx := context.WithValue(r.Context(), contextKey{}, verdict.Key())
+		next.ServeHTTP(w, r.WithContext(ctx))
 	})
+}
+
+// refuseUnreadable answers a request that core.FromHTTP failed on.
+func refuseUnreadable(w http.ResponseWriter, err error) {
+	var a answer
+	switch {
+	case errors.Is(err, core.Oversized):
+		a.refuseLargeBody()
+	case errors.Is(err, core.MalformedRequest):
+		a.refuse(http.StatusBadRequest, core.MalformedRequest, err.Error())
+	default:
+		a.refuse(http.StatusBadRequest, core.MalformedRequest, "the body could not be read")
+	}
+	writeRefusal(w, &a)
+}
+
+func writeRefusal(w http.ResponseWriter, a *answer) {
+	if a.status == http.StatusUnauthorized {
+		w.Header().Set("WWW-Authenticate", challenge)
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(a.status)
+	_, _ = w.Write(a.body) // a client that has left needs no answer
 }
 
 // KeyFrom returns the key that [Middleware] verified a request with, or nil.

@@ -23,7 +23,8 @@ func plainMiddleware(v *plain.Verifier, next http.Handler) http.Handler {
 			body, err = io.ReadAll(r.Body)
 			r.Body = io.NopCloser(bytes.NewReader(body))
 		}
-		if err != nil || v.Verify(&plain.Request{Method: r.Method, URI: r.RequestURI, Header: r.Header, Body: body}) != nil {
+		request := plain.Request{Method: r.Method, URI: r.RequestURI, Header: r.Header, Body: body}
+		if err != nil || v.Verify(&request) != nil {
 			w.WriteHeader(http.StatusUnauthorized)
 			return
 		}
@@ -38,16 +39,19 @@ func BenchmarkMiddleware(b *testing.B) {
 	for _, scheme := range core.Schemes() {
 		var signed core.Signed
 		unsigned := sample.Request(rand.New(rand.NewPCG(1, 1)), scheme, sample.Shape{})
-		if err := (&core.Signer{Scheme: scheme, Now: now}).Sign(&signed, unsigned, key); err != nil {
+		signer := core.Signer{Scheme: scheme, Now: now}
+		if err := signer.Sign(&signed, unsigned, key); err != nil {
 			b.Fatal(err)
 		}
 		slow := &plain.Verifier{Scheme: scheme, Keys: keys.Lookup(), Now: now}
 		b.Run("scheme="+scheme.String()+"/impl=plain", func(b *testing.B) {
-			serveAgainAndAgain(b, &signed.Request, func(next http.Handler) http.Handler { return plainMiddleware(slow, next) })
+			guard := func(next http.Handler) http.Handler { return plainMiddleware(slow, next) }
+			serveAgainAndAgain(b, &signed.Request, guard)
 		})
 		fast := &core.Verifier{Scheme: scheme, Keys: core.Keys(key), Now: now}
 		b.Run("scheme="+scheme.String()+"/impl=fast", func(b *testing.B) {
-			serveAgainAndAgain(b, &signed.Request, func(next http.Handler) http.Handler { return Middleware(fast, next) })
+			guard := func(next http.Handler) http.Handler { return Middleware(fast, next) }
+			serveAgainAndAgain(b, &signed.Request, guard)
 		})
 	}
 }

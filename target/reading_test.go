@@ -72,11 +72,12 @@ func TestALowerCaseKeepAliveIsHonoured(t *testing.T) {
 
 func TestABodyThatWasAlreadyReadIsNotTakenForEmpty(t *testing.T) {
 	head, _, _ := strings.Cut(wire(t, core.Mixpanel, "/", formType, ""), "\r\n\r\n")
+	head = strings.Replace(head, "content-length: 0\r\n", "", 1)
 	for _, framed := range []string{
 		"content-length: 7\r\n\r\nadmin=1",
 		"transfer-encoding: chunked\r\n\r\n7\r\nadmin=1\r\n0\r\n\r\n",
 	} {
-		r := readWithNetHTTP(strings.Replace(head, "content-length: 0\r\n", "", 1) + "\r\n" + framed)
+		r := readWithNetHTTP(head + "\r\n" + framed)
 		if r.FormValue("admin") != "1" { // as a logger might, outside the guard
 			t.Fatal("the form was not parsed")
 		}

@@ -24,7 +24,10 @@ var (
 )
 
 func newVerifier() *core.Verifier {
-	return &core.Verifier{Keys: core.Keys(key), Limits: core.Limits{Body: 64 << 10, Head: 4 << 10, Params: 20}}
+	return &core.Verifier{
+		Keys:   core.Keys(key),
+		Limits: core.Limits{Body: 64 << 10, Head: 4 << 10, Params: 20},
+	}
 }
 
 func start(t *testing.T, c Config) (s *Server, addr string, stop func()) {
@@ -48,12 +51,18 @@ func start(t *testing.T, c Config) (s *Server, addr string, stop func()) {
 // eachServer runs test against every way of verifying.
 func eachServer(t *testing.T, test func(t *testing.T, addr string)) {
 	t.Helper()
-	for name, c := range map[string]Config{"fast": {}, "batch": {Batch: BatchAlways}, "plain": {PlainKeys: keys.Lookup()}} {
+	configs := map[string]Config{
+		"fast":  {},
+		"batch": {Batch: BatchAlways},
+		"plain": {PlainKeys: keys.Lookup()},
+	}
+	for name, c := range configs {
 		c.Verifier = newVerifier()
 		_, addr, _ := start(t, c)
 		t.Run(name, func(t *testing.T) { test(t, addr) })
 	}
-	server := httptest.NewServer(Middleware(newVerifier(), http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})))
+	accept := http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})
+	server := httptest.NewServer(Middleware(newVerifier(), accept))
 	defer server.Close()
 	t.Run("middleware", func(t *testing.T) { test(t, server.Listener.Addr().String()) })
 }
@@ -61,14 +70,18 @@ func eachServer(t *testing.T, test func(t *testing.T, addr string)) {
 // wire signs a request and writes it out by hand, with lower-case header names.
 func wire(t *testing.T, scheme core.Scheme, uri, contentType, body string) string {
 	t.Helper()
-	r := &core.Request{Method: []byte("POST"), URI: []byte(uri), Body: []byte(body), Headers: []core.Header{
-		{Name: []byte("Content-Length"), Value: fmt.Append(nil, len(body))},
-	}}
+	r := &core.Request{
+		Method:  []byte("POST"),
+		URI:     []byte(uri),
+		Headers: []core.Header{{Name: []byte("Content-Length"), Value: fmt.Append(nil, len(body))}},
+		Body:    []byte(body),
+	}
 	if contentType != "" {
 		r.Headers = append(r.Headers, core.Header{Name: []byte("Content-Type"), Value: []byte(contentType)})
 	}
 	var signed core.Signed
-	if err := (&core.Signer{Scheme: scheme}).Sign(&signed, r, key); err != nil {
+	signer := core.Signer{Scheme: scheme}
+	if err := signer.Sign(&signed, r, key); err != nil {
 		t.Fatal(err)
 	}
 	text := "POST " + string(signed.URI) + " HTTP/1.1\r\nhost: x\r\n"
@@ -104,10 +117,19 @@ func outcome(t *testing.T, c net.Conn) string {
 	var body struct {
 		Error struct{ Message, Reason string }
 	}
-	if err := json.NewDecoder(resp.Body).Decode(&body); resp.StatusCode != http.StatusOK && (err != nil || body.Error.Message == "") {
+	err = json.NewDecoder(resp.Body).Decode(&body)
+	hasMessage := err == nil && body.Error.Message != ""
+	if resp.StatusCode != http.StatusOK && !hasMessage {
 		t.Errorf("status %d has no message (%v)", resp.StatusCode, err)
 	}
 	return strings.TrimSpace(fmt.Sprint(resp.StatusCode, " ", body.Error.Reason))
+}
+
+// scrape returns the text of the server's metrics.
+func scrape(s *Server) string {
+	w := httptest.NewRecorder()
+	s.Admin().ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/metrics", nil))
+	return w.Body.String()
 }
 
 func TestRawBytesAreVerified(t *testing.T) {
@@ -133,7 +155,7 @@ func TestRawBytesAreVerified(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	good := wire(t, core.Canonical, "/a/b", "", "{}")
 	eachServer(t, func(t *testing.T, addr string) {
-		for _, c := range [][2]string{
+		for _, c := range []struct{ want, text string }{
 			{"401 mismatch", strings.Replace(good, "/a/b", "/a/./b", 1)},
 			{"401 mismatch", strings.Replace(good, "json\r\n", "json\r\n ; folded\r\n", 1)},
 			{"401 malformed_key", strings.Replace(good, "host: x", "host: x\r\nX-API-KEY: other", 1)},
@@ -145,37 +167,47 @@ func TestRefusals(t *testing.T) {
 			{"431 oversized", wire(t, core.Canonical, "/", strings.Repeat("x", 20<<10), "{}")},
 			{"400 oversized", wire(t, core.Canonical, "/?"+strings.Repeat("a&", 21), "", "")},
 		} {
-			if got := outcome(t, dial(t, addr, c[1])); got != c[0] {
-				t.Errorf("got %s, want %s for\n%.300s", got, c[0], c[1])
+			if got := outcome(t, dial(t, addr, c.text)); got != c.want {
+				t.Errorf("got %s, want %s for\n%.300s", got, c.want, c.text)
 			}
 		}
 	})
 }
 
 func TestBatchedRequestsGetTheirOwnVerdicts(t *testing.T) {
+	const clients, repeats = 3 * largestBatch, 50
 	s := New(Config{Verifier: newVerifier(), Batch: BatchAlways})
+	schemes := core.Schemes()
 	var wg sync.WaitGroup
-	for i := range 3 * largestBatch {
+	for i := range clients {
+		signingKey := key
+		want := http.StatusOK
+		if i%2 == 1 {
+			signingKey = core.NewKey(key.ID(), "guess")
+			want = http.StatusUnauthorized
+		}
 		var signed core.Signed
-		signer, want := core.Signer{Scheme: core.Schemes()[i%5]}, []int{200, 401}[i%2]
+		signer := core.Signer{Scheme: schemes[i%len(schemes)]}
 		r := &core.Request{Method: []byte("POST"), URI: []byte("/"), Body: make([]byte, i)}
-		if err := signer.Sign(&signed, r, []*core.Key{key, core.NewKey(key.ID(), "guess")}[i%2]); err != nil {
+		if err := signer.Sign(&signed, r, signingKey); err != nil {
 			t.Fatal(err)
 		}
 		wg.Go(func() {
 			x := &exchange{request: signed.Request, woken: make(chan bool, 1)}
-			for range 50 {
+			for range repeats {
 				x.status = 0
-				if s.verify(x); x.status != want {
+				s.verify(x)
+				if x.status != want {
 					t.Errorf("request %d: got %d, want %d", i, x.status, want)
 				}
 			}
 		})
 	}
 	wg.Wait()
-	w := httptest.NewRecorder()
-	s.Admin().ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/metrics", nil))
-	if text := w.Body.String(); !strings.Contains(text, "batch_size_sum 9600\n") || strings.Contains(text, "batch_size_count 9600\n") {
+	text := scrape(s)
+	onceEach := strings.Contains(text, fmt.Sprintf("batch_size_sum %d\n", clients*repeats))
+	neverTogether := strings.Contains(text, fmt.Sprintf("batch_size_count %d\n", clients*repeats))
+	if !onceEach || neverTogether {
 		t.Error("the requests were not verified once each, or never together")
 	}
 }
@@ -193,7 +225,9 @@ func TestASlowClientTimesOutAndIsNoVerdict(t *testing.T) {
 }
 
 func TestStoppingFinishesARequestUnderWay(t *testing.T) {
-	v, entered, release := newVerifier(), make(chan struct{}), make(chan struct{})
+	entered := make(chan struct{})
+	release := make(chan struct{})
+	v := newVerifier()
 	v.Keys = func([]byte) *core.Key {
 		close(entered)
 		<-release
@@ -202,16 +236,22 @@ func TestStoppingFinishesARequestUnderWay(t *testing.T) {
 	_, addr, stop := start(t, Config{Verifier: v})
 	c := dial(t, addr, wire(t, core.SuprSend, "/", "", "{}"))
 	<-entered
-	for stop(); ; time.Sleep(time.Millisecond) {
-		probe, err := net.Dial("tcp", addr)
-		if err != nil {
-			break
-		}
-		probe.Close()
-	}
+	stop()
+	waitUntilClosed(addr)
 	close(release)
 	if got := outcome(t, c); got != "200" {
 		t.Errorf("got %s", got)
+	}
+}
+
+func waitUntilClosed(addr string) {
+	for {
+		probe, err := net.Dial("tcp", addr)
+		if err != nil {
+			return
+		}
+		probe.Close()
+		time.Sleep(time.Millisecond)
 	}
 }
 
@@ -221,15 +261,14 @@ func TestMetrics(t *testing.T) {
 	for _, text := range []string{good, good, strings.Replace(good, "a=1", "a=2", 1)} {
 		outcome(t, dial(t, addr, text))
 	}
-	w := httptest.NewRecorder()
-	s.Admin().ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/metrics", nil))
+	text := scrape(s)
 	for _, want := range []string{
 		`sigbench_verdicts_total{reason="ok",scheme="mixpanel"} 2`,
 		`sigbench_verdicts_total{reason="mismatch",scheme="mixpanel"} 1`,
 		`sigbench_verify_seconds_count{scheme="mixpanel"} 3`,
 		"\nsigbench_cpu_seconds_total ",
 	} {
-		if !strings.Contains(w.Body.String(), want) {
+		if !strings.Contains(text, want) {
 			t.Errorf("the metrics lack %s", want)
 		}
 	}
@@ -242,12 +281,19 @@ func FuzzHeaders(f *testing.F) {
 		for _, h := range appendHeaders(nil, []byte(block)) {
 			got.Add(string(h.Name), strings.Trim(string(h.Value), " \t"))
 		}
-		want, err := http.ReadResponse(bufio.NewReader(strings.NewReader("HTTP/1.1 204 x\r\n"+block+"\r\n")), nil)
+		response := strings.NewReader("HTTP/1.1 204 x\r\n" + block + "\r\n")
+		want, err := http.ReadResponse(bufio.NewReader(response), nil)
 		if err != nil {
 			return
 		}
 		defer want.Body.Close()
-		if date := want.Header.Get("Date"); date != "" && got.Get("Date") != date && !strings.Contains(got.Get("Date"), "\n") && !strings.Contains(block, " :") {
+		// Unlike net/http, we keep a fold in the value, and trim blanks from the name.
+		folded := strings.Contains(got.Get("Date"), "\n")
+		blankBeforeColon := strings.Contains(block, " :")
+		if folded || blankBeforeColon {
+			return
+		}
+		if date := want.Header.Get("Date"); date != "" && got.Get("Date") != date {
 			t.Errorf("%q: got %q, want %q", block, got.Get("Date"), date)
 		}
 	})

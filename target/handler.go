@@ -1,0 +1,128 @@
+package target
+
+import (
+	"errors"
+	"net"
+	"sync"
+
+	"github.com/valyala/fasthttp"
+
+	"github.com/sigbench/sigbench/core"
+	"github.com/sigbench/sigbench/core/plain"
+)
+
+// largestKeptBody bounds the buffer that is kept for the next request, so that
+// one large body does not hold its memory for as long as its connection lasts.
+const largestKeptBody = 256 << 10
+
+// An exchange is one request and what is to be answered.
+type exchange struct {
+	request core.Request
+	answer
+	// woken says that the answer is set (false), or to lead the next batch (true).
+	woken chan bool
+}
+
+var exchanges = sync.Pool{New: func() any { return &exchange{woken: make(chan bool, 1)} }}
+
+func (s *Server) handle(ctx *fasthttp.RequestCtx) {
+	if s.verify == nil {
+		s.metrics.unverified.Add(1)
+		return
+	}
+	// Only the raw request line and headers are used: fasthttp's accessors
+	// normalise the path and invent or merge headers.
+	x := exchanges.Get().(*exchange)
+	head := &ctx.Request.Header
+	r := &x.request
+	r.Method = head.Method()
+	r.URI = head.RequestURI()
+	r.Body = ctx.Request.Body()
+	r.Headers = appendHeaders(r.Headers[:0], head.RawHeaders())
+
+	s.verify(x)
+	s.metrics.count(x.scheme, x.reason)
+	reply(ctx, &x.answer)
+
+	// The pool must not keep fasthttp's buffers alive.
+	clear(r.Headers)
+	*r = core.Request{Headers: r.Headers}
+	exchanges.Put(x)
+	ctx.Request.ReleaseBody(largestKeptBody)
+}
+
+func (s *Server) verifyFast(x *exchange) {
+	if s.config.Batch.takes(&x.request, s.config.Verifier.Scheme) {
+		s.verifyInBatch(x)
+		return
+	}
+	start := s.metrics.now()
+	verdict := s.config.Verifier.Verify(&x.request)
+	s.metrics.observe(verdict.Scheme(), s.metrics.now()-start)
+	x.set(verdict)
+}
+
+func (s *Server) verifyPlain(x *exchange) {
+	start := s.metrics.now()
+	v := s.config.Verifier
+	x.answer = answer{scheme: v.Scheme, status: fasthttp.StatusOK}
+	if v.Scheme == core.Auto {
+		x.scheme = core.Detect(&x.request, v.Limits)
+	}
+	verifier := plain.Verifier{
+		Scheme: x.scheme,
+		Keys:   s.config.PlainKeys,
+		Now:    v.Now,
+		Window: v.Window,
+		Allow:  v.Allow,
+		Limits: v.Limits,
+	}
+	err := verifier.Verify(plain.FromView(&x.request))
+	s.metrics.observe(x.scheme, s.metrics.now()-start)
+	if refusal, ok := errors.AsType[*plain.Refusal](err); ok {
+		x.refuse(refusal.Status, refusal.Reason, refusal.Message)
+	}
+}
+
+func reply(ctx *fasthttp.RequestCtx, a *answer) {
+	if a.status == fasthttp.StatusOK {
+		return
+	}
+	if a.status == fasthttp.StatusUnauthorized {
+		ctx.Response.Header.Set("WWW-Authenticate", challenge)
+	}
+	ctx.SetStatusCode(a.status)
+	ctx.SetContentType("application/json")
+	ctx.SetBody(a.body)
+}
+
+// handleUnreadable answers a request that fasthttp gave up on.
+func (s *Server) handleUnreadable(ctx *fasthttp.RequestCtx, err error) {
+	var a answer
+	if s.config.Verifier != nil {
+		a.scheme = s.config.Verifier.Scheme
+	}
+	_, headTooLarge := errors.AsType[*fasthttp.ErrSmallBuffer](err)
+	switch {
+	case headTooLarge:
+		a.refuse(fasthttp.StatusRequestHeaderFieldsTooLarge, core.Oversized,
+			"the URI and headers are larger than the limit")
+	case errors.Is(err, fasthttp.ErrBodyTooLarge):
+		a.refuseLargeBody()
+	case isTimeout(err):
+		a.refuse(fasthttp.StatusRequestTimeout, core.MalformedRequest, "the request did not arrive in time")
+	default:
+		a.refuse(fasthttp.StatusBadRequest, core.MalformedRequest, "the request is not valid HTTP/1.1")
+	}
+	// Clients open spare connections, and one that stays silent is no request.
+	if a.status != fasthttp.StatusRequestTimeout {
+		s.metrics.count(a.scheme, a.reason)
+	}
+	reply(ctx, &a)
+	lingerOnClose(ctx.Conn())
+}
+
+func isTimeout(err error) bool {
+	netErr, ok := errors.AsType[net.Error](err)
+	return ok && netErr.Timeout()
+}

@@ -7,7 +7,8 @@ package peers
 #include <stdlib.h>
 #include <string.h>
 
-enum { batch = 64 };
+enum { batch = 64 }; // as in the benchmark
+enum { path_sse, path_avx2, path_avx512 };
 
 typedef struct {
 	IMB_MGR *manager;
@@ -26,7 +27,16 @@ static void hash_pad(rig *r, const uint8_t *key, int size, uint8_t fill, uint8_t
 static rig *new_rig(int arch, uint8_t *key, int key_size, uint8_t *messages, int size, uint8_t *wanted) {
 	rig *r = calloc(1, sizeof *r);
 	r->manager = alloc_mb_mgr(0);
-	(arch == 0 ? init_mb_mgr_sse : arch == 1 ? init_mb_mgr_avx2 : init_mb_mgr_avx512)(r->manager);
+	switch (arch) {
+	case path_sse:
+		init_mb_mgr_sse(r->manager);
+		break;
+	case path_avx2:
+		init_mb_mgr_avx2(r->manager);
+		break;
+	default:
+		init_mb_mgr_avx512(r->manager);
+	}
 	hash_pad(r, key, key_size, 0x36, r->inner);
 	hash_pad(r, key, key_size, 0x5c, r->outer);
 	memcpy(r->wanted, wanted, sizeof r->wanted);
@@ -53,7 +63,7 @@ static int run_rig(rig *r, long n) {
 		for (int i = 0; i < count; i++) {
 			if (memcmp(r->sums[i], r->wanted[i], 32))
 				return 0;
-			r->sums[i][0]++;
+			r->sums[i][0]++; // so that the next round has to write it again
 		}
 	}
 	return 1;
@@ -68,18 +78,22 @@ import "C"
 
 // Intel's code paths. The SSE one uses the SHA instructions where there are any.
 const (
-	intelSSE = iota
-	intelAVX2
-	intelAVX512
+	intelSSE    = C.path_sse
+	intelAVX2   = C.path_avx2
+	intelAVX512 = C.path_avx512
 )
 
 // intelHMAC returns a function that computes n HMACs over 64 messages of one size
 // and checks them. Its loop is in C, so it pays for one call in all.
 func intelHMAC(arch int, key, messages []byte, size int, wanted []byte) (run func(n int) bool, free func()) {
 	data := C.CBytes(messages)
-	rig := C.new_rig(C.int(arch), (*C.uint8_t)(&key[0]), C.int(len(key)), (*C.uint8_t)(data), C.int(size), (*C.uint8_t)(&wanted[0]))
-	return func(n int) bool { return C.run_rig(rig, C.long(n)) != 0 }, func() {
+	rig := C.new_rig(C.int(arch), firstByte(key), C.int(len(key)), (*C.uint8_t)(data), C.int(size), firstByte(wanted))
+	run = func(n int) bool { return C.run_rig(rig, C.long(n)) != 0 }
+	free = func() {
 		C.free_rig(rig)
 		C.free(data)
 	}
+	return run, free
 }
+
+func firstByte(b []byte) *C.uint8_t { return (*C.uint8_t)(&b[0]) }

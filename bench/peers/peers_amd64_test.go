@@ -19,6 +19,7 @@ import (
 	"github.com/sigbench/sigbench/core/lanes"
 )
 
+// batch is how many messages a library gets at once: enough for the widest kernel.
 const batch = 64
 
 var secret = []byte("a made-up secret for benchmarks")
@@ -50,20 +51,49 @@ type peer struct {
 func newHMAC() hash.Hash { return hmac.New(sha256.New, secret) }
 
 func BenchmarkHash(b *testing.B) {
-	md5Kernels, shaKernels := lanes.Backends()
-	md5Peers := append([]peer{{"stdlib", reused(md5.New)}, {"md5-simd", md5Server}}, inLanes(md5Kernels, (*lanes.Hasher).MD5)...)
-	shaPeers := append([]peer{{"stdlib", reused(sha256.New)}, {"sha256-simd", reused(sha256simd.New)}}, inLanes(shaKernels, (*lanes.Hasher).SHA256)...)
-	hmacPeers := append([]peer{{"stdlib", reused(newHMAC)}, {"intel-sse", intel(intelSSE)}}, inLanes(shaKernels, (*lanes.Hasher).HMAC)...)
-	if slices.Contains(lanes.ISAs(), "avx2") {
-		hmacPeers = append(hmacPeers, peer{"intel-avx2", intel(intelAVX2)})
+	compare(b, "md5", md5.New(), md5Peers())
+	compare(b, "sha256", sha256.New(), shaPeers())
+	compare(b, "hmac-sha256", newHMAC(), hmacPeers())
+}
+
+func cpuHas(isa string) bool { return slices.Contains(lanes.ISAs(), isa) }
+
+func md5Peers() []peer {
+	kernels, _ := lanes.Backends()
+	peers := []peer{
+		{"stdlib", reused(md5.New)},
+		{"md5-simd", md5Server},
 	}
-	if slices.Contains(lanes.ISAs(), "avx512") {
-		hmacPeers = append(hmacPeers, peer{"intel-avx512", intel(intelAVX512)})
-		shaPeers = append(shaPeers, peer{"sha256-simd-avx512", shaServer})
+	return append(peers, inLanes(kernels, (*lanes.Hasher).MD5)...)
+}
+
+func shaPeers() []peer {
+	_, kernels := lanes.Backends()
+	peers := []peer{
+		{"stdlib", reused(sha256.New)},
+		{"sha256-simd", reused(sha256simd.New)},
 	}
-	compare(b, "md5", md5.New(), md5Peers)
-	compare(b, "sha256", sha256.New(), shaPeers)
-	compare(b, "hmac-sha256", newHMAC(), hmacPeers)
+	peers = append(peers, inLanes(kernels, (*lanes.Hasher).SHA256)...)
+	if cpuHas("avx512") {
+		peers = append(peers, peer{"sha256-simd-avx512", shaServer})
+	}
+	return peers
+}
+
+func hmacPeers() []peer {
+	_, kernels := lanes.Backends()
+	peers := []peer{
+		{"stdlib", reused(newHMAC)},
+		{"intel-sse", intel(intelSSE)},
+	}
+	peers = append(peers, inLanes(kernels, (*lanes.Hasher).HMAC)...)
+	if cpuHas("avx2") {
+		peers = append(peers, peer{"intel-avx2", intel(intelAVX2)})
+	}
+	if cpuHas("avx512") {
+		peers = append(peers, peer{"intel-avx512", intel(intelAVX512)})
+	}
+	return peers
 }
 
 func compare(b *testing.B, alg string, reference hash.Hash, peers []peer) {
@@ -134,28 +164,32 @@ func intel(arch int) func(*testing.B, *corpus) {
 	}
 }
 
+// inLanes returns a peer for each of our kernels.
 func inLanes(kernels []string, hash func(*lanes.Hasher, []lanes.Job)) (peers []peer) {
-	key := digest.NewHMACKey(secret)
 	for _, kernel := range kernels {
-		peers = append(peers, peer{"lanes-" + kernel, func(b *testing.B, c *corpus) {
-			var h lanes.Hasher
-			h.Pin(kernel)
-			jobs := make([]lanes.Job, batch)
-			for i := range jobs {
-				jobs[i] = lanes.Job{Data: c.messages[i], Key: &key}
-			}
-			b.ResetTimer()
-			for n := b.N; n > 0; n -= batch {
-				part := jobs[:min(n, batch)]
-				hash(&h, part)
-				for i := range part {
-					if !bytes.HasPrefix(part[i].Sum[:], c.sums[i]) {
-						b.Fatal("wrong digest")
-					}
-					part[i].Sum[0]++
-				}
-			}
-		}})
+		run := func(b *testing.B, c *corpus) { c.hashInLanes(b, kernel, hash) }
+		peers = append(peers, peer{"lanes-" + kernel, run})
 	}
 	return peers
+}
+
+func (c *corpus) hashInLanes(b *testing.B, kernel string, hash func(*lanes.Hasher, []lanes.Job)) {
+	var h lanes.Hasher
+	h.Pin(kernel)
+	key := digest.NewHMACKey(secret)
+	jobs := make([]lanes.Job, batch)
+	for i := range jobs {
+		jobs[i] = lanes.Job{Data: c.messages[i], Key: &key}
+	}
+	b.ResetTimer()
+	for n := b.N; n > 0; n -= batch {
+		part := jobs[:min(n, batch)]
+		hash(&h, part)
+		for i := range part {
+			if !bytes.HasPrefix(part[i].Sum[:], c.sums[i]) {
+				b.Fatal("wrong digest")
+			}
+			part[i].Sum[0]++ // so that the next round has to write it again
+		}
+	}
 }

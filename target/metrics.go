@@ -72,7 +72,8 @@ func (m *metrics) Collect(ch chan<- prometheus.Metric) {
 		if n == 0 {
 			return
 		}
-		ch <- prometheus.MustNewConstMetric(verdictsDesc, prometheus.CounterValue, float64(n), scheme, reason.String())
+		ch <- prometheus.MustNewConstMetric(verdictsDesc, prometheus.CounterValue,
+			float64(n), scheme, reason.String())
 	}
 	send(m.unverified.Load(), "none", 0)
 	for scheme := range m.verdicts {

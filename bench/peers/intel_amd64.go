@@ -87,7 +87,8 @@ const (
 // and checks them. Its loop is in C, so it pays for one call in all.
 func intelHMAC(arch int, key, messages []byte, size int, wanted []byte) (run func(n int) bool, free func()) {
 	data := C.CBytes(messages)
-	rig := C.new_rig(C.int(arch), firstByte(key), C.int(len(key)), (*C.uint8_t)(data), C.int(size), firstByte(wanted))
+	rig := C.new_rig(C.int(arch), firstByte(key), C.int(len(key)),
+		(*C.uint8_t)(data), C.int(size), firstByte(wanted))
 	run = func(n int) bool { return C.run_rig(rig, C.long(n)) != 0 }
 	free = func() {
 		C.free_rig(rig)

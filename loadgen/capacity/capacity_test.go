@@ -24,11 +24,16 @@ type queue struct {
 
 func (q *queue) load(_ context.Context, rate vegeta.Rate, duration time.Duration) (*loadgen.Summary, error) {
 	var file bytes.Buffer
-	encode, perSecond := vegeta.NewEncoder(&file), rate.Rate(0)
+	encode := vegeta.NewEncoder(&file)
+	perSecond := rate.Rate(0)
 	var free float64
 	for due := 0.0; due < duration.Seconds(); due += 1 / perSecond {
 		free = max(free, due) + 1/q.capacity
-		r := vegeta.Result{Code: q.code, Timestamp: time.Unix(1, int64(due*1e9)), Latency: time.Duration((free - due) * 1e9)}
+		r := vegeta.Result{
+			Code:      q.code,
+			Timestamp: time.Unix(1, int64(due*1e9)),
+			Latency:   time.Duration((free - due) * 1e9),
+		}
 		if q.code != 200 {
 			r.Error = "401 Unauthorized"
 		}
@@ -37,12 +42,15 @@ func (q *queue) load(_ context.Context, rate vegeta.Rate, duration time.Duration
 		}
 	}
 	s, err := loadgen.ReadResults(&file, "simulation")
-	if q.n++; err == nil {
-		if s.BacklogGrowth = max(perSecond/q.capacity-1, 0); q.spoil != nil {
-			q.spoil(q.n, perSecond, s)
-		}
+	if err != nil {
+		return nil, err
 	}
-	return s, err
+	q.n++
+	s.BacklogGrowth = max(perSecond/q.capacity-1, 0)
+	if q.spoil != nil {
+		q.spoil(q.n, perSecond, s)
+	}
+	return s, nil
 }
 
 func TestSearch(t *testing.T) {
@@ -53,7 +61,8 @@ func TestSearch(t *testing.T) {
 	}
 	weakGenerator := func(_ int, rate float64, s *loadgen.Summary) {
 		if rate > 300 {
-			s.Generator.Saturated, s.BacklogGrowth = true, 1
+			s.Generator.Saturated = true
+			s.BacklogGrowth = 1
 		}
 	}
 	tires := func(_ int, rate float64, s *loadgen.Summary) {
@@ -70,16 +79,46 @@ func TestSearch(t *testing.T) {
 		limit     Limit
 		why       string
 	}{
-		"tight SLO":        {queue{capacity: 1000}, "p99<5ms", 0, 980, 1005, Target, "missed p99<5ms"},
-		"loose SLO":        {queue{capacity: 730}, "p99<10s", 0, 715, 734, Target, "built up a queue"},
-		"below the start":  {queue{capacity: 12}, "p99<1s", 0, 11.7, 12.1, Target, ""},
-		"one hiccup":       {queue{capacity: 1000, spoil: hiccup}, "p99<5ms", 0, 980, 1005, Target, ""},
-		"only in bursts":   {queue{capacity: 1000, spoil: tires}, "p99<5ms", 0, 830, 900, Target, "errors"},
-		"max-rate":         {queue{capacity: 1000}, "p99<5ms", 333, 333, 333, MaxRate, ""},
-		"weak generator":   {queue{capacity: 1000, spoil: weakGenerator}, "p99<5ms", 0, 294, 300, Generator, "generator"},
-		"always too slow":  {queue{capacity: 100}, "p99<5ms", 0, 0, 0, Target, "missed p99<5ms"},
-		"wrong secret":     {queue{capacity: 1000, code: 401}, "p99<5ms", 0, 0, 0, Target, "mostly 401"},
-		"accepts anything": {queue{capacity: 1000, spoil: gullible}, "p99<5ms", 0, 0, 0, Target, "accepted 1 forged"},
+		"tight SLO": {
+			queue: queue{capacity: 1000}, slo: "p99<5ms",
+			low: 980, high: 1005, limit: Target, why: "missed p99<5ms",
+		},
+		"loose SLO": {
+			queue: queue{capacity: 730}, slo: "p99<10s",
+			low: 715, high: 734, limit: Target, why: "built up a queue",
+		},
+		"below the start": {
+			queue: queue{capacity: 12}, slo: "p99<1s",
+			low: 11.7, high: 12.1, limit: Target,
+		},
+		"one hiccup": {
+			queue: queue{capacity: 1000, spoil: hiccup}, slo: "p99<5ms",
+			low: 980, high: 1005, limit: Target,
+		},
+		"only in bursts": {
+			queue: queue{capacity: 1000, spoil: tires}, slo: "p99<5ms",
+			low: 830, high: 900, limit: Target, why: "errors",
+		},
+		"max-rate": {
+			queue: queue{capacity: 1000}, slo: "p99<5ms", maxRate: 333,
+			low: 333, high: 333, limit: MaxRate,
+		},
+		"weak generator": {
+			queue: queue{capacity: 1000, spoil: weakGenerator}, slo: "p99<5ms",
+			low: 294, high: 300, limit: Generator, why: "generator",
+		},
+		"always too slow": {
+			queue: queue{capacity: 100}, slo: "p99<5ms",
+			limit: Target, why: "missed p99<5ms",
+		},
+		"wrong secret": {
+			queue: queue{capacity: 1000, code: 401}, slo: "p99<5ms",
+			limit: Target, why: "mostly 401",
+		},
+		"accepts anything": {
+			queue: queue{capacity: 1000, spoil: gullible}, slo: "p99<5ms",
+			limit: Target, why: "accepted 1 forged",
+		},
 	} {
 		c.code = max(c.code, 200)
 		slo, _ := loadgen.ParseSLO(c.slo)
@@ -88,7 +127,8 @@ func TestSearch(t *testing.T) {
 		if r.Capacity != nil {
 			got = *r.Capacity
 		}
-		if err != nil || got < c.low || got > c.high || r.LimitedBy != c.limit || !strings.Contains(r.Why, c.why) {
+		inRange := got >= c.low && got <= c.high
+		if err != nil || !inRange || r.LimitedBy != c.limit || !strings.Contains(r.Why, c.why) {
 			t.Errorf("%s: got %v by %s (%s), %v", name, got, r.LimitedBy, r.Why, err)
 		}
 	}

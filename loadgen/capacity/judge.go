@@ -21,37 +21,41 @@ const (
 // judge says whether a step passed, and if not whose fault that is. Light is a step
 // that the target took with ease, or nil.
 func judge(slo loadgen.SLO, summary, light *loadgen.Summary) Step {
-	result := slo.Check(summary)
-	summary.SLO = &result
+	summary.SLO = new(slo.Check(summary))
 	percentile, _, _ := slo.Latency()
+	latency := summary.LatencyAt(cmp.Or(percentile, 99))
 	step := Step{
 		Success:    summary.Success,
 		Latency:    summary.Latency,
-		SLOLatency: summary.LatencyAt(cmp.Or(percentile, 99)).Seconds() * 1000,
-		Blame:      Target,
+		SLOLatency: latency.Seconds() * 1000,
 	}
-	missed := strings.Join(result.Missed, ", ")
-	switch {
-	case summary.InvalidAccepted > 0:
-		step.Why = fmt.Sprintf("the target accepted %d forged or stale requests", summary.InvalidAccepted)
-	case result.Met && summary.BacklogGrowth <= mostGrowth:
-		// The generator's lag is part of the latency, so it cannot cause a pass.
-		step.Passed, step.Blame = true, ""
-	case summary.Generator.Saturated:
-		step.Blame, step.Why = Generator, "the generator was the limit: "+summary.Generator.Reason
-	case workerBound(summary, light):
-		flag := cmp.Or(summary.Generator.BoundBy, "-max-workers, or -max-connections if that is set")
-		step.Blame, step.Why = Generator, "requests waited to be sent while the target had no queue; raise "+flag
-	case result.Doubtful:
-		step.Blame, step.Why = Generator, "the generator's own lag is enough to miss "+missed
-	case result.Met:
-		step.Why = fmt.Sprintf("built up a queue of %.0f ms a second", 1000*summary.BacklogGrowth)
-	default:
-		step.Why = "missed " + missed + commonestError(summary)
-	}
+	step.Blame, step.Why = blame(summary, light)
+	step.Passed = step.Blame == ""
 	overwhelmed := summary.BacklogGrowth > decisiveGrowth || summary.Success < decisiveSuccess
 	step.decisive = overwhelmed && step.Blame == Target
 	return step
+}
+
+// blame returns nothing for a step that passed. The summary has been held against the SLO.
+func blame(s, light *loadgen.Summary) (limit Limit, why string) {
+	missed := strings.Join(s.SLO.Missed, ", ")
+	switch {
+	case s.InvalidAccepted > 0:
+		return Target, fmt.Sprintf("the target accepted %d forged or stale requests", s.InvalidAccepted)
+	case s.SLO.Met && s.BacklogGrowth <= mostGrowth:
+		// The generator's lag is part of the latency, so it cannot cause a pass.
+		return "", ""
+	case s.Generator.Saturated:
+		return Generator, "the generator was the limit: " + s.Generator.Reason
+	case workerBound(s, light):
+		flag := cmp.Or(s.Generator.BoundBy, "-max-workers, or -max-connections if that is set")
+		return Generator, "requests waited to be sent while the target had no queue; raise " + flag
+	case s.SLO.Doubtful:
+		return Generator, "the generator's own lag is enough to miss " + missed
+	case s.SLO.Met:
+		return Target, fmt.Sprintf("built up a queue of %.0f ms a second", 1000*s.BacklogGrowth)
+	}
+	return Target, "missed " + missed + commonestError(s)
 }
 
 // workerBound prefers a comparison of two steps to what one attack can tell of
@@ -71,5 +75,6 @@ func commonestError(s *loadgen.Summary) string {
 		return ""
 	}
 	byCount := func(a, b string) int { return cmp.Compare(s.Errors[a], s.Errors[b]) }
-	return "; mostly " + slices.MaxFunc(slices.Sorted(maps.Keys(s.Errors)), byCount)
+	messages := slices.Sorted(maps.Keys(s.Errors)) // so that a tie has the same winner each time
+	return "; mostly " + slices.MaxFunc(messages, byCount)
 }

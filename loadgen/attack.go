@@ -5,6 +5,10 @@
 // round to sending hides every stall behind the few requests that were already
 // under way. And the generator watches itself, because once it cannot keep up,
 // the latencies are its own and not the target's.
+//
+// Fill in an [Attack] with [Targets] and run it. The [Summary] has the figures, and
+// [Summary.Verdict] says what to make of them. A [Merger] adds up the summaries of
+// shards, and [ReadResults] makes one from a result file.
 package loadgen
 
 import (
@@ -12,7 +16,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"sync"
 	"time"
 
 	vegeta "github.com/tsenart/vegeta/v12/lib"
@@ -38,7 +41,16 @@ const (
 	Fast
 )
 
-func (e Engine) String() string { return map[Engine]string{Vegeta: "vegeta", Fast: "fast"}[e] }
+// String returns "vegeta" or "fast".
+func (e Engine) String() string {
+	switch e {
+	case Vegeta:
+		return "vegeta"
+	case Fast:
+		return "fast"
+	}
+	return ""
+}
 
 // An Attack is a load to send. Targets and Pacer are required.
 type Attack struct {
@@ -79,18 +91,29 @@ func (a *Attack) Check() error {
 	return err
 }
 
+// Run sends the load and waits for the last answer. When ctx is done it stops
+// sending, waits likewise, and summarises what there is. If the attack breaks
+// off, it returns a summary as well as the error.
+func (a *Attack) Run(ctx context.Context) (*Summary, error) {
+	r, err := a.prepare()
+	if err != nil {
+		return nil, err
+	}
+	return r.execute(ctx)
+}
+
 func (a *Attack) prepare() (*run, error) {
 	if err := a.checkSettings(); err != nil {
 		return nil, err
 	}
-	r := &run{Attack: a, mix: newMix(a), warner: warner{a.Warn, map[string]bool{}}}
-	return r, r.newReviewer().reviewAll(&r.warner)
+	r := &run{Attack: a, mix: newMix(a), warner: newWarner(a.Warn)}
+	err := r.newReviewer().reviewAll(&r.warner)
+	return r, err
 }
-
-func (r *run) newReviewer() *reviewer { return &reviewer{Attack: r.Attack, mix: r.mix} }
 
 func (a *Attack) checkSettings() error {
 	rate, constant := a.Pacer.(vegeta.Rate)
+	invalidIsShare := a.Invalid >= 0 && a.Invalid <= 1 // which NaN is not
 	switch {
 	case a.Targets == nil || a.Pacer == nil:
 		return errors.New("an attack needs targets and a pacer")
@@ -102,7 +125,7 @@ func (a *Attack) checkSettings() error {
 		return errors.New("-rate=0 needs -max-workers")
 	case constant && !a.unpaced() && rate.Rate(0) > MaxRate:
 		return fmt.Errorf("the rate is above the limit of %d a second", MaxRate)
-	case !(a.Invalid >= 0 && a.Invalid <= 1):
+	case !invalidIsShare:
 		return errors.New("the share of invalid requests must be between 0% and 100%")
 	case a.Scheme == core.Auto && a.Invalid > 0:
 		return errors.New("unsigned requests cannot be forged; invalid requests need a scheme")
@@ -116,87 +139,14 @@ func (a *Attack) checkSettings() error {
 	return nil
 }
 
+// unpaced reports whether there is no schedule, so that each answer makes the next request due.
 func (a *Attack) unpaced() bool {
 	rate, constant := a.Pacer.(vegeta.Rate)
 	return constant && (rate.Freq == 0 || rate.Per == 0)
 }
 
+// timeout returns zero if there is none.
 func (a *Attack) timeout() time.Duration { return max(cmp.Or(a.Timeout, vegeta.DefaultTimeout), 0) }
-
-// A run is an attack under way. An engine takes tickets from next, hands each
-// back to record, and then releases its worker.
-type run struct {
-	*Attack
-	began time.Time
-	late  time.Duration // by which StartAt was missed
-	*dispatcher
-	mix    *mix
-	feed   *feed // nil unless the targets are lazy
-	warner warner
-	abort  context.CancelCauseFunc
-
-	mu          sync.Mutex // guards the rest
-	tally       *tally
-	outputStall time.Duration // spent in calls of Results that blocked
-	err         error
-}
-
-// Run sends the load and waits for the last answer. When ctx is done it stops
-// sending, waits likewise, and summarises what there is. If the attack breaks
-// off, it returns a summary as well as the error.
-func (a *Attack) Run(ctx context.Context) (*Summary, error) {
-	r, err := a.prepare()
-	if err != nil {
-		return nil, err
-	}
-	ctx, r.abort = context.WithCancelCause(ctx)
-	defer r.abort(nil)
-	r.tally = newTally(a.StartAt, a.Duration)
-	if a.Targets.lazy() {
-		r.feed = startFeed(ctx, r.newReviewer().reviewLazily)
-		r.awaitFirstTarget(ctx)
-	}
-	r.began, r.late, err = a.awaitStart(ctx)
-	if err != nil {
-		return nil, err
-	}
-	watch := startWatch()
-	if a.StartAt.IsZero() {
-		r.began = time.Now()
-		r.tally.start = r.began
-	}
-	r.dispatcher = newDispatcher(ctx, r)
-	defer r.close()
-	stopReporting := r.reportProgress()
-	if a.Engine == Fast {
-		runFast(r)
-	} else {
-		runVegeta(r)
-	}
-	stopReporting()
-	return r.summarize(watch.stop(), context.Cause(ctx) != nil), r.err
-}
-
-func (r *run) reportProgress() (stop func()) {
-	if r.Progress == nil {
-		return func() {}
-	}
-	done := make(chan struct{})
-	go func() {
-		for tick := time.Tick(250 * time.Millisecond); ; {
-			select {
-			case done <- struct{}{}:
-				return
-			case <-tick:
-				r.mu.Lock()
-				counts, p99 := r.tally.counts, r.tally.Latency.at(99)
-				r.mu.Unlock()
-				r.Progress(r.elapsed(), counts, p99)
-			}
-		}
-	}()
-	return func() { <-done }
-}
 
 // maxWorkers is the most requests in flight.
 func (a *Attack) maxWorkers() int {
@@ -212,57 +162,4 @@ func (a *Attack) workerLimit() int { return cmp.Or(a.MaxWorkers, max(a.Workers, 
 // flight has a connection of its own and all go to one host.
 func (a *Attack) connectionsCapWorkers() bool {
 	return a.Engine == Fast && a.Client.MaxConnections > 0 && a.Client.MaxConnections <= a.workerLimit()
-}
-
-func (r *run) elapsed() time.Duration { return time.Since(r.began) }
-
-// fail breaks the attack off.
-func (r *run) fail(err error) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.err = cmp.Or(r.err, err)
-	r.abort(err)
-}
-
-// blockedWrite is far longer than it takes to encode a result into a buffer.
-const blockedWrite = 2 * time.Millisecond
-
-func (r *run) record(o *outcome) {
-	o.judge()
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.tally.add(o)
-	if r.Results == nil || r.err != nil {
-		return
-	}
-	before := r.elapsed()
-	err := r.Results(o.asResult(r.began, r.Name))
-	if took := r.elapsed() - before; took > blockedWrite {
-		r.outputStall += took
-	}
-	if err != nil {
-		r.err = fmt.Errorf("writing results: %w", err)
-		r.abort(r.err)
-	}
-}
-
-func (r *run) summarize(used usage, interrupted bool) *Summary {
-	s := r.tally.summary(r.sendingTime())
-	s.Name, s.Scheme, s.Engine, s.Interrupted = r.Name, "none", r.Engine.String(), interrupted
-	if r.Scheme != core.Auto {
-		s.Scheme = r.Scheme.String()
-	}
-	used.input, used.output = r.inputStall, r.outputStall
-	s.Generator = r.judgeGenerator(used, s)
-	if r.Shard.valid() || r.late > 0 {
-		s.Shards = []ShardReport{{
-			Shard:       cmp.Or(r.Shard, Shard{0, 1}),
-			Start:       s.Start,
-			LateSeconds: r.late.Seconds(),
-			Interrupted: interrupted,
-			Saturated:   s.Generator.Saturated,
-		}}
-		s.Problems = shardProblems(s.Shards, false)
-	}
-	return s
 }

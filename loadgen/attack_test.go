@@ -6,9 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
-	"net/http/httptest"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -20,56 +18,6 @@ import (
 	"github.com/sigbench/sigbench/core"
 	verifying "github.com/sigbench/sigbench/target"
 )
-
-var testKeys = []*core.Key{core.NewKey("a", "secret a"), core.NewKey("b", "secret b").WithArea("eu"), core.NewKey("c", "secret c")}
-
-func serve(t *testing.T, h http.Handler) string {
-	t.Helper()
-	server := httptest.NewServer(h)
-	t.Cleanup(server.Close)
-	return server.URL
-}
-
-var answerOK = http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})
-
-// attackOf returns an attack of n requests in a fifth of a second.
-func attackOf(t *testing.T, url string, n int) *Attack {
-	t.Helper()
-	targets, err := NewTargets(
-		vegeta.Target{Method: "GET", URL: url + "/a%2Fb?z=1&a=x+y"},
-		vegeta.Target{Method: "POST", URL: url + "/", Body: []byte("b=2"), Header: http.Header{
-			"content-type": {"application/x-www-form-urlencoded"}, "date": {"long ago"},
-		}})
-	if err != nil {
-		t.Fatal(err)
-	}
-	const length = 200 * time.Millisecond
-	return &Attack{Targets: targets, Pacer: vegeta.Rate{Freq: n, Per: length}, Duration: length, Keys: testKeys}
-}
-
-// eachEngine runs test with a maker of attacks for each engine.
-func eachEngine(t *testing.T, test func(t *testing.T, attackOf func(url string, n int) *Attack)) {
-	t.Helper()
-	for _, engine := range []Engine{Vegeta, Fast} {
-		t.Run(engine.String(), func(t *testing.T) {
-			t.Parallel()
-			test(t, func(url string, n int) *Attack {
-				a := attackOf(t, url, n)
-				a.Engine = engine
-				return a
-			})
-		})
-	}
-}
-
-func mustRun(t *testing.T, a *Attack) *Summary {
-	t.Helper()
-	s, err := a.Run(t.Context())
-	if err != nil {
-		t.Fatal(err)
-	}
-	return s
-}
 
 func TestValidRequestsPassAndInvalidOnesAreRefused(t *testing.T) {
 	eachEngine(t, func(t *testing.T, attackOf func(string, int) *Attack) {
@@ -83,7 +31,9 @@ func TestValidRequestsPassAndInvalidOnesAreRefused(t *testing.T) {
 			})))
 		for _, scheme := range core.Schemes() {
 			a := attackOf(url, 100)
-			a.Scheme, a.Invalid, a.Client.Chunked = scheme, 0.1, scheme%2 == 0
+			a.Scheme = scheme
+			a.Invalid = 0.1
+			a.Client.Chunked = scheme%2 == 0
 			s := mustRun(t, a)
 			if s.Requests != 100 || s.Success != 1 || s.InvalidRefused != 10 ||
 				s.StatusCodes["401"] != 10 || s.DurationSeconds != 0.2 {
@@ -101,9 +51,13 @@ func TestOnlyARefusalIsASuccessForAnInvalidRequest(t *testing.T) {
 		for code, want := range map[int]Counts{
 			200: {InvalidAccepted: 20}, 403: {InvalidRefused: 20, Successes: 20}, 429: {}, 503: {},
 		} {
-			a := attackOf(serve(t, http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(code) })), 20)
-			a.Scheme, a.Invalid = core.Mashery, 1
-			want.Requests, want.InvalidSent, want.BytesOut = 20, 20, 30
+			url := serveFunc(t, func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(code) })
+			a := attackOf(url, 20)
+			a.Scheme = core.Mashery
+			a.Invalid = 1
+			want.Requests = 20
+			want.InvalidSent = 20
+			want.BytesOut = 30
 			if got := mustRun(t, a).Counts; got != want {
 				t.Errorf("status %d: got %+v", code, got)
 			}
@@ -114,8 +68,13 @@ func TestOnlyARefusalIsASuccessForAnInvalidRequest(t *testing.T) {
 func TestEachRequestIsSignedWhenItIsSent(t *testing.T) {
 	eachEngine(t, func(t *testing.T, attackOf func(string, int) *Attack) {
 		var dates sync.Map
-		a := attackOf(serve(t, http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { dates.Store(r.Header.Get("Date"), true) })), 0)
-		a.Scheme, a.Pacer, a.Duration = core.SuprSend, vegeta.Rate{Freq: 1, Per: 1500 * time.Millisecond}, 2*time.Second
+		url := serveFunc(t, func(_ http.ResponseWriter, r *http.Request) {
+			dates.Store(r.Header.Get("Date"), true)
+		})
+		a := attackOf(url, 0)
+		a.Scheme = core.SuprSend
+		a.Pacer = vegeta.Rate{Freq: 1, Per: 1500 * time.Millisecond}
+		a.Duration = 2 * time.Second
 		mustRun(t, a)
 		n := 0
 		for range dates.Range {
@@ -131,13 +90,15 @@ func TestResultsAreVegetas(t *testing.T) {
 	eachEngine(t, func(t *testing.T, attackOf func(string, int) *Attack) {
 		var file bytes.Buffer
 		a := attackOf(serve(t, answerOK), 50)
-		a.Scheme, a.Results = core.Mixpanel, vegeta.NewEncoder(&file)
+		a.Scheme = core.Mixpanel
+		a.Results = vegeta.NewEncoder(&file)
 		s := mustRun(t, a)
 		if bytes.Contains(file.Bytes(), []byte("sig=")) {
 			t.Error("the results hold a signature")
 		}
 		var m vegeta.Metrics
-		for decode := vegeta.DecoderFor(&file); ; {
+		decode := vegeta.DecoderFor(&file)
+		for {
 			var r vegeta.Result
 			if decode(&r) != nil {
 				break
@@ -147,7 +108,8 @@ func TestResultsAreVegetas(t *testing.T) {
 			}
 			m.Add(&r)
 		}
-		if m.Close(); m.Requests != 50 || m.Success != 1 || milliseconds(m.Latencies.Max) != s.Latency.Max {
+		m.Close()
+		if m.Requests != 50 || m.Success != 1 || milliseconds(m.Latencies.Max) != s.Latency.Max {
 			t.Errorf("vegeta reads %+v, and the summary is %+v", m, s)
 		}
 	})
@@ -156,7 +118,8 @@ func TestResultsAreVegetas(t *testing.T) {
 func TestAFailingOutputBreaksTheAttackOff(t *testing.T) {
 	eachEngine(t, func(t *testing.T, attackOf func(string, int) *Attack) {
 		a := attackOf(serve(t, answerOK), 10)
-		a.Duration, a.Results = time.Minute, func(*vegeta.Result) error { return io.ErrShortWrite }
+		a.Duration = time.Minute
+		a.Results = func(*vegeta.Result) error { return io.ErrShortWrite }
 		if s, err := a.Run(t.Context()); !errors.Is(err, io.ErrShortWrite) || !s.Interrupted {
 			t.Errorf("got %+v, %v", s, err)
 		}
@@ -168,14 +131,16 @@ func TestStoppingWaitsForAnswers(t *testing.T) {
 		ctx, stop := context.WithCancel(t.Context())
 		defer stop()
 		var served atomic.Uint64
-		a := attackOf(serve(t, http.HandlerFunc(func(http.ResponseWriter, *http.Request) {
+		url := serveFunc(t, func(http.ResponseWriter, *http.Request) {
 			if served.Add(1) >= 5 {
 				stop()
 				time.Sleep(50 * time.Millisecond)
 			}
-		})), 10)
+		})
+		a := attackOf(url, 10)
 		a.Duration = time.Minute
-		if s, err := a.Run(ctx); err != nil || !s.Interrupted || s.Successes != served.Load() || s.Requests != s.Successes+s.Unsent {
+		s, err := a.Run(ctx)
+		if err != nil || !s.Interrupted || s.Successes != served.Load() || s.Requests != s.Successes+s.Unsent {
 			t.Errorf("the server saw %d; got %+v, %v", served.Load(), s, err)
 		}
 	})
@@ -184,21 +149,13 @@ func TestStoppingWaitsForAnswers(t *testing.T) {
 func TestStoppingASlowAttackInventsNoFailure(t *testing.T) {
 	ctx, stop := context.WithCancel(t.Context())
 	defer stop()
-	a := attackOf(t, serve(t, http.HandlerFunc(func(http.ResponseWriter, *http.Request) { stop() })), 0)
-	a.Pacer, a.Duration = vegeta.Rate{Freq: 1, Per: longestSleep}, time.Minute
+	url := serveFunc(t, func(http.ResponseWriter, *http.Request) { stop() })
+	a := attackOf(t, url, 0)
+	a.Pacer = vegeta.Rate{Freq: 1, Per: longestSleep}
+	a.Duration = time.Minute
 	if s, err := a.Run(ctx); err != nil || s.Unsent > 0 && s.LagAt(100) < longestSleep {
 		t.Errorf("got %+v, %v", s.Counts, err)
 	}
-}
-
-func deadURL(t *testing.T) string {
-	t.Helper()
-	l, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer l.Close()
-	return fmt.Sprint("http://", l.Addr())
 }
 
 func TestErrorsAreGroupedAndQuoteNoURL(t *testing.T) {
@@ -206,7 +163,9 @@ func TestErrorsAreGroupedAndQuoteNoURL(t *testing.T) {
 		a := attackOf(deadURL(t), 10)
 		a.Scheme = core.Mashery
 		s := mustRun(t, a)
-		if text := fmt.Sprint(s.Errors); len(s.Errors) != 1 || !strings.Contains(text, "refused") || strings.Contains(text, "?") || s.StatusCodes["0"] != 10 {
+		text := fmt.Sprint(s.Errors)
+		grouped := len(s.Errors) == 1 && strings.Contains(text, "refused")
+		if !grouped || strings.Contains(text, "?") || s.StatusCodes["0"] != 10 {
 			t.Errorf("got %v and %v", s.Errors, s.StatusCodes)
 		}
 	})

@@ -32,9 +32,7 @@ const (
 	firstCeiling = 16 * time.Millisecond
 )
 
-func newBacklog(duration time.Duration) backlog {
-	return backlog{duration: duration}
-}
+func newBacklog(duration time.Duration) backlog { return backlog{duration: duration} }
 
 func (b *backlog) add(o *outcome) {
 	if o.due < 0 || o.due >= b.duration {
@@ -76,29 +74,4 @@ func (b *backlog) growth() (steepest float64) {
 		steepest = max(steepest, route.Growth())
 	}
 	return steepest
-}
-
-// HeldByWorkers reports whether an attack's backlog stood before the generator's
-// workers and not in the target, so that more workers might do more. Light is an
-// attack with the same requests at a rate that the target took with ease.
-//
-// It compares means, because the workers in use are the rate times the mean service
-// time whatever the mix, while any percentile may fall on the cheap requests.
-func (s *Summary) HeldByWorkers(light *Summary) bool {
-	const (
-		// queued is the growth of the service time that shows a queue in the target.
-		queued = 1.5
-		// held is the wait for a worker, as a share of the service time, that matters.
-		held = 0.05
-	)
-	service := meanOf(s.Histograms.Service)
-	waited := meanOf(s.Histograms.Latency) - meanOf(s.Histograms.Lag) - service
-	return waited > held*service && service < queued*meanOf(light.Histograms.Service)
-}
-
-func meanOf(h *Histogram) float64 {
-	if h == nil {
-		return 0
-	}
-	return h.hdr.Mean()
 }

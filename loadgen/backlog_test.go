@@ -36,7 +36,8 @@ func TestABacklogTakesNoMemoryForFurtherRoutes(t *testing.T) {
 	outcomes := make([]outcome, 20_000)
 	for i := range outcomes {
 		outcomes[i].due = time.Duration(i) * time.Second
-		outcomes[i].target = &unsigned.Target{Target: vegeta.Target{Method: "GET", URL: fmt.Sprint("http://h/items/", i)}}
+		route := vegeta.Target{Method: "GET", URL: fmt.Sprint("http://h/items/", i)}
+		outcomes[i].target = &unsigned.Target{Target: route}
 	}
 	b := newBacklog(24 * time.Hour)
 	// AllocsPerRun warms up with the first half, and counts the second.

@@ -48,7 +48,7 @@ type dispatcher struct {
 	now     time.Duration // the clock, read as seldom as possible
 	freed   time.Duration // when a wait for a worker last ended
 	lastDue time.Duration
-	stopped time.Duration // when the end of ctx was noticed
+	stopped time.Duration // when the end of ctx was noticed; zero until then
 	// inputStall is the time spent waiting for lazy targets. A request cannot be
 	// due before it exists, so the schedule stands still meanwhile.
 	inputStall time.Duration
@@ -88,29 +88,37 @@ func (d *dispatcher) next() (ticket, bool) {
 	defer d.mu.Unlock()
 	for !d.ended {
 		t, ok := d.nextDue()
-		sendable := ok && d.acquire(&t)
-		d.ended = !ok || !sendable && d.schedule == nil // without a schedule there is no backlog
-		if d.ended {
+		if !ok {
 			break
 		}
-		if d.schedule == nil {
+		sendable := d.acquire(&t)
+		if !d.paced() {
+			if !sendable { // without a schedule there is no backlog
+				break
+			}
 			t.due, t.ready = d.now, d.now
 		}
-		d.seq, d.lastDue = d.seq+1, t.due
+		d.seq++
+		d.lastDue = t.due
 		if sendable {
 			return t, true
 		}
 		d.giveUp(t)
 	}
+	d.ended = true
 	return ticket{}, false
 }
 
+func (d *dispatcher) paced() bool { return d.schedule != nil }
+
+// nextDue waits until the next request is due, and finds its target.
 func (d *dispatcher) nextDue() (ticket, bool) {
 	t := ticket{seq: d.seq}
-	if d.schedule != nil {
+	if d.paced() {
 		due, ok := d.schedule()
 		t.due = due + d.inputStall
-		if !ok || d.inputStall > 0 && t.due >= d.end() {
+		pushedPastEnd := d.inputStall > 0 && t.due >= d.end()
+		if !ok || pushedPastEnd {
 			return t, false
 		}
 	}
@@ -145,7 +153,7 @@ func (d *dispatcher) waitUntil(due time.Duration) bool {
 			d.sleeper.Sleep(min(wait, longestSleep))
 		}
 	}
-	return d.dueBeforeStop(due) && d.schedule != nil
+	return d.dueBeforeStop(due) && d.paced()
 }
 
 // dueBeforeStop leaves out what fell due while the stop went unnoticed, which is no backlog.
@@ -170,7 +178,8 @@ func (d *dispatcher) acquire(t *ticket) bool {
 	case <-d.ctx.Done():
 	}
 	d.now = d.run.elapsed()
-	d.freed, t.ready = d.now, d.now
+	d.freed = d.now
+	t.ready = d.now
 	if got && d.tooLate(t, d.freed) {
 		d.release()
 		return false
@@ -180,32 +189,34 @@ func (d *dispatcher) acquire(t *ticket) bool {
 
 func (d *dispatcher) tooLate(t *ticket, now time.Duration) bool {
 	// What fell due before a late start would otherwise hit the target in one burst.
-	missedStart := d.schedule != nil && t.due < d.run.late
+	missedStart := d.paced() && t.due < d.run.late
 	return missedStart || now >= d.lastChance(t)
 }
 
 // lastChance is when a request that is still waiting is given up.
 func (d *dispatcher) lastChance(t *ticket) time.Duration {
-	if timeout := d.run.timeout(); d.schedule != nil && timeout > 0 {
+	if timeout := d.run.timeout(); d.paced() && timeout > 0 {
 		return min(t.due+min(timeout, forever), d.deadline)
 	}
 	return d.deadline
 }
 
+// release frees the worker of a ticket.
 func (d *dispatcher) release() { <-d.slots }
 
 // sendingTime is the stretch of the schedule that the attack covered. At a
 // constant rate each request stands for one interval, however few there are.
 func (d *dispatcher) sendingTime() time.Duration {
 	rate, constant := d.run.Pacer.(vegeta.Rate)
+	sharded := d.run.Shard.valid()
 	switch {
-	case d.schedule == nil && d.ranDry: // the answers set the pace
+	case !d.paced() && d.ranDry: // the answers set the pace
 		return min(d.run.tally.end, d.end())
-	case d.schedule == nil:
+	case !d.paced():
 		return min(d.now, d.end())
-	case constant && !d.run.Shard.valid():
+	case constant && !sharded:
 		return dueAt(rate, d.seq) + d.inputStall
-	case d.seq < 2 || d.run.Shard.valid() && !d.ranDry:
+	case d.seq < 2 || sharded && !d.ranDry: // its own requests do not show the stretch
 		return cmp.Or(d.stopped, d.run.Duration, d.run.elapsed())
 	}
 	return coveredBy(d.lastDue, d.seq)

@@ -47,6 +47,7 @@ type roundTripper func(*http.Request) (*http.Response, error)
 
 func (f roundTripper) RoundTrip(req *http.Request) (*http.Response, error) { return f(req) }
 
+// RoundTrip sends a request of vegeta's client, and counts the body of its answer.
 func (e *vegetaEngine) RoundTrip(req *http.Request) (*http.Response, error) {
 	x := e.exchangeOf(req)
 	isFirst := req.Response == nil // not a redirect
@@ -55,18 +56,7 @@ func (e *vegetaEngine) RoundTrip(req *http.Request) (*http.Response, error) {
 			return nil, err
 		}
 	}
-	began := e.elapsed()
-	var send http.RoundTripper = roundTripper(func(signed *http.Request) (*http.Response, error) {
-		if isFirst {
-			x.sent = e.elapsed()
-			x.signing, x.bodyOut = x.sent-began, uint64(signed.ContentLength)
-		}
-		return e.transport.RoundTrip(signed)
-	})
-	if signer, key := e.mix.signer(x.seq); signer != nil {
-		send = &core.Transport{Signer: *signer, Key: key, Base: send}
-	}
-	resp, err := send.RoundTrip(obeyHeaders(req.WithContext(x.ctx)))
+	resp, err := e.signAndSend(x, req, isFirst)
 	if err != nil {
 		return nil, err
 	}
@@ -83,8 +73,27 @@ func (e *vegetaEngine) RoundTrip(req *http.Request) (*http.Response, error) {
 	return resp, nil
 }
 
+// signAndSend notes, for the first request of x, when signing ended and sending began.
+func (e *vegetaEngine) signAndSend(x *exchange, req *http.Request, isFirst bool) (*http.Response, error) {
+	began := e.elapsed()
+	var send http.RoundTripper = roundTripper(func(signed *http.Request) (*http.Response, error) {
+		if isFirst {
+			x.sent = e.elapsed()
+			x.signing = x.sent - began
+			x.bodyOut = uint64(signed.ContentLength)
+		}
+		return e.transport.RoundTrip(signed)
+	})
+	if signer, key := e.mix.signer(x.seq); signer != nil {
+		send = &core.Transport{Signer: *signer, Key: key, Base: send}
+	}
+	req = req.WithContext(x.ctx) // a copy, which is ours to change
+	obeyHeaders(req)
+	return send.RoundTrip(req)
+}
+
 // obeyHeaders sets the fields that net/http reads in place of two headers.
-func obeyHeaders(req *http.Request) *http.Request {
+func obeyHeaders(req *http.Request) {
 	req.Close = httpguts.HeaderValuesContainsToken(req.Header["Connection"], "close")
 	if req.Header["Transfer-Encoding"] != nil {
 		req.Header = req.Header.Clone()
@@ -94,7 +103,6 @@ func obeyHeaders(req *http.Request) *http.Request {
 	if req.ContentLength == 0 {
 		req.TransferEncoding = nil
 	}
-	return req
 }
 
 var errTimedOut = errors.New("context deadline exceeded: no whole answer within -timeout")
@@ -116,10 +124,16 @@ func (e *vegetaEngine) begin(x *exchange, req *http.Request) error {
 	if x.kind != valid {
 		x.ctx, x.tap = tap.Attach(x.ctx)
 	}
-	if queue == nil && x.tap == nil && req.ContentLength == 0 {
-		return nil // a trace has a cost, and nothing depends on this one
+	// A trace has a cost, so only a request that depends on it gets one.
+	if queue != nil || x.tap != nil || req.ContentLength != 0 {
+		x.traceConnection(queue)
 	}
-	x.ctx = httptrace.WithClientTrace(x.ctx, &httptrace.ClientTrace{GotConn: func(got httptrace.GotConnInfo) {
+	return nil
+}
+
+// traceConnection has net/http tell x which connection it gets. The queue may be nil.
+func (x *exchange) traceConnection(queue *hostQueue) {
+	gotConn := func(got httptrace.GotConnInfo) {
 		x.connected.Store(true)
 		if x.tap != nil {
 			x.tap.ListenOn(got.Conn)
@@ -127,8 +141,8 @@ func (e *vegetaEngine) begin(x *exchange, req *http.Request) error {
 		if queue != nil && dial.SpeaksHTTP2(got.Conn) {
 			queue.lift()
 		}
-	}})
-	return nil
+	}
+	x.ctx = httptrace.WithClientTrace(x.ctx, &httptrace.ClientTrace{GotConn: gotConn})
 }
 
 // end makes the outcome of vegeta's result, and frees what x holds.
@@ -139,8 +153,10 @@ func (x *exchange) end(result *vegeta.Result, start time.Time) {
 	if x.queue != nil {
 		x.queue.leave()
 	}
-	x.result, x.done = *result, result.End().Sub(start)
-	x.result.BytesIn, x.result.BytesOut = x.bodyIn.n, 0
+	x.done = result.End().Sub(start)
+	x.result = *result
+	x.result.BytesIn = x.bodyIn.n
+	x.result.BytesOut = 0
 	if x.connected.Load() {
 		x.result.BytesOut = x.bodyOut
 	}

@@ -1,10 +1,8 @@
 package loadgen
 
 import (
-	"bufio"
 	"crypto/tls"
 	"fmt"
-	"io"
 	"net"
 	"net/http"
 	"net/http/httptest"
@@ -12,7 +10,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
@@ -32,8 +29,10 @@ func answers(t *testing.T, a *Attack, base string, requests ...string) string {
 	}
 	a.Targets, _ = NewTargets(targets...)
 	seen := map[string]bool{}
-	a.Client.MaxBody, a.Results = -1, func(r *vegeta.Result) error {
-		seen[fmt.Sprintf("%s %s=%d/%d", r.Method, strings.TrimPrefix(r.URL, base), r.Code, len(r.Body))] = true
+	a.Client.MaxBody = -1
+	a.Results = func(r *vegeta.Result) error {
+		path := strings.TrimPrefix(r.URL, base)
+		seen[fmt.Sprintf("%s %s=%d/%d", r.Method, path, r.Code, len(r.Body))] = true
 		return nil
 	}
 	mustRun(t, a)
@@ -63,12 +62,15 @@ func TestEnginesAgreeOnNetHTTP(t *testing.T) {
 			fmt.Fprint(w, "hello")
 		}
 	})
-	const want = "map[GET /=200/5 GET /chunked=200/102402 GET /close=200/3 GET /hints=418/0 HEAD /=200/0 POST /empty=204/0]"
+	const want = "map[GET /=200/5 GET /chunked=200/102402 GET /close=200/3 " +
+		"GET /hints=418/0 HEAD /=200/0 POST /empty=204/0]"
 	eachEngine(t, func(t *testing.T, attackOf func(string, int) *Attack) {
 		for _, server := range []*httptest.Server{httptest.NewServer(handler), httptest.NewTLSServer(handler)} {
 			a := attackOf(server.URL, 60)
 			a.Client.TLS = &tls.Config{InsecureSkipVerify: true}
-			if got := answers(t, a, server.URL, "GET /", "HEAD /", "GET /chunked", "POST /empty", "GET /close", "GET /hints"); got != want {
+			got := answers(t, a, server.URL,
+				"GET /", "HEAD /", "GET /chunked", "POST /empty", "GET /close", "GET /hints")
+			if got != want {
 				t.Errorf("got  %s\nwant %s", got, want)
 			}
 			server.Close()
@@ -77,10 +79,12 @@ func TestEnginesAgreeOnNetHTTP(t *testing.T) {
 }
 
 func TestLargeBodiesAndEarlyAnswers(t *testing.T) {
-	url := serve(t, verifying.Middleware(&core.Verifier{Keys: core.Keys(testKeys...), Limits: core.Limits{Body: 1 << 20}}, answerOK))
+	verifier := &core.Verifier{Keys: core.Keys(testKeys...), Limits: core.Limits{Body: 1 << 20}}
+	url := serve(t, verifying.Middleware(verifier, answerOK))
 	for size, want := range map[int]string{500 << 10: "200", 4 << 20: "413"} {
 		a := attackOf(t, url, 6)
-		a.Engine, a.Scheme = Fast, core.Mixpanel
+		a.Engine = Fast
+		a.Scheme = core.Mixpanel
 		a.Targets, _ = NewTargets(vegeta.Target{
 			Method: "POST", URL: url, Body: []byte("sig=old&a=" + strings.Repeat("x", size)),
 			Header: http.Header{"Content-Type": {"application/x-www-form-urlencoded"}},
@@ -90,43 +94,6 @@ func TestLargeBodiesAndEarlyAnswers(t *testing.T) {
 		}
 	}
 }
-
-// rawServer calls answer for each request that it reads, and counts them by number.
-func rawServer(t *testing.T, answer func(c *net.TCPConn, n int)) (url string, received func() map[string]int) {
-	t.Helper()
-	l, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { l.Close() })
-	var mu sync.Mutex
-	seen := map[string]int{}
-	go func() {
-		for c, err := l.Accept(); err == nil; c, err = l.Accept() {
-			go func() {
-				defer c.Close()
-				for in, n := bufio.NewReader(c), 0; ; n++ {
-					r, err := http.ReadRequest(in)
-					if err != nil {
-						return
-					}
-					_, _ = io.Copy(io.Discard, r.Body)
-					mu.Lock()
-					seen[r.Header.Get("X-Vegeta-Seq")]++
-					mu.Unlock()
-					answer(c.(*net.TCPConn), n)
-				}
-			}()
-		}
-	}()
-	return fmt.Sprint("http://", l.Addr()), func() map[string]int {
-		mu.Lock()
-		defer mu.Unlock()
-		return seen
-	}
-}
-
-const okAnswer = "HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n"
 
 func TestNoRequestIsSentTwice(t *testing.T) {
 	for name, drop := range map[string]func(*net.TCPConn){
@@ -143,9 +110,13 @@ func TestNoRequestIsSentTwice(t *testing.T) {
 			_ = c.Close()
 		})
 		a := attackOf(t, url, 20)
-		a.Engine, a.MaxWorkers = Fast, 1
+		a.Engine = Fast
+		a.MaxWorkers = 1
 		s := mustRun(t, a)
-		if text := fmt.Sprint(received()); len(received()) != 20 || strings.Contains(text, ":2") || s.StatusCodes["0"] == 0 || s.StatusCodes["0"]+s.Successes != 20 {
+		text := fmt.Sprint(received())
+		eachOnce := len(received()) == 20 && !strings.Contains(text, ":2")
+		dropped := s.StatusCodes["0"]
+		if !eachOnce || dropped == 0 || dropped+s.Successes != 20 {
 			t.Errorf("%s: the server got %s, and we count %v", name, text, s.StatusCodes)
 		}
 	}
@@ -157,7 +128,9 @@ func TestAnIdleConnectionThatTheServerClosedIsNotUsed(t *testing.T) {
 		_ = c.Close()
 	})
 	a := attackOf(t, url, 0)
-	a.Engine, a.Pacer, a.Duration = Fast, vegeta.Rate{Freq: 2, Per: time.Second}, 1500*time.Millisecond
+	a.Engine = Fast
+	a.Pacer = vegeta.Rate{Freq: 2, Per: time.Second}
+	a.Duration = 1500 * time.Millisecond
 	if s := mustRun(t, a); s.Successes != 3 || len(received()) != 3 {
 		t.Errorf("got %v, %v", s.StatusCodes, s.Errors)
 	}
@@ -165,10 +138,13 @@ func TestAnIdleConnectionThatTheServerClosedIsNotUsed(t *testing.T) {
 
 func TestTheFastEngineNamesWhatItLacks(t *testing.T) {
 	for option, client := range map[string]Client{
-		"-h2c": {H2C: true}, "-redirects": {Redirects: 3}, "-proxy-header": {ProxyHeader: http.Header{"A": {"b"}}},
+		"-h2c":          {H2C: true},
+		"-redirects":    {Redirects: 3},
+		"-proxy-header": {ProxyHeader: http.Header{"A": {"b"}}},
 	} {
 		a := attackOf(t, deadURL(t), 1)
-		a.Engine, a.Client = Fast, client
+		a.Engine = Fast
+		a.Client = client
 		if _, err := a.Run(t.Context()); err == nil || !strings.Contains(err.Error(), option) {
 			t.Errorf("%s: got %v", option, err)
 		}
@@ -178,7 +154,8 @@ func TestTheFastEngineNamesWhatItLacks(t *testing.T) {
 const nginxConfig = `daemon off; master_process off; pid nginx.pid; events {}
 http {
 	access_log off;
-	client_body_temp_path tmp; proxy_temp_path tmp; fastcgi_temp_path tmp; uwsgi_temp_path tmp; scgi_temp_path tmp;
+	client_body_temp_path tmp; proxy_temp_path tmp;
+	fastcgi_temp_path tmp; uwsgi_temp_path tmp; scgi_temp_path tmp;
 	server {
 		listen %s;
 		keepalive_requests 7;
@@ -191,18 +168,23 @@ http {
 	}
 }`
 
-func TestTheFastEngineOnNginx(t *testing.T) {
+// startNginx returns its URL once it listens.
+func startNginx(t *testing.T) string {
+	t.Helper()
 	if _, err := exec.LookPath("nginx"); err != nil {
 		t.Skip("nginx is not on the PATH")
 	}
-	dir, url := t.TempDir(), deadURL(t)
+	dir := t.TempDir()
+	url := deadURL(t)
 	addr := strings.TrimPrefix(url, "http://")
-	if err := os.WriteFile(filepath.Join(dir, "nginx.conf"), fmt.Appendf(nil, nginxConfig, addr), 0o600); err != nil {
+	config := fmt.Appendf(nil, nginxConfig, addr)
+	if err := os.WriteFile(filepath.Join(dir, "nginx.conf"), config, 0o600); err != nil {
 		t.Fatal(err)
 	}
 	nginx := exec.CommandContext(t.Context(), "nginx", "-p", dir, "-c", "nginx.conf", "-e", "stderr")
-	if nginx.Stderr = os.Stderr; nginx.Start() != nil {
-		t.Fatal("nginx did not start")
+	nginx.Stderr = os.Stderr
+	if err := nginx.Start(); err != nil {
+		t.Fatal("nginx did not start: ", err)
 	}
 	t.Cleanup(func() { _ = nginx.Wait() })
 	for range 1000 {
@@ -212,13 +194,22 @@ func TestTheFastEngineOnNginx(t *testing.T) {
 		}
 		time.Sleep(10 * time.Millisecond)
 	}
+	return url
+}
+
+func TestTheFastEngineOnNginx(t *testing.T) {
+	url := startNginx(t)
 	a := attackOf(t, url, 120)
-	a.Engine, a.Scheme = Fast, core.Canonical
-	const want = "map[GET /=200/5 GET /chunked=200/6 GET /close=200/3 GET /reset=0/0 HEAD /=200/0 POST /empty=204/0]"
-	if got := answers(t, a, url, "GET /", "HEAD /", "GET /chunked", "POST /empty", "GET /close", "GET /reset"); got != want {
+	a.Engine = Fast
+	a.Scheme = core.Canonical
+	const want = "map[GET /=200/5 GET /chunked=200/6 GET /close=200/3 " +
+		"GET /reset=0/0 HEAD /=200/0 POST /empty=204/0]"
+	got := answers(t, a, url, "GET /", "HEAD /", "GET /chunked", "POST /empty", "GET /close", "GET /reset")
+	if got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
-	a.Pacer, a.Duration = vegeta.Rate{Freq: 2, Per: time.Second}, 1500*time.Millisecond
+	a.Pacer = vegeta.Rate{Freq: 2, Per: time.Second}
+	a.Duration = 1500 * time.Millisecond
 	if got := answers(t, a, url, "GET /idle"); got != "map[GET /idle=200/4]" {
 		t.Errorf("after idle connections were closed: got %s", got)
 	}

@@ -25,23 +25,25 @@ const readAhead = 64
 
 func startFeed(ctx context.Context, read func() (*unsigned.Target, error)) *feed {
 	f := &feed{targets: make(chan fedTarget, readAhead), started: make(chan struct{})}
-	go func() {
-		for first := true; ; first = false {
-			t, err := read()
-			select {
-			case f.targets <- fedTarget{target: t, err: err}:
-			case <-ctx.Done():
-				return
-			}
-			if first {
-				close(f.started)
-			}
-			if err != nil {
-				return
-			}
-		}
-	}()
+	go f.fill(ctx, read)
 	return f
+}
+
+func (f *feed) fill(ctx context.Context, read func() (*unsigned.Target, error)) {
+	for first := true; ; first = false {
+		t, err := read()
+		select {
+		case f.targets <- fedTarget{target: t, err: err}:
+		case <-ctx.Done():
+			return
+		}
+		if first {
+			close(f.started)
+		}
+		if err != nil {
+			return
+		}
+	}
 }
 
 // longestHeadStart is how long an attack that must end on time waits for the
@@ -89,9 +91,10 @@ func (d *dispatcher) takeLazy(t *ticket) bool {
 // awaitLazy puts t off by as long as it waits. It returns the zero value if the
 // attack ends first.
 func (d *dispatcher) awaitLazy(t *ticket) (next fedTarget) {
+	untilEnd := d.end() - d.now
 	// After the end, a backlog still gets the moment that it takes to read a target.
-	patience := max(d.end()-d.now, min(d.end()-t.due, longestSleep))
-	timer := time.NewTimer(patience)
+	moment := min(d.end()-t.due, longestSleep)
+	timer := time.NewTimer(max(untilEnd, moment))
 	defer timer.Stop()
 	select {
 	case next = <-d.run.feed.targets:

@@ -74,7 +74,8 @@ func TestAQuietPipeDoesNotOutlastTheDuration(t *testing.T) {
 			{"GET " + url + "\n\n", 0, 1, ""},
 		} {
 			a := attackOf(url, 0)
-			a.Pacer, a.Duration = vegeta.Rate{Freq: c.rate, Per: time.Second}, 500*time.Millisecond
+			a.Pacer = vegeta.Rate{Freq: c.rate, Per: time.Second}
+			a.Duration = 500 * time.Millisecond
 			a.MaxWorkers = 1
 			targets, w := lazyPipe(t)
 			a.Targets = targets
@@ -95,7 +96,8 @@ func TestALazyTargetIsNotDueBeforeItIsWritten(t *testing.T) {
 		url := serve(t, answerOK)
 		a := attackOf(url, 100)
 		targets, w := lazyPipe(t)
-		a.Targets, a.Duration = targets, 0
+		a.Targets = targets
+		a.Duration = 0
 		var dues []time.Time
 		a.Results = func(r *vegeta.Result) error {
 			dues = append(dues, r.Timestamp)
@@ -119,7 +121,8 @@ func TestTheRateOfOneRequest(t *testing.T) {
 			var file bytes.Buffer
 			a := attackOf(url, 0)
 			a.Targets, _ = TargetsFile{Lazy: lazy}.Read(strings.NewReader("GET " + url))
-			a.Pacer, a.Results = vegeta.Rate{Freq: 1, Per: time.Second}, vegeta.NewEncoder(&file)
+			a.Pacer = vegeta.Rate{Freq: 1, Per: time.Second}
+			a.Results = vegeta.NewEncoder(&file)
 			if lazy {
 				a.Duration = time.Hour
 			}
@@ -141,7 +144,8 @@ func answerAfter(d time.Duration) http.HandlerFunc {
 func TestAnUnpacedRateIsOverTheWholeDuration(t *testing.T) {
 	eachEngine(t, func(t *testing.T, attackOf func(string, int) *Attack) {
 		a := attackOf(serve(t, answerAfter(600*time.Millisecond)), 0)
-		a.MaxWorkers, a.Duration = 4, 500*time.Millisecond
+		a.MaxWorkers = 4
+		a.Duration = 500 * time.Millisecond
 		if s := mustRun(t, a); s.DurationSeconds != 0.5 || s.Rate > 8 {
 			t.Errorf("%d requests in %v s, %v/s", s.Requests, s.DurationSeconds, s.Rate)
 		}
@@ -201,12 +205,14 @@ func TestStoppingGivesUpOnlyWhatWasDue(t *testing.T) {
 	eachEngine(t, func(t *testing.T, attackOf func(string, int) *Attack) {
 		ctx, stop := context.WithCancel(t.Context())
 		defer stop()
-		a := attackOf(serve(t, http.HandlerFunc(func(http.ResponseWriter, *http.Request) {
+		url := serveFunc(t, func(http.ResponseWriter, *http.Request) {
 			time.Sleep(300 * time.Millisecond)
 			stop()
 			time.Sleep(100 * time.Millisecond)
-		})), 20)
-		a.Duration, a.Client.MaxConnections = time.Hour, 1
+		})
+		a := attackOf(url, 20)
+		a.Duration = time.Hour
+		a.Client.MaxConnections = 1
 		began := time.Now()
 		s, err := a.Run(ctx)
 		if err != nil || s.Unsent < 10 || float64(s.Requests) > 1+100*time.Since(began).Seconds() {
@@ -265,7 +271,8 @@ func TestAdviceNamesTheCause(t *testing.T) {
 		r := &run{Attack: &c.attack, tally: newTally(time.Now(), 0)}
 		for range 100 {
 			o := outcome{ticket: ticket{ready: c.held}, sent: c.held, done: c.held + ms, queued: c.queued}
-			o.success, o.result.Error = c.failure == "", c.failure
+			o.success = c.failure == ""
+			o.result.Error = c.failure
 			r.tally.add(&o)
 		}
 		g := r.judgeGenerator(c.used, r.tally.summary(time.Second))

@@ -43,7 +43,9 @@ const forgeries = 2
 // forge sends only invalid requests, and returns the summary and that of the results.
 func forge(t *testing.T, a *Attack, stall bool) (s, read *Summary) {
 	t.Helper()
-	a.Scheme, a.Invalid, a.Pacer = core.Canonical, 1, vegeta.Rate{Freq: forgeries, Per: time.Millisecond}
+	a.Scheme = core.Canonical
+	a.Invalid = 1
+	a.Pacer = vegeta.Rate{Freq: forgeries, Per: time.Millisecond}
 	a.Duration = time.Millisecond
 	a.Client.TLS = &tls.Config{InsecureSkipVerify: true}
 	if a.Engine == Vegeta {
@@ -136,7 +138,8 @@ func TestOverHTTP2OnlyValidRequestsFollowARedirect(t *testing.T) {
 	server.StartTLS()
 	defer server.Close()
 	a := attackOf(t, server.URL, 10)
-	a.Scheme, a.Invalid = core.Canonical, 0.5
+	a.Scheme = core.Canonical
+	a.Invalid = 0.5
 	a.Client = Client{TLS: &tls.Config{InsecureSkipVerify: true}, Redirects: 1}
 	if s := mustRun(t, a); s.InvalidAccepted != 5 || s.StatusCodes["401"] != 5 || followed.Load() != 5 {
 		t.Errorf("got %+v, %v, %v", s.Counts, s.StatusCodes, s.Errors)
@@ -154,7 +157,9 @@ func TestAForgeryIsNeverSentTwice(t *testing.T) {
 		})
 		a := attackOf(url, 10)
 		a.Targets, _ = NewTargets(vegeta.Target{Method: "GET", URL: url})
-		a.Scheme, a.Invalid, a.MaxWorkers = core.Mashery, 1, 1
+		a.Scheme = core.Mashery
+		a.Invalid = 1
+		a.MaxWorkers = 1
 		s := mustRun(t, a)
 		for seq, times := range received() {
 			if times != 1 {

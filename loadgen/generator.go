@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/sigbench/sigbench/internal/machine"
-	"github.com/sigbench/sigbench/internal/process"
 	"github.com/sigbench/sigbench/loadgen/internal/dial"
 )
 
@@ -29,31 +28,6 @@ type Generator struct {
 	Reason    string `json:"reason,omitempty"`
 }
 
-// usage is what the process did with its time.
-type usage struct {
-	wall, cpu time.Duration
-	waited    time.Duration // for a core
-	input     time.Duration // waiting for lazy targets
-	output    time.Duration // waiting for results to be taken
-}
-
-type watch struct {
-	began  time.Time
-	before usage
-}
-
-func startWatch() watch {
-	return watch{time.Now(), usage{cpu: process.CPUTime(), waited: process.CPUWait()}}
-}
-
-func (w watch) stop() usage {
-	return usage{
-		wall:   time.Since(w.began),
-		cpu:    process.CPUTime() - w.before.cpu,
-		waited: max(process.CPUWait()-w.before.waited, 0),
-	}
-}
-
 // The generator is saturated when a tenth of the requests leave lateLag late by
 // its own fault, or busyLag late while it wants busyShare of its cores.
 const (
@@ -68,37 +42,64 @@ const (
 	shortestJudged = 100 * time.Millisecond
 )
 
+// oneIn makes a tenth, of the requests or of the time, the least that counts. Less may be a hiccup.
+const oneIn = 10
+
 // isLongStall reports whether a wait took more than a tenth of the attack.
-func (u usage) isLongStall(stall time.Duration) bool { return stall > max(u.wall/10, shortestJudged) }
+func (u usage) isLongStall(stall time.Duration) bool {
+	return stall > max(u.wall/oneIn, shortestJudged)
+}
 
 const (
 	maxWorkersFlag     = "-max-workers"
 	maxConnectionsFlag = "-max-connections"
 )
 
+// judgeGenerator asks whether the figures are the target's or our own.
 func (r *run) judgeGenerator(used usage, s *Summary) Generator {
 	g := Generator{CPUSeconds: used.cpu.Seconds(), Cores: runtime.GOMAXPROCS(0), Lag: s.Generator.Lag}
 	if r.manyWereHeld(s) && showsNoQueue(s) && !used.isLongStall(used.output) {
-		g.WorkerBound, g.BoundBy = true, r.bindingFlag(s)
+		g.WorkerBound = true
+		g.BoundBy = r.bindingFlag(s)
 	}
 	g.Reason = cmp.Or(r.whatRanOut(s), r.whyBehind(used, s, g))
 	g.Saturated = g.Reason != ""
 	return g
 }
 
-func (r *run) manyWereHeld(s *Summary) bool { return r.tally.held > s.Requests/10 && r.late == 0 }
+func (r *run) manyWereHeld(s *Summary) bool { return r.tally.held > s.Requests/oneIn && r.late == 0 }
 
 // showsNoQueue reports whether the target answered nine in ten requests, and three
 // in four within one and a half times its quickest answer.
 func showsNoQueue(s *Summary) bool {
 	service := s.Histograms.Service
-	return service.at(75) < service.at(0)*3/2 && s.Successes > (s.Requests-s.Unsent)*9/10
+	steady := service.at(75) < service.at(0)*3/2
+	healthy := s.Successes > s.sent()*9/10
+	return steady && healthy
+}
+
+// HeldByWorkers reports whether an attack's backlog stood before the generator's
+// workers and not in the target, so that more workers might do more. Light is an
+// attack with the same requests at a rate that the target took with ease.
+//
+// It compares means, because the workers in use are the rate times the mean service
+// time whatever the mix, while any percentile may fall on the cheap requests.
+func (s *Summary) HeldByWorkers(light *Summary) bool {
+	const (
+		// queued is the growth of the service time that shows a queue in the target.
+		queued = 1.5
+		// held is the wait for a worker, as a share of the service time, that matters.
+		held = 0.05
+	)
+	service := s.Histograms.Service.mean()
+	waited := s.Histograms.Latency.mean() - s.Histograms.Lag.mean() - service
+	return waited > held*service && service < queued*light.Histograms.Service.mean()
 }
 
 // bindingFlag names the limit that held requests up. Those that queue for a
 // connection use up the workers too, so that queue comes first.
 func (r *run) bindingFlag(s *Summary) string {
-	if r.connectionsCapWorkers() || r.tally.queued > (s.Requests-s.Unsent)/10 {
+	if r.connectionsCapWorkers() || r.tally.queued > s.sent()/oneIn {
 		return maxConnectionsFlag
 	}
 	return maxWorkersFlag
@@ -132,7 +133,8 @@ func (r *run) whatRanOut(s *Summary) string {
 func (r *run) whyBehind(used usage, s *Summary, g Generator) string {
 	// Time spent queueing for a core counts too: it is how a generator that
 	// shares its machine runs out.
-	demand := ratio((used.cpu + used.waited).Seconds(), used.wall.Seconds()*machine.UsableCores())
+	wanted := used.cpu + used.waited
+	demand := ratio(wanted.Seconds(), used.wall.Seconds()*machine.UsableCores())
 	enough := s.Requests >= fewestJudged
 	busy := demand >= busyShare && enough && used.wall >= shortestJudged
 	lag := s.LagAt(90)
@@ -171,5 +173,6 @@ func (r *run) cpuAdvice() string {
 	if !r.unpaced() {
 		cures = append(cures, "lower -rate")
 	}
-	return strings.Join(append(cures, "give it more cores of its own"), ", or ")
+	cures = append(cures, "give it more cores of its own")
+	return strings.Join(cures, ", or ")
 }

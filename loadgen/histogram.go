@@ -25,7 +25,9 @@ type Histograms struct {
 	Lag     *Histogram `json:"lag"`
 }
 
-func newHistograms() Histograms { return Histograms{newHistogram(), newHistogram(), newHistogram()} }
+func newHistograms() Histograms {
+	return Histograms{Latency: newHistogram(), Service: newHistogram(), Lag: newHistogram()}
+}
 
 // A Histogram is an HDR histogram of nanoseconds, with its exact maximum.
 type Histogram struct {
@@ -44,7 +46,7 @@ func (h *Histogram) MarshalJSON() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return json.Marshal(histogramJSON{string(encoded), h.max})
+	return json.Marshal(histogramJSON{HDR: string(encoded), Max: h.max})
 }
 
 // UnmarshalJSON implements [json.Unmarshaler].
@@ -68,36 +70,56 @@ func (h *Histogram) merge(other *Histogram) {
 	h.max = max(h.max, other.max)
 }
 
-const longestRecorded = 24 * time.Hour
+const (
+	// longestRecorded is beyond any time limit in use. A longer value counts as this, but for the maximum.
+	longestRecorded = 24 * time.Hour
+	// significantDigits make a percentile right to one part in a thousand.
+	significantDigits = 3
+)
 
 func newHistogram() *Histogram {
-	return &Histogram{hdr: hdrhistogram.New(1, int64(longestRecorded), 3)}
+	return &Histogram{hdr: hdrhistogram.New(1, int64(longestRecorded), significantDigits)}
 }
 
 func (h *Histogram) add(d time.Duration) { h.addMany(d, 1) }
 
 func (h *Histogram) addMany(d time.Duration, n uint64) {
 	h.max = max(h.max, d)
-	_ = h.hdr.RecordValues(int64(min(max(d, 0), longestRecorded)), int64(n)) // in range, so it cannot fail
+	inRange := min(max(d, 0), longestRecorded)
+	_ = h.hdr.RecordValues(int64(inRange), int64(n)) // it fails only out of range
 }
 
 func (h *Histogram) count() int64 { return h.hdr.TotalCount() }
+
+// mean is in nanoseconds.
+func (h *Histogram) mean() float64 {
+	if h == nil {
+		return 0
+	}
+	return h.hdr.Mean()
+}
 
 // at returns the least value that p percent of the values do not exceed.
 func (h *Histogram) at(p float64) time.Duration {
 	if h == nil || h.count() == 0 {
 		return 0
 	}
+	const roundingError = 1e-9 // which must not lift a whole rank to the next
 	n := float64(h.count())
 	// The library rounds a rank to the nearest, so its value may cover less than p.
-	rank := max(math.Ceil(p/100*n-1e-9), 1)
-	return min(time.Duration(h.hdr.ValueAtPercentile(100*rank/n)), h.max)
+	rank := max(math.Ceil(p/100*n-roundingError), 1)
+	value := h.hdr.ValueAtPercentile(100 * rank / n)
+	return min(time.Duration(value), h.max)
 }
 
 func milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
 
 func (h *Histogram) percentiles() Percentiles {
 	return Percentiles{
-		milliseconds(h.at(50)), milliseconds(h.at(90)), milliseconds(h.at(99)), milliseconds(h.at(99.9)), milliseconds(h.max),
+		P50:  milliseconds(h.at(50)),
+		P90:  milliseconds(h.at(90)),
+		P99:  milliseconds(h.at(99)),
+		P999: milliseconds(h.at(99.9)),
+		Max:  milliseconds(h.max),
 	}
 }

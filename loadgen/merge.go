@@ -18,10 +18,6 @@ type Merger struct {
 	landed    time.Time // the latest answer
 }
 
-func after(start time.Time, seconds float64) time.Time {
-	return start.Add(time.Duration(seconds * float64(time.Second)))
-}
-
 func later(a, b time.Time) time.Time {
 	if b.After(a) {
 		return b
@@ -36,50 +32,92 @@ func (m *Merger) Add(s *Summary) error {
 		return err
 	}
 	if m.sum == nil {
-		m.sum = &Summary{
-			Version: SummaryVersion, Name: s.Name, Scheme: s.Scheme, Engine: s.Engine, Start: s.Start,
-			StatusCodes: map[string]uint64{}, Errors: map[string]uint64{}, Histograms: newHistograms(),
-		}
+		m.sum = emptyLike(s)
 	}
-	sum := m.sum
-	repeated := len(s.Shards) == 1 && slices.ContainsFunc(sum.Shards, func(r ShardReport) bool { return r.Shard == s.Shards[0].Shard })
-	if len(s.Shards) > 1 && slices.ContainsFunc(s.Shards, func(a ShardReport) bool {
-		return slices.ContainsFunc(sum.Shards, func(b ShardReport) bool { return a.Shard == b.Shard })
-	}) {
-		return errors.New("it is a merged summary that shares shards with another input, and cannot be taken apart")
+	repeated := slices.ContainsFunc(s.Shards, m.hasShard)
+	if repeated && len(s.Shards) > 1 {
+		return errors.New(
+			"it is a merged summary that shares shards with another input, and cannot be taken apart")
 	}
-	if sum.Shards = append(sum.Shards, s.Shards...); repeated {
+	m.sum.Shards = append(m.sum.Shards, s.Shards...)
+	if repeated {
 		return nil
 	}
-	for _, label := range [][2]*string{{&sum.Name, &s.Name}, {&sum.Scheme, &s.Scheme}, {&sum.Engine, &s.Engine}} {
-		if *label[0] != *label[1] {
-			*label[0] = ""
-		}
-	}
-	sum.Start = slices.MinFunc([]time.Time{sum.Start, s.Start}, time.Time.Compare)
-	m.scheduled = later(m.scheduled, after(s.Start, s.DurationSeconds))
-	m.sent = later(m.sent, after(s.Start, s.DurationSeconds+s.OverrunSeconds))
-	m.landed = later(m.landed, after(s.Start, s.ElapsedSeconds))
-	sum.Interrupted, sum.Cut, sum.Unscheduled = sum.Interrupted || s.Interrupted, sum.Cut || s.Cut, sum.Unscheduled || s.Unscheduled
-	sum.BacklogGrowth = max(sum.BacklogGrowth, s.BacklogGrowth)
-	sum.add(s.Counts)
-	for code, n := range s.StatusCodes {
-		sum.StatusCodes[code] += n
-	}
-	for _, message := range slices.Sorted(maps.Keys(s.Errors)) {
-		countError(sum.Errors, message, s.Errors[message])
-	}
-	sum.Histograms.Latency.merge(s.Histograms.Latency)
-	sum.Histograms.Service.merge(s.Histograms.Service)
-	sum.Histograms.Lag.merge(s.Histograms.Lag)
-	sum.Series.merge(&s.Series)
-
-	g := &sum.Generator
-	g.CPUSeconds, g.Cores = g.CPUSeconds+s.Generator.CPUSeconds, g.Cores+s.Generator.Cores
-	g.WorkerBound, g.Saturated = g.WorkerBound || s.Generator.WorkerBound, g.Saturated || s.Generator.Saturated
-	g.BoundBy = cmp.Or(g.BoundBy, s.Generator.BoundBy)
-	g.Reason = cmp.Or(g.Reason, s.Generator.Reason)
+	m.addTimes(s)
+	m.sum.addLabels(s)
+	m.sum.addFigures(s)
+	m.sum.Generator.add(&s.Generator)
 	return nil
+}
+
+// emptyLike returns a summary of no requests, with the labels and the start of s.
+func emptyLike(s *Summary) *Summary {
+	return &Summary{
+		Version:     SummaryVersion,
+		Name:        s.Name,
+		Scheme:      s.Scheme,
+		Engine:      s.Engine,
+		Start:       s.Start,
+		StatusCodes: map[string]uint64{},
+		Errors:      map[string]uint64{},
+		Histograms:  newHistograms(),
+	}
+}
+
+func (m *Merger) hasShard(report ShardReport) bool {
+	return slices.ContainsFunc(m.sum.Shards, func(known ShardReport) bool { return known.Shard == report.Shard })
+}
+
+func (m *Merger) addTimes(s *Summary) {
+	if s.Start.Before(m.sum.Start) {
+		m.sum.Start = s.Start
+	}
+	after := func(seconds float64) time.Time { return s.Start.Add(fromSeconds(seconds)) }
+	m.scheduled = later(m.scheduled, after(s.DurationSeconds))
+	m.sent = later(m.sent, after(s.DurationSeconds+s.OverrunSeconds))
+	m.landed = later(m.landed, after(s.ElapsedSeconds))
+}
+
+// addLabels keeps the names on which both agree, and the caveats of either.
+func (s *Summary) addLabels(other *Summary) {
+	s.Name = agreed(s.Name, other.Name)
+	s.Scheme = agreed(s.Scheme, other.Scheme)
+	s.Engine = agreed(s.Engine, other.Engine)
+	s.Interrupted = s.Interrupted || other.Interrupted
+	s.Cut = s.Cut || other.Cut
+	s.Unscheduled = s.Unscheduled || other.Unscheduled
+}
+
+func agreed(a, b string) string {
+	if a != b {
+		return ""
+	}
+	return a
+}
+
+func (s *Summary) addFigures(other *Summary) {
+	s.add(other.Counts)
+	for code, n := range other.StatusCodes {
+		s.StatusCodes[code] += n
+	}
+	// In order, so that the same messages make it into a full list each time.
+	for _, message := range slices.Sorted(maps.Keys(other.Errors)) {
+		countError(s.Errors, message, other.Errors[message])
+	}
+	s.Histograms.Latency.merge(other.Histograms.Latency)
+	s.Histograms.Service.merge(other.Histograms.Service)
+	s.Histograms.Lag.merge(other.Histograms.Lag)
+	s.Series.merge(&other.Series)
+	s.BacklogGrowth = max(s.BacklogGrowth, other.BacklogGrowth)
+}
+
+func (g *Generator) add(other *Generator) {
+	g.CPUSeconds += other.CPUSeconds
+	g.Cores += other.Cores
+	g.WorkerBound = g.WorkerBound || other.WorkerBound
+	g.BoundBy = cmp.Or(g.BoundBy, other.BoundBy)
+	g.Saturated = g.Saturated || other.Saturated
+	g.Reason = cmp.Or(g.Reason, other.Reason)
 }
 
 // Summary returns the sum so far, or nil if nothing has been added. Rates are
@@ -92,26 +130,21 @@ func (m *Merger) Summary() *Summary {
 	s.DurationSeconds = m.scheduled.Sub(s.Start).Seconds()
 	s.OverrunSeconds = m.sent.Sub(m.scheduled).Seconds()
 	s.ElapsedSeconds = m.landed.Sub(s.Start).Seconds()
-	s.Problems = shardProblems(s.Shards, true)
+	s.Problems = shardProblems(s.Shards, allShards)
 	s.derive()
 	return s
 }
 
-func (c *Counts) add(d Counts) {
-	*c = Counts{
-		c.Requests + d.Requests, c.Successes + d.Successes, c.Unsent + d.Unsent, c.Timeouts + d.Timeouts,
-		c.InvalidSent + d.InvalidSent, c.InvalidRefused + d.InvalidRefused, c.InvalidAccepted + d.InvalidAccepted,
-		c.BytesOut + d.BytesOut, c.BytesIn + d.BytesIn,
-	}
-}
-
 // check refuses a summary whose parts do not agree.
 func (s *Summary) check() error {
-	switch h := s.Histograms; {
-	case h.Latency == nil || h.Service == nil || h.Lag == nil:
+	h := s.Histograms
+	if h.Latency == nil || h.Service == nil || h.Lag == nil {
 		return errors.New("the summary has no histograms, so it is not that of an attack")
-	case uint64(h.Latency.count()) != s.Requests || s.Successes > s.Requests || s.Unsent > s.Requests || !s.Series.valid() ||
-		slices.ContainsFunc(s.Shards, func(r ShardReport) bool { return !r.valid() }):
+	}
+	allTimed := uint64(h.Latency.count()) == s.Requests
+	countsFit := s.Successes <= s.Requests && s.Unsent <= s.Requests
+	badShard := slices.ContainsFunc(s.Shards, func(r ShardReport) bool { return !r.valid() })
+	if !allTimed || !countsFit || !s.Series.valid() || badShard {
 		return errors.New("the summary is damaged: its counts, histograms and series disagree")
 	}
 	return nil

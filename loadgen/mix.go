@@ -17,6 +17,7 @@ const (
 	valid  kind = iota
 	forged      // signed with the wrong secret
 	stale       // signed long ago
+	kinds       // how many there are
 )
 
 var kindNames = [...]string{"valid", "forged", "stale"}
@@ -36,8 +37,8 @@ const staleAge = 25 * time.Hour
 // A mix decides how each request is signed.
 type mix struct {
 	scheme  core.Scheme
-	signers [3]core.Signer // by kind
-	keys    [3][]*core.Key
+	signers [kinds]core.Signer // by kind
+	keys    [kinds][]*core.Key
 	invalid uint64 // in a million
 }
 
@@ -45,7 +46,7 @@ func newMix(a *Attack) *mix {
 	const roundingError = 1e-6 // 0.07 × million is a little more than 70,000
 	m := &mix{
 		scheme:  a.Scheme,
-		keys:    [3][]*core.Key{valid: a.Keys, stale: a.Keys},
+		keys:    [kinds][]*core.Key{valid: a.Keys, stale: a.Keys},
 		invalid: uint64(math.Ceil(a.Invalid*million - roundingError)),
 	}
 	// It is for the target to refuse what is too large.
@@ -57,7 +58,8 @@ func newMix(a *Attack) *mix {
 	if a.Invalid > 0 {
 		guess := rand.Text()
 		for _, key := range a.Keys {
-			m.keys[forged] = append(m.keys[forged], core.NewKey(key.ID(), guess).WithArea(key.Area()))
+			forgery := core.NewKey(key.ID(), guess).WithArea(key.Area())
+			m.keys[forged] = append(m.keys[forged], forgery)
 		}
 	}
 	return m
@@ -69,18 +71,29 @@ const million = 1_000_000
 // makes the share exact. Its place and kind move by irrational steps, so they
 // never fall into step with the rotation of targets or keys.
 func (m *mix) kind(seq uint64) kind {
-	const goldenRatio, rootTwo = 0x9e3779b97f4a7c15, 0x6a09e667f3bcc909 // their fractions, of 2⁶⁴
+	// These are fractions of 2⁶⁴, so a product that overflows drops its whole part.
+	const (
+		goldenRatio = 0x9e3779b97f4a7c15
+		rootTwo     = 0x6a09e667f3bcc909
+		half        = 1 << 63
+	)
 	if m.invalid == 0 {
 		return valid
 	}
 	stretch := seq * m.invalid / million
-	startOf := func(stretch uint64) uint64 { return (stretch*million + m.invalid - 1) / m.invalid }
-	place, _ := bits.Mul64((stretch+1)*goldenRatio, startOf(stretch+1)-startOf(stretch))
-	if seq != startOf(stretch)+place {
+	start, end := m.startOf(stretch), m.startOf(stretch+1)
+	place, _ := bits.Mul64((stretch+1)*goldenRatio, end-start) // that fraction of the stretch
+	switch {
+	case seq != start+place:
 		return valid
+	case stretch*rootTwo < half:
+		return forged
 	}
-	return forged + kind(stretch*rootTwo>>63)
+	return stale
 }
+
+// startOf returns the number of a stretch's first request.
+func (m *mix) startOf(stretch uint64) uint64 { return (stretch*million + m.invalid - 1) / m.invalid }
 
 // signer returns nil for an unsigned attack.
 func (m *mix) signer(seq uint64) (*core.Signer, *core.Key) {
@@ -88,5 +101,6 @@ func (m *mix) signer(seq uint64) (*core.Signer, *core.Key) {
 		return nil, nil
 	}
 	k := m.kind(seq)
-	return &m.signers[k], m.keys[k][seq%uint64(len(m.keys[k]))]
+	keys := m.keys[k]
+	return &m.signers[k], keys[seq%uint64(len(keys))]
 }

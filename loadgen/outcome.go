@@ -32,9 +32,14 @@ const (
 	kindHeader    = "Sigbench-Kind"
 )
 
+// latency is what a user would have waited. It leaves out signing, which is the client's work.
 func (o *outcome) latency() time.Duration { return o.done - o.due - o.signing }
+
+// service is the part of the latency after the request had left.
 func (o *outcome) service() time.Duration { return o.done - o.sent }
-func (o *outcome) lag() time.Duration     { return max(o.sent-o.signing-o.ready, 0) }
+
+// lag is the part of the latency that is the generator's own fault.
+func (o *outcome) lag() time.Duration { return max(o.sent-o.signing-o.ready, 0) }
 
 // isSuccess counts redirects too, as vegeta does.
 func isSuccess(code uint16) bool { return code >= http.StatusOK && code < http.StatusBadRequest }
@@ -46,7 +51,7 @@ func isRefusal(code uint16) bool {
 	case http.StatusProxyAuthRequired, http.StatusRequestTimeout, http.StatusTooManyRequests:
 		return false
 	}
-	return code >= 400 && code < 500
+	return code >= http.StatusBadRequest && code < http.StatusInternalServerError
 }
 
 // breakOff notes that no whole answer came. A valid request has then failed, with
@@ -67,16 +72,21 @@ func (o *outcome) judge() {
 	case o.kind == valid:
 		o.success = isSuccess(r.Code) && r.Error == ""
 	case isRefusal(r.Code):
-		o.success, r.Error = true, ""
-	case http1.IsFinal(r.Code) && r.Code < 400:
-		o.accepted, r.Error = true, "the target accepted a "+kindNames[o.kind]+" request"
+		o.success = true
+		r.Error = ""
+	case http1.IsFinal(r.Code) && r.Code < http.StatusBadRequest:
+		o.accepted = true
+		r.Error = "the target accepted a " + kindNames[o.kind] + " request"
 	}
 }
 
 // asResult names the unsigned URL, so that no live signature is stored.
 func (o *outcome) asResult(began time.Time, name string) *vegeta.Result {
 	r := &o.result
-	r.Attack, r.Seq, r.Timestamp, r.Latency = name, o.seq, began.Add(o.due), o.latency()
+	r.Attack = name
+	r.Seq = o.seq
+	r.Timestamp = began.Add(o.due)
+	r.Latency = o.latency()
 	if r.URL == "" {
 		r.Method, r.URL = o.target.Method, o.target.URL
 	}

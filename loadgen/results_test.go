@@ -16,24 +16,39 @@ import (
 	"github.com/sigbench/sigbench/core"
 )
 
-var encoders = map[string]func(io.Writer) vegeta.Encoder{"gob": vegeta.NewEncoder, "json": vegeta.NewJSONEncoder, "csv": vegeta.NewCSVEncoder}
+var encoders = map[string]func(io.Writer) vegeta.Encoder{
+	"gob":  vegeta.NewEncoder,
+	"json": vegeta.NewJSONEncoder,
+	"csv":  vegeta.NewCSVEncoder,
+}
 
 func TestAResultFileGivesBackTheSummary(t *testing.T) {
 	for format, newEncoder := range encoders {
 		var file bytes.Buffer
 		a := attackOf(t, serve(t, answerOK), 50)
-		a.Scheme, a.Invalid, a.Engine, a.Results = core.Mashery, 0.1, Fast, newEncoder(&file)
+		a.Scheme = core.Mashery
+		a.Invalid = 0.1
+		a.Engine = Fast
+		a.Results = newEncoder(&file)
 		want := mustRun(t, a)
 		got, err := ReadResults(bytes.NewReader(file.Bytes()), format)
-		if err != nil || got.Counts != want.Counts || got.Latency != want.Latency || got.Service != want.Service ||
-			got.Rate != want.Rate || got.Cut || got.Unscheduled || !reflect.DeepEqual(got.Series, want.Series) {
-			t.Errorf("%s: got %+v, %v\nwant %+v", format, got, err, want)
+		if err != nil {
+			t.Fatalf("%s: %v", format, err)
+		}
+		sameCounts := got.Counts == want.Counts && got.Rate == want.Rate
+		sameTimes := got.Latency == want.Latency && got.Service == want.Service
+		sameSeries := reflect.DeepEqual(got.Series, want.Series)
+		if !sameCounts || !sameTimes || !sameSeries || got.Cut || got.Unscheduled {
+			t.Errorf("%s: got %+v\nwant %+v", format, got, want)
 		}
 		cut := file.Bytes()[:file.Len()-file.Len()/50*3/4]
-		if got, err := ReadResults(bytes.NewReader(cut), format); err != nil || got.Requests != 49 || !got.Cut {
+		got, err = ReadResults(bytes.NewReader(cut), format)
+		if err != nil || got.Requests != 49 || !got.Cut {
 			t.Errorf("%s, cut: got %+v, %v", format, got, err)
 		}
-		if _, err := ReadResults(io.MultiReader(bytes.NewReader(cut), bytes.NewReader(file.Bytes())), format); err == nil || !strings.HasPrefix(err.Error(), format+":") {
+		damaged := slices.Concat(cut, file.Bytes())
+		_, err = ReadResults(bytes.NewReader(damaged), format)
+		if err == nil || !strings.HasPrefix(err.Error(), format+":") {
 			t.Errorf("%s, damaged inside: got %v", format, err)
 		}
 	}
@@ -83,22 +98,30 @@ func TestMergedPercentilesAreThoseOfThePool(t *testing.T) {
 	slices.Sort(pool)
 	s := m.Summary()
 	for _, p := range []float64{50, 90, 99, 99.9, 100} {
-		if off := float64(s.LatencyAt(p))/float64(pool[int(p/100*float64(len(pool))+0.999)-1]) - 1; off < 0 || off > 0.001 {
+		rank := int(p/100*float64(len(pool)) + 0.999)
+		off := float64(s.LatencyAt(p))/float64(pool[rank-1]) - 1
+		if off < 0 || off > 0.001 {
 			t.Errorf("p%v is off by %.2f%%", p, 100*off)
 		}
 	}
-	if first := s.Series.Points[0]; int(s.Requests) != len(pool) || first.Requests != 1000 || s.DurationSeconds != 46 {
+	first := s.Series.Points[0]
+	if int(s.Requests) != len(pool) || first.Requests != 1000 || s.DurationSeconds != 46 {
 		t.Errorf("%d requests in %v s, %d in the first", s.Requests, s.DurationSeconds, first.Requests)
 	}
 	s.Requests++
-	if new(Merger).Add(s) == nil || json.Unmarshal([]byte(`{"hdr":"HISTFAAAACl4"}`), new(Histogram)) == nil {
+	if new(Merger).Add(s) == nil {
 		t.Error("a damaged summary is accepted")
+	}
+	if json.Unmarshal([]byte(`{"hdr":"HISTFAAAACl4"}`), new(Histogram)) == nil {
+		t.Error("a damaged histogram is accepted")
 	}
 }
 
 func TestASeriesStaysSmall(t *testing.T) {
 	s := madeUp(t, time.Second, slices.Repeat([]time.Duration{time.Millisecond}, 20000)).Series
-	if p := s.Points[1]; len(s.Points) > mostPoints || s.StepSeconds != 8 || p.Requests != 8 || (p.LatencyAt(99)-time.Millisecond).Abs() > 30*time.Microsecond {
+	p := s.Points[1]
+	off := p.LatencyAt(99) - time.Millisecond
+	if len(s.Points) > mostPoints || s.StepSeconds != 8 || p.Requests != 8 || off.Abs() > 30*time.Microsecond {
 		t.Errorf("%d points of %d s, such as %+v", len(s.Points), s.StepSeconds, p)
 	}
 }

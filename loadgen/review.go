@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"maps"
-	"net/url"
 	"slices"
 	"strings"
 
@@ -19,6 +18,8 @@ type reviewer struct {
 	mix    *mix
 	signed core.Signed
 }
+
+func (r *run) newReviewer() *reviewer { return &reviewer{Attack: r.Attack, mix: r.mix} }
 
 // review returns notes like a target's own, or an error if it cannot be sent.
 func (r *reviewer) review(t *unsigned.Target) (notes []string, err error) {
@@ -89,49 +90,6 @@ func (r *reviewer) signsWithSpace(name []byte) bool {
 	return false
 }
 
-// lostParameters names those that signing took out of the query or the form.
-func lostParameters(written, signed *core.Request) []string {
-	_, before, _ := bytes.Cut(written.URI, []byte("?"))
-	_, after, _ := bytes.Cut(signed.URI, []byte("?"))
-	if !bytes.Equal(written.Body, signed.Body) {
-		before = slices.Concat(before, []byte("&"), written.Body)
-		after = slices.Concat(after, []byte("&"), signed.Body)
-	}
-	if len(before) == 0 {
-		return nil
-	}
-	left := countParameters(after)
-	var names []string
-	for p, count := range countParameters(before) {
-		if left[p] < count {
-			names = append(names, p.name)
-		}
-	}
-	slices.Sort(names)
-	return slices.Compact(names)
-}
-
-type parameter struct{ name, value string }
-
-func countParameters(form []byte) map[parameter]int {
-	counts := map[parameter]int{}
-	for pair := range strings.SplitSeq(string(form), "&") {
-		if pair != "" {
-			name, value, _ := strings.Cut(pair, "=")
-			counts[parameter{unescaped(name), unescaped(value)}]++
-		}
-	}
-	return counts
-}
-
-// unescaped leaves a broken escape as it is, like a scheme that does not read it.
-func unescaped(text string) string {
-	if plain, err := url.QueryUnescape(text); err == nil {
-		return plain
-	}
-	return text
-}
-
 // reviewLazily reads the next lazy target, and completes its notes.
 func (r *reviewer) reviewLazily() (*unsigned.Target, error) {
 	t, err := r.Targets.read()
@@ -160,22 +118,4 @@ func (r *reviewer) reviewAll(w *warner) error {
 		w.about("-connect-to", "names "+addr+", which is the host and port of no target")
 	}
 	return nil
-}
-
-// A warner passes on each note once, for the first subject that has it.
-type warner struct {
-	warn func(string) // may be nil
-	said map[string]bool
-}
-
-// mostWarnings bounds the memory and the noise of an endless lazy input.
-const mostWarnings = 100
-
-func (w *warner) about(subject string, notes ...string) {
-	for _, note := range notes {
-		if w.warn != nil && !w.said[note] && len(w.said) < mostWarnings {
-			w.said[note] = true
-			w.warn(subject + " " + note)
-		}
-	}
 }

@@ -167,7 +167,8 @@ func TestQuickAnswersDoNotHideAQueue(t *testing.T) {
 }
 
 func TestSlowAnswersDoNotHideAQueue(t *testing.T) {
-	steady, erratic := station{Service: 400 * ms}, station{Service: 400 * ms, Random: true}
+	steady := station{Service: 400 * ms}
+	erratic := station{Service: 400 * ms, Random: true}
 	slot := station{Slots: 1, Service: 20 * ms}
 	for name, c := range map[string]scenario{
 		"a slow route":     {traffic: besideASlowOne(byRoute, "/export", steady), dear: slot, percent: 10},
@@ -240,6 +241,7 @@ func TestTooFewWorkersAreNotTheTargetsFault(t *testing.T) {
 	few.expect(t, "the target has no limit", 200, 0.03, capacity.Generator)
 
 	enough := scenario{traffic: byRoute, dear: station{Slots: 1, Service: 20 * ms}, percent: 10}
-	enough.Workers, enough.Network = 30, 20*ms
+	enough.Workers = 30
+	enough.Network = 20 * ms
 	enough.expectTruth(t, "its queue holds the workers", 0.02)
 }

@@ -1,14 +1,8 @@
 package loadgen
 
 import (
-	"bytes"
 	"cmp"
-	"errors"
-	"fmt"
-	"math"
-	"math/bits"
 	"slices"
-	"strconv"
 	"time"
 )
 
@@ -29,72 +23,20 @@ type Point struct {
 	Latency Buckets `json:"latency_buckets"`
 }
 
-// Buckets count latencies. Bucket b starts at (16 + b%16) << (b/16) nanoseconds.
-// Most are empty, so only the others are kept, and written as "b:count b:count".
-type Buckets struct {
-	// An entry is a bucket's number above its count, so entries sort by bucket.
-	entries []uint64
-}
-
-const countBits = 54
-
-func (b *Buckets) add(bucket int, n uint64) {
-	key := uint64(bucket) << countBits
-	i, _ := slices.BinarySearch(b.entries, key)
-	if i == len(b.entries) || b.entries[i]>>countBits != uint64(bucket) {
-		b.entries = slices.Insert(b.entries, i, key)
-	}
-	b.entries[i] += n
-}
-
-func (b Buckets) all(yield func(bucket int, n uint64) bool) {
-	for _, e := range b.entries {
-		if !yield(int(e>>countBits), e&(1<<countBits-1)) {
-			return
-		}
-	}
-}
-
-// MarshalText implements [encoding.TextMarshaler].
-func (b Buckets) MarshalText() (text []byte, _ error) {
-	for bucket, n := range b.all {
-		text = fmt.Appendf(text, "%d:%d ", bucket, n)
-	}
-	return bytes.TrimSpace(text), nil
-}
-
-// UnmarshalText implements [encoding.TextUnmarshaler].
-func (b *Buckets) UnmarshalText(text []byte) error {
-	b.entries = nil
-	for pair := range bytes.FieldsSeq(text) {
-		left, right, _ := bytes.Cut(pair, []byte(":"))
-		bucket, errBucket := strconv.ParseUint(string(left), 10, 64)
-		n, errCount := strconv.ParseUint(string(right), 10, countBits-1) // a bit is left for adding
-		if errBucket != nil || errCount != nil || bucket >= buckets {
-			return errors.New("a point of the series is damaged")
-		}
-		b.add(int(bucket), n)
-	}
-	return nil
-}
-
 const (
+	// mostPoints are an hour in seconds, and more than a chart has pixels for.
 	mostPoints = 3600
-	buckets    = 16 * 60
+	// longestStep, in seconds, is beyond any real series and far from overflowing.
+	longestStep = 1 << 40
 )
-
-func bucketOf(latency time.Duration) int {
-	ns := uint64(max(latency, 16))
-	shift := bits.Len64(ns) - 5
-	return 16*shift + int(ns>>shift) - 16
-}
 
 // LatencyAt returns a percentile, 0 to 100, of the point's latency, within 3 %.
 func (p *Point) LatencyAt(percentile float64) time.Duration {
 	var below uint64
-	for b, n := range p.Latency.all {
-		if below += n; float64(below) >= percentile/100*float64(p.Requests) {
-			return time.Duration(math.Ldexp(16.5+float64(b%16), b/16))
+	for bucket, n := range p.Latency.all {
+		below += n
+		if float64(below) >= percentile/100*float64(p.Requests) {
+			return middleOf(bucket)
 		}
 	}
 	return 0
@@ -103,17 +45,20 @@ func (p *Point) LatencyAt(percentile float64) time.Duration {
 // at finds or makes the point of a second.
 func (s *Series) at(second int64) *Point {
 	s.StepSeconds = max(s.StepSeconds, 1)
-	start := second &^ (s.StepSeconds - 1)
+	start := second &^ (s.StepSeconds - 1) // rounded down to the step
 	if last := len(s.Points) - 1; last >= 0 && s.Points[last].Time == start {
 		return &s.Points[last]
 	}
-	i, found := slices.BinarySearchFunc(s.Points, start, func(p Point, t int64) int { return cmp.Compare(p.Time, t) })
-	if !found && len(s.Points) >= mostPoints {
+	byTime := func(p Point, t int64) int { return cmp.Compare(p.Time, t) }
+	i, found := slices.BinarySearchFunc(s.Points, start, byTime)
+	if found {
+		return &s.Points[i]
+	}
+	if len(s.Points) >= mostPoints {
 		s.coarsen(2 * s.StepSeconds)
 		return s.at(second)
-	} else if !found {
-		s.Points = slices.Insert(s.Points, i, Point{Time: start})
 	}
+	s.Points = slices.Insert(s.Points, i, Point{Time: start})
 	return &s.Points[i]
 }
 
@@ -129,7 +74,8 @@ func (s *Series) merge(other *Series) {
 	}
 	for _, from := range other.Points {
 		to := s.at(from.Time)
-		to.Requests, to.Successes = to.Requests+from.Requests, to.Successes+from.Successes
+		to.Requests += from.Requests
+		to.Successes += from.Successes
 		for bucket, n := range from.Latency.all {
 			to.Latency.add(bucket, n)
 		}
@@ -137,5 +83,7 @@ func (s *Series) merge(other *Series) {
 }
 
 func (s *Series) valid() bool {
-	return s.StepSeconds >= 0 && s.StepSeconds < 1<<40 && s.StepSeconds&(s.StepSeconds-1) == 0
+	step := s.StepSeconds
+	zeroOrPowerOfTwo := step >= 0 && step&(step-1) == 0
+	return zeroOrPowerOfTwo && step < longestStep
 }

@@ -17,13 +17,18 @@ func TestShardsTogetherAreTheWholeSchedule(t *testing.T) {
 		}
 		return all
 	}
-	for _, pacer := range []vegeta.Pacer{vegeta.Rate{Freq: 100, Per: time.Second}, vegeta.LinearPacer{StartAt: vegeta.Rate{Freq: 9, Per: time.Second}, Slope: 50}} {
+	for _, pacer := range []vegeta.Pacer{
+		vegeta.Rate{Freq: 100, Per: time.Second},
+		vegeta.LinearPacer{StartAt: vegeta.Rate{Freq: 9, Per: time.Second}, Slope: 50},
+	} {
 		for _, count := range []int{1, 3, 7, 200} {
 			var together []time.Duration
 			for i := range count {
-				together = append(together, dues(Shard{i, count}.take(newSchedule(pacer, time.Second)))...)
+				part := Shard{Index: i, Count: count}.take(newSchedule(pacer, time.Second))
+				together = append(together, dues(part)...)
 			}
-			if slices.Sort(together); !slices.Equal(together, dues(newSchedule(pacer, time.Second))) {
+			slices.Sort(together)
+			if !slices.Equal(together, dues(newSchedule(pacer, time.Second))) {
 				t.Errorf("%d shards of %v send at %v", count, pacer, together)
 			}
 		}
@@ -32,9 +37,12 @@ func TestShardsTogetherAreTheWholeSchedule(t *testing.T) {
 
 func TestALateShardSendsNoBurst(t *testing.T) {
 	a := attackOf(t, serve(t, answerOK), 20)
-	a.Shard, a.StartAt, a.Duration = Shard{1, 2}, time.Now().Add(-10*time.Second), 10500*time.Millisecond
+	a.Shard = Shard{Index: 1, Count: 2}
+	a.StartAt = time.Now().Add(-10 * time.Second)
+	a.Duration = 10500 * time.Millisecond
 	s := mustRun(t, a)
-	if s.Requests != 525 || s.Unsent < 500 || !s.Start.Equal(a.StartAt) || !slices.Contains(s.Problems, "late to start: shard 1") {
+	named := slices.Contains(s.Problems, "late to start: shard 1")
+	if s.Requests != 525 || s.Unsent < 500 || !s.Start.Equal(a.StartAt) || !named {
 		t.Errorf("got %+v at %v with %q", s.Counts, s.Start, s.Problems)
 	}
 }
@@ -52,7 +60,12 @@ func TestMergingNamesShardsThatSpoilTheVerdict(t *testing.T) {
 		var m Merger
 		for i := range 3 {
 			s := madeUp(t, time.Millisecond, make([]time.Duration, 10))
-			if s.Shards = []ShardReport{{Shard: Shard{i, 3}, Start: s.Start, ClockOffset: new(float64(i) / 1000)}}; i == 1 {
+			s.Shards = []ShardReport{{
+				Shard:       Shard{Index: i, Count: 3},
+				Start:       s.Start,
+				ClockOffset: new(float64(i) / 1000),
+			}}
+			if i == 1 {
 				spoil(&s.Shards[0])
 			}
 			if err := m.Add(s); err != nil {
@@ -60,7 +73,9 @@ func TestMergingNamesShardsThatSpoilTheVerdict(t *testing.T) {
 			}
 		}
 		s := m.Summary()
-		if got := strings.Join(s.Problems, "; "); got != want || (s.Requests == 20) != strings.HasPrefix(want, "repeated") {
+		got := strings.Join(s.Problems, "; ")
+		oneLeftOut := s.Requests == 20
+		if got != want || oneLeftOut != strings.HasPrefix(want, "repeated") {
 			t.Errorf("got %q and %d requests, want %q", got, s.Requests, want)
 		}
 	}

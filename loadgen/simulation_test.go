@@ -73,7 +73,8 @@ func (s *Simulation) send(seq int, due, ready time.Duration) *outcome {
 	jitter := cmp.Or(s.Jitter, 200*time.Microsecond)
 	visit := s.Visit(seq)
 	o := &outcome{success: true}
-	o.due, o.ready = due, ready
+	o.due = due
+	o.ready = ready
 	o.target = &unsigned.Target{Target: vegeta.Target{Method: "GET", URL: "http://simulated" + visit.Path}}
 	if visit.Forged {
 		o.kind = forged
@@ -85,9 +86,12 @@ func (s *Simulation) send(seq int, due, ready time.Duration) *outcome {
 	}
 	done = s.afterStall(done + s.Network + time.Duration(s.Rand.ExpFloat64()*float64(jitter)))
 	if s.Timeout > 0 && done-sent > s.Timeout {
-		done, o.success, o.result.Error = sent+s.Timeout, false, "timeout"
+		done = sent + s.Timeout
+		o.success = false
+		o.result.Error = "timeout"
 	}
-	o.sent, o.done = sent-s.now, done-s.now
+	o.sent = sent - s.now
+	o.done = done - s.now
 	return o
 }
 
@@ -104,7 +108,8 @@ func (s *Simulation) Load(_ context.Context, rate vegeta.Rate, length time.Durat
 		if due >= length {
 			break
 		}
-		ready, worker := due, -1
+		ready := due
+		worker := -1
 		if s.Workers > 0 {
 			worker = slices.Index(workers, slices.Min(workers))
 			ready = max(due, workers[worker])

@@ -15,6 +15,7 @@ import (
 // An SLO is limits on latency and errors.
 type SLO struct{ terms []term }
 
+// A term is one limit, such as p99<20ms.
 type term struct {
 	text       string
 	percentile float64 // zero for errors
@@ -32,7 +33,9 @@ const defaultErrors = "errors<0.1%"
 // says otherwise.
 func ParseSLO(text string) (SLO, error) {
 	var slo SLO
-	if text = strings.ToLower(strings.Join(strings.Fields(text), "")); !strings.Contains(text, "errors") {
+	text = strings.Join(strings.Fields(text), "")
+	text = strings.ToLower(text)
+	if !strings.Contains(text, "errors") {
 		text += "," + defaultErrors
 	}
 	for part := range strings.SplitSeq(text, ",") {
@@ -45,31 +48,48 @@ func ParseSLO(text string) (SLO, error) {
 	return slo, nil
 }
 
-func parseTerm(text string) (t term, err error) {
+func parseTerm(text string) (term, error) {
 	m := termPattern.FindStringSubmatch(text)
 	if m == nil {
-		return t, fmt.Errorf("expected one like p99<20ms or %s", defaultErrors)
+		return term{}, fmt.Errorf("expected one like p99<20ms or %s", defaultErrors)
 	}
-	t = term{text: text, inclusive: m[2] == "<="}
-	if m[1] == "errors" {
-		t.limit, err = percent.Parse(m[3])
-		t.inclusive = t.inclusive || t.limit == 0
+	subject, comparison, limit := m[1], m[2], m[3]
+	t := term{text: text, inclusive: comparison == "<="}
+	var err error
+	if subject == "errors" {
+		t.limit, err = percent.Parse(limit)
+		t.inclusive = t.inclusive || t.limit == 0 // errors<0 can only mean none
 		return t, err
 	}
-	number := strings.Replace(m[1][1:], "ax", "100", 1)
-	if len(number) > 2 && strings.HasPrefix(number, "99") && !strings.Contains(number, ".") {
-		number = "99." + number[2:] // p999
+	if t.percentile, err = parsePercentile(subject); err != nil {
+		return term{}, err
 	}
-	if t.percentile, err = strconv.ParseFloat(number, 64); err != nil || t.percentile <= 0 || t.percentile > 100 {
-		return t, fmt.Errorf("%s is no percentile", m[1])
+	longest, err := time.ParseDuration(limit)
+	if err != nil || longest <= 0 {
+		return term{}, fmt.Errorf("%s is not a time such as 20ms", limit)
 	}
-	limit, err := time.ParseDuration(m[3])
-	if t.limit = limit.Seconds(); err != nil || limit <= 0 {
-		return t, fmt.Errorf("%s is not a time such as 20ms", m[3])
-	}
+	t.limit = longest.Seconds()
 	return t, nil
 }
 
+// parsePercentile reads "max", "p99.9", or its short form "p999".
+func parsePercentile(name string) (float64, error) {
+	if name == "max" {
+		return 100, nil
+	}
+	number := strings.TrimPrefix(name, "p")
+	decimals, startsWith99 := strings.CutPrefix(number, "99")
+	if startsWith99 && decimals != "" && !strings.Contains(decimals, ".") {
+		number = "99." + decimals
+	}
+	percentile, err := strconv.ParseFloat(number, 64)
+	if err != nil || percentile <= 0 || percentile > 100 {
+		return 0, fmt.Errorf("%s is no percentile", name)
+	}
+	return percentile, nil
+}
+
+// String returns the terms as [ParseSLO] reads them.
 func (slo SLO) String() string {
 	var parts []string
 	for _, t := range slo.terms {
@@ -81,12 +101,14 @@ func (slo SLO) String() string {
 // Latency returns the percentile and the limit of the first term on latency.
 func (slo SLO) Latency() (percentile float64, limit time.Duration, ok bool) {
 	for _, t := range slo.terms {
-		if t.percentile > 0 {
-			return t.percentile, time.Duration(t.limit * float64(time.Second)), true
+		if t.isLatency() {
+			return t.percentile, fromSeconds(t.limit), true
 		}
 	}
 	return 0, 0, false
 }
+
+func (t term) isLatency() bool { return t.percentile > 0 }
 
 func (t term) holds(value float64) bool { return value < t.limit || t.inclusive && value == t.limit }
 
@@ -102,23 +124,45 @@ type SLOResult struct {
 // Check holds a summary against the SLO. So that quick refusals of invalid requests
 // cannot meet it for the others, they count as the quickest answers and are left out.
 func (slo SLO) Check(s *Summary) SLOResult {
-	r := SLOResult{Terms: slo.String(), Doubtful: true}
-	judged := float64(cmp.Or(s.Requests-s.InvalidRefused, s.Requests))
+	r := SLOResult{Terms: slo.String()}
+	lagExplainsAll := true
 	for _, t := range slo.terms {
-		value, ours, format := ratio(float64(s.Requests-s.Successes), judged), 0.0, table.Share
-		if t.percentile > 0 {
-			ofAll := 100 - (100-t.percentile)*ratio(judged, float64(s.Requests))
-			value, ours, format = s.LatencyAt(ofAll).Seconds(), s.LagAt(ofAll).Seconds(), table.Seconds
-		}
+		value, lag := t.measure(s)
 		if !t.holds(value) {
-			r.Missed = append(r.Missed, fmt.Sprintf("%s (it was %s)", t.text, format(value)))
-			r.Doubtful = r.Doubtful && ours > value/4 && t.holds(value-ours)
+			r.Missed = append(r.Missed, fmt.Sprintf("%s (it was %s)", t.text, t.format(value)))
+			lagExplainsAll = lagExplainsAll && t.lagExplains(value, lag)
 		}
 	}
 	if s.Requests == 0 {
 		r.Missed = append(r.Missed, "no request was sent")
 	}
 	r.Met = len(r.Missed) == 0
-	r.Doubtful = r.Doubtful && !r.Met
+	r.Doubtful = !r.Met && lagExplainsAll
 	return r
+}
+
+// measure returns the figure that the term limits, and the generator's own part in it.
+func (t term) measure(s *Summary) (value, lag float64) {
+	judged := float64(cmp.Or(s.Requests-s.InvalidRefused, s.Requests))
+	if !t.isLatency() {
+		return ratio(float64(s.Requests-s.Successes), judged), 0
+	}
+	percentileOfAll := 100 - (100-t.percentile)*ratio(judged, float64(s.Requests))
+	return s.LatencyAt(percentileOfAll).Seconds(), s.LagAt(percentileOfAll).Seconds()
+}
+
+func (t term) format(value float64) string {
+	if t.isLatency() {
+		return table.Seconds(value)
+	}
+	return table.Share(value)
+}
+
+// weightyLag is the share of a latency above which the generator's lag casts
+// doubt on it. Below that, even a narrow miss is mostly the target's.
+const weightyLag = 0.25
+
+// lagExplains reports whether a term that was missed might have held without the lag.
+func (t term) lagExplains(value, lag float64) bool {
+	return lag > weightyLag*value && t.holds(value-lag)
 }

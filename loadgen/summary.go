@@ -20,6 +20,20 @@ type Counts struct {
 	BytesIn  uint64 `json:"bytes_in"`
 }
 
+func (c *Counts) add(other Counts) {
+	c.Requests += other.Requests
+	c.Successes += other.Successes
+	c.Unsent += other.Unsent
+	c.Timeouts += other.Timeouts
+	c.InvalidSent += other.InvalidSent
+	c.InvalidRefused += other.InvalidRefused
+	c.InvalidAccepted += other.InvalidAccepted
+	c.BytesOut += other.BytesOut
+	c.BytesIn += other.BytesIn
+}
+
+func (c *Counts) sent() uint64 { return c.Requests - c.Unsent }
+
 // A Summary is the outcome of an attack. Its JSON is the summary file.
 type Summary struct {
 	Version     int       `json:"version"`
@@ -66,7 +80,7 @@ type Summary struct {
 // derive works out the figures that follow from the counts and histograms.
 func (s *Summary) derive() {
 	s.Success = ratio(float64(s.Successes), float64(s.Requests))
-	s.Rate = ratio(float64(s.Requests-s.Unsent), s.DurationSeconds+s.OverrunSeconds)
+	s.Rate = ratio(float64(s.sent()), s.DurationSeconds+s.OverrunSeconds)
 	s.Throughput = 0
 	if s.DurationSeconds > 0 { // a file with one result shows no rate
 		s.Throughput = float64(s.Successes) / max(s.DurationSeconds, s.ElapsedSeconds)
@@ -76,6 +90,9 @@ func (s *Summary) derive() {
 	s.Generator.Lag = s.Histograms.Lag.percentiles()
 }
 
+func fromSeconds(seconds float64) time.Duration { return time.Duration(seconds * float64(time.Second)) }
+
+// ratio returns zero if there is nothing to divide by.
 func ratio(a, b float64) float64 {
 	if b <= 0 {
 		return 0

@@ -1,12 +1,8 @@
 package loadgen
 
 import (
-	"regexp"
 	"strconv"
-	"strings"
 	"time"
-
-	"github.com/sigbench/sigbench/loadgen/internal/dial"
 )
 
 // A tally adds up outcomes in a fixed amount of memory.
@@ -21,13 +17,16 @@ type tally struct {
 	held    uint64        // requests that waited for a worker or a connection
 	queued  uint64        // of those, for a connection in the vegeta engine
 	left    time.Duration // when the last request that was sent began to be signed
-	end     time.Duration
+	end     time.Duration // when the last request was done with
 }
 
 func newTally(start time.Time, duration time.Duration) *tally {
 	return &tally{
-		codes: map[uint16]uint64{}, errors: map[string]uint64{},
-		Histograms: newHistograms(), start: start, backlog: newBacklog(duration),
+		codes:      map[uint16]uint64{},
+		errors:     map[string]uint64{},
+		Histograms: newHistograms(),
+		backlog:    newBacklog(duration),
+		start:      start,
 	}
 }
 
@@ -79,7 +78,8 @@ func (t *tally) addDue(o *outcome, n uint64) {
 	if o.queued {
 		t.queued += n
 	}
-	p := t.series.at(t.start.Add(o.due).Unix())
+	second := t.start.Add(o.due).Unix()
+	p := t.series.at(second)
 	p.Latency.add(bucketOf(o.latency()), n)
 	p.Requests += n
 	if o.success {
@@ -87,39 +87,14 @@ func (t *tally) addDue(o *outcome, n uint64) {
 	}
 }
 
-var (
-	// net/http quotes the URL, whose query may hold credentials.
-	quotedURL = regexp.MustCompile(`^\w+ "(?:[^"\\]|\\.)*": `)
-	anyQuery  = regexp.MustCompile(`\?[^\s"]*=[^\s"]*`)
-	localPort = regexp.MustCompile(`\S+:\d+->`)
-)
-
 func (t *tally) addError(message string, code uint16) {
 	if _, known := t.errors[message]; !known {
-		for _, unwanted := range []*regexp.Regexp{quotedURL, anyQuery, localPort} {
-			message = unwanted.ReplaceAllString(message, "")
-		}
+		message = withoutParticulars(message)
 	}
-	if lower := strings.ToLower(message); code == 0 && (strings.Contains(lower, "timeout") || strings.Contains(lower, "deadline exceeded")) {
+	if code == 0 && isTimeout(message) {
 		t.counts.Timeouts++
 	}
 	countError(t.errors, message, 1)
-}
-
-// countError keeps the list short, but never loses the errors that show the
-// generator to be at fault.
-func countError(errors map[string]uint64, message string, n uint64) {
-	const most, longest = 20, 200
-	if message == "" {
-		message = "failed without a message"
-	}
-	message = strings.ToValidUTF8(message[:min(len(message), longest)], "")
-	if _, known := errors[message]; !known && len(errors) >= most {
-		if message = dial.Exhausted(message); message == "" {
-			message = "other errors"
-		}
-	}
-	errors[message] += n
 }
 
 // shortestOverrun keeps a hiccup at the very end from changing the rate.

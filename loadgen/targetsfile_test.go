@@ -30,7 +30,8 @@ func TestTargetsFiles(t *testing.T) {
 	for _, c := range []struct{ format, text, want string }{
 		{"http", "GET http://a/\n# comment\nGET http://b/", two},
 		{"http", "\ufeffGET\thttp://a/ HTTP/1.1\r\n\r\n  \r\nGET  http://b/  \r\n", two},
-		{"http", "GET http://a/\nhost: h\nx-id : 1\nGET http://b/\n", "GET http://a/ h [{x-id 1}] |GET http://b/ b [] "},
+		{"http", "GET http://a/\nhost: h\nx-id : 1\nGET http://b/\n",
+			"GET http://a/ h [{x-id 1}] |GET http://b/ b [] "},
 		{"http", "PUT http://a/\nContent-Length: 1\n@body.txt\nA: b", "PUT http://a/ a [{A b}] beside"},
 		{"http", "GET http://u:hunter2@a/", "GET http://a/ a [{Authorization Basic dTpodW50ZXIy}] "},
 		{"json", `{"method":"GET","url":"http://a/"}` + "\r\n\r\n" + `{"method":"GET","url":"http://b/"}`, two},
@@ -65,9 +66,11 @@ func TestTargetsErrorsNameTheLine(t *testing.T) {
 		{"http", `{"method":"GET"}`, "f:1: this looks like JSON"},
 		{"json", `{"method":"GET","url":"http://a/"} 7`, "f:1: expected a JSON object"},
 		{"json", `{"method":"GET","url":"http://a/","headers":{}}`, "f:1: the field is called header"},
-		{"json", `{"method":"GET","url":"http://a/","header":{"A":["b\r\nC: d"]}}`, "f:1: the header A has a control"},
+		{"json", `{"method":"GET","url":"http://a/","header":{"A":["b\r\nC: d"]}}`,
+			"f:1: the header A has a control"},
 	} {
-		if _, err := describeTargets(TargetsFile{Name: "f", Format: c.format}, c.text); err == nil || !strings.HasPrefix(err.Error(), c.want) {
+		_, err := describeTargets(TargetsFile{Name: "f", Format: c.format}, c.text)
+		if err == nil || !strings.HasPrefix(err.Error(), c.want) {
 			t.Errorf("%q: got %v, want %q", c.text, err, c.want)
 		}
 	}
@@ -80,7 +83,11 @@ func FuzzTargets(f *testing.F) {
 		if strings.Contains(text, "@") {
 			t.Skip("it would read files")
 		}
-		got, _ := describeTargets(TargetsFile{Format: map[bool]string{true: "json"}[isJSON]}, text)
+		var file TargetsFile
+		if isJSON {
+			file.Format = "json"
+		}
+		got, _ := describeTargets(file, text)
 		if !isJSON && strings.ContainsAny(got, "\r\n\x00") {
 			t.Errorf("%q gives a target that would split a request: %q", text, got)
 		}

@@ -17,7 +17,8 @@ const (
 // unsentOutcome says how long t waited before it was given up, and for what.
 func (d *dispatcher) unsentOutcome(t ticket) *outcome {
 	o := &outcome{ticket: t, unsent: true}
-	o.done = max(t.ready, min(cmp.Or(d.stopped, d.now), d.deadline))
+	givenUp := min(cmp.Or(d.stopped, d.now), d.deadline)
+	o.done = max(t.ready, givenUp)
 	mostlyHeld := t.ready-t.due > o.done-t.ready
 	switch {
 	case t.due < d.run.late:
@@ -49,9 +50,11 @@ const batchPrecision = 2000
 // latency. One by one, millions would keep the attack going long after its end.
 func (d *dispatcher) giveUpRest(t ticket) {
 	for !d.ended {
-		first, count := d.unsentOutcome(t), uint64(1)
+		first := d.unsentOutcome(t)
+		// A batch also ends with its second, so that it falls into one point of the series.
 		intoSecond := time.Duration(d.run.tally.start.Add(t.due).Nanosecond())
 		batchEnd := t.due + min(first.latency()/batchPrecision, time.Second-intoSecond)
+		count := uint64(1)
 		for d.advanceInBacklog(&t) && t.due < batchEnd {
 			count++
 		}
@@ -64,11 +67,14 @@ func (d *dispatcher) giveUpRest(t ticket) {
 // advanceInBacklog makes t the next request, if there is one that fell due.
 func (d *dispatcher) advanceInBacklog(t *ticket) bool {
 	due, ok := d.schedule()
-	d.ended = !ok || d.stopped > 0 && !d.dueBeforeStop(due)
+	afterStop := d.stopped > 0 && !d.dueBeforeStop(due)
+	d.ended = !ok || afterStop
 	if d.ended {
 		return false
 	}
-	t.due, t.ready = due, max(due, d.freed)
-	d.seq, d.lastDue = d.seq+1, due
+	t.due = due
+	t.ready = max(due, d.freed)
+	d.seq++
+	d.lastDue = due
 	return true
 }

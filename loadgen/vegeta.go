@@ -48,16 +48,22 @@ func runVegeta(r *run) {
 		vegeta.ChunkedBody(r.Client.Chunked),
 	)
 	for result := range attacker.Attack(e.target, e, 0, r.Name) {
-		e.mu.Lock()
-		x := e.flying[result.Seq]
-		delete(e.flying, result.Seq)
-		e.mu.Unlock()
-		x.end(result, r.began)
-		if !x.unsent || !r.unpaced() { // without a schedule it was never due
-			r.record(&x.outcome)
-		}
-		r.release()
+		e.receive(result)
 	}
+}
+
+// receive records a result, and frees its worker.
+func (e *vegetaEngine) receive(result *vegeta.Result) {
+	e.mu.Lock()
+	x := e.flying[result.Seq]
+	delete(e.flying, result.Seq)
+	e.mu.Unlock()
+	x.end(result, e.began)
+	neverDue := x.unsent && e.unpaced()
+	if !neverDue {
+		e.record(&x.outcome)
+	}
+	e.release()
 }
 
 func newTransport(r *run, connect dial.Func) *http.Transport {
@@ -93,17 +99,20 @@ func (e *vegetaEngine) checkRedirect(_ *http.Request, via []*http.Request) error
 	return nil
 }
 
+// Rate completes [vegeta.Pacer]. The attacker does not call it.
 func (e *vegetaEngine) Rate(time.Duration) float64 { return 0 }
 
+// Pace does the waiting itself, and returns when there is a ticket for the next hit.
 func (e *vegetaEngine) Pace(_ time.Duration, hits uint64) (wait time.Duration, stop bool) {
 	t, ok := e.next()
-	if ok {
-		e.mu.Lock()
-		defer e.mu.Unlock()
-		e.flying[hits] = &exchange{outcome: outcome{ticket: t, kind: e.mix.kind(t.seq)}}
-		e.waiting = append(e.waiting, t.target)
+	if !ok {
+		return 0, true
 	}
-	return 0, !ok
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.flying[hits] = &exchange{outcome: outcome{ticket: t, kind: e.mix.kind(t.seq)}}
+	e.waiting = append(e.waiting, t.target)
+	return 0, false
 }
 
 // target may give a hit the target of a neighbouring ticket, as workers race
@@ -111,7 +120,8 @@ func (e *vegetaEngine) Pace(_ time.Duration, hits uint64) (wait time.Duration, s
 func (e *vegetaEngine) target(t *vegeta.Target) error {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	*t, e.waiting = e.waiting[0].Target, e.waiting[1:]
+	*t = e.waiting[0].Target
+	e.waiting = e.waiting[1:]
 	return nil
 }
 

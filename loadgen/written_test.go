@@ -82,7 +82,8 @@ func TestWhatIsWrittenArrivesOrIsNamed(t *testing.T) {
 			{core.Mashery, "GET $URL?apikey=hunter2", framing, "[] 2 hi", "apikey parameter replaced"},
 		} {
 			a := attackOf("http://unused", 1)
-			a.Name, a.Scheme = "named", c.scheme
+			a.Name = "named"
+			a.Scheme = c.scheme
 			file := TargetsFile{Body: []byte("hi"), Header: http.Header{"Host": {"flag"}}}
 			arrivals, warnings := sendWritten(t, a, file, c.text)
 			if got := c.part(arrivals[0]); got != c.want {

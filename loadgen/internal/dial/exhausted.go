@@ -14,7 +14,7 @@ func Exhausted(message string) string {
 	case strings.Contains(message, NoFiles):
 		return NoFiles
 	case strings.Contains(message, NoPorts),
-		strings.Contains(message, "address already in use"),                // with a local address of the user's choice
+		strings.Contains(message, "address already in use"),                // with -laddr
 		strings.Contains(message, "can't assign requested address"),        // macOS
 		strings.Contains(message, "Only one usage of each socket address"): // Windows
 		return NoPorts

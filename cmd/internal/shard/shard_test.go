@@ -1,4 +1,4 @@
-package main
+package shard
 
 import (
 	"fmt"
@@ -15,7 +15,7 @@ func TestParseShard(t *testing.T) {
 		"auto/9 JOB_COMPLETION_INDEX=2":                                                             "{2 9}",
 		"auto JOB_COMPLETION_INDEX=2":                                                               "error",
 	} {
-		shard, err := parseShard(strings.Fields(input)[0], func(name string) string {
+		shard, err := Parse(strings.Fields(input)[0], func(name string) string {
 			_, value, _ := strings.Cut(input, " "+name+"=")
 			value, _, _ = strings.Cut(value, " ")
 			return value

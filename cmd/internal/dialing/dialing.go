@@ -45,22 +45,34 @@ func (s Settings) Apply(c *loadgen.Client) (err error) {
 	return err
 }
 
-// newResolver returns nil, the system's resolver, for no servers.
+// newResolver asks the servers in turn. For none it returns nil, the system's resolver.
 func newResolver(servers []string) (*net.Resolver, error) {
-	var addrs []string
-	for _, server := range servers {
-		if ip, err := netip.ParseAddr(server); err == nil {
-			server = netip.AddrPortFrom(ip, 53).String()
-		} else if _, err := netip.ParseAddrPort(server); err != nil {
-			return nil, fmt.Errorf("-resolvers: %q is not IP or IP:PORT", server)
-		}
-		addrs = append(addrs, server)
-	}
-	if len(addrs) == 0 {
+	if len(servers) == 0 {
 		return nil, nil
 	}
+	var addrs []string
+	for _, server := range servers {
+		addr, err := withPort(server)
+		if err != nil {
+			return nil, err
+		}
+		addrs = append(addrs, addr)
+	}
 	var turn atomic.Uint64
-	return &net.Resolver{PreferGo: true, Dial: func(ctx context.Context, network, _ string) (net.Conn, error) {
-		return new(net.Dialer).DialContext(ctx, network, addrs[turn.Add(1)%uint64(len(addrs))])
-	}}, nil
+	dial := func(ctx context.Context, network, _ string) (net.Conn, error) {
+		next := turn.Add(1) % uint64(len(addrs))
+		return new(net.Dialer).DialContext(ctx, network, addrs[next])
+	}
+	return &net.Resolver{PreferGo: true, Dial: dial}, nil
+}
+
+func withPort(server string) (string, error) {
+	const dnsPort = 53
+	if ip, err := netip.ParseAddr(server); err == nil {
+		return netip.AddrPortFrom(ip, dnsPort).String(), nil
+	}
+	if _, err := netip.ParseAddrPort(server); err != nil {
+		return "", fmt.Errorf("-resolvers: %q is not IP or IP:PORT", server)
+	}
+	return server, nil
 }

@@ -1,4 +1,5 @@
-// Package progress tells a waiting person what is going on.
+// Package progress tells a waiting person what is going on, without filling a log
+// when nobody is watching.
 package progress
 
 import (
@@ -10,6 +11,9 @@ import (
 
 	"golang.org/x/term"
 )
+
+// logEvery shows that a CI job is alive, and keeps its log short.
+const logEvery = 5 * time.Second
 
 // A Line is a status that rewrites itself on a terminal. Elsewhere it is a
 // trickle of ordinary lines, fit for a log.
@@ -31,13 +35,16 @@ func (l *Line) Live() bool { return term.IsTerminal(int(l.out.Fd())) }
 func (l *Line) Set(status string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if !l.Live() {
-		if time.Since(l.printed) > 5*time.Second {
-			fmt.Fprintln(l.out, status)
-			l.printed = time.Now()
-		}
-		return
+	if l.Live() {
+		l.overwrite(status)
+	} else if time.Since(l.printed) > logEvery {
+		fmt.Fprintln(l.out, status)
+		l.printed = time.Now()
 	}
+}
+
+// overwrite stops short of the last column: a line that wraps cannot be rewritten.
+func (l *Line) overwrite(status string) {
 	text := []rune(status)
 	if width, _, err := term.GetSize(int(l.out.Fd())); err == nil && width > 1 {
 		text = text[:min(len(text), width-1)]

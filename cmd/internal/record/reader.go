@@ -27,21 +27,32 @@ func readEntry(lines *textfile.Lines) (e entry, ok bool) {
 	}
 	e.line = lines.Number()
 	if text == "{" {
-		whole := []byte(text)
-		for !strings.HasPrefix(lines.Text(), "}") && len(whole) < textfile.MaxLine && lines.Next() {
-			whole = append(append(whole, '\n'), lines.Text()...)
-		}
-		text = string(whole)
+		text = readIndented(lines)
 	}
-	if e.err = textfile.CheckUTF8(text); e.err == nil {
-		e.err = parse(text, &e.record)
-	}
+	e.err = parse(text, &e.record)
 	return e, true
+}
+
+// readIndented reads on from a line with only a {, to one that starts with a }.
+func readIndented(lines *textfile.Lines) string {
+	object := []byte("{")
+	for len(object) < textfile.MaxLine && lines.Next() {
+		line := lines.Text()
+		object = append(object, '\n')
+		object = append(object, line...)
+		if strings.HasPrefix(line, "}") {
+			break
+		}
+	}
+	return string(object)
 }
 
 // parse words its own errors: those of encoding/json quote the input, which may
 // be part of a secret.
 func parse(text string, r *record) error {
+	if err := textfile.CheckUTF8(text); err != nil {
+		return err
+	}
 	if text[0] != '{' {
 		return errors.New("a record must be a JSON object, one on each line")
 	}

@@ -9,16 +9,19 @@ import (
 	"testing"
 )
 
-const vendorExample = `{"name":"v","scheme":"mashery","key":"2fvmer3qbk7f3jnqneg58bu2","secret":"qvxkmw57pec7","now":1200603038,"method":"GET","uri":"/"}`
+const vendorExample = `{"name":"v","scheme":"mashery","key":"2fvmer3qbk7f3jnqneg58bu2","secret":"qvxkmw57pec7",` +
+	`"now":1200603038,"method":"GET","uri":"/"}`
 
 func TestAnswersComeWithoutWaitingForMoreInput(t *testing.T) {
 	in, feed := io.Pipe()
 	answers, out := io.Pipe()
 	go func() { out.CloseWithError(new(Processor).Sign(out, in, "pipe")) }()
 	defer feed.Close()
-	for r, i := bufio.NewReader(answers), 0; i < 3; i++ {
+	r := bufio.NewReader(answers)
+	for range 3 {
 		_, _ = io.WriteString(feed, vendorExample+"\n")
-		if line, err := r.ReadString('\n'); err != nil || !strings.Contains(line, "sig=65a08176826fa4621116997e1dd775fa") {
+		line, err := r.ReadString('\n')
+		if err != nil || !strings.Contains(line, "sig=65a08176826fa4621116997e1dd775fa") {
 			t.Fatalf("got %q, %v", line, err)
 		}
 	}
@@ -39,7 +42,8 @@ func FuzzRecords(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		var out bytes.Buffer
 		p := Processor{OnBad: func(error) {}}
-		if err := p.Verify(&out, strings.NewReader(text), "f"); err != nil || bytes.Count(out.Bytes(), []byte("\n")) != p.Records {
+		err := p.Verify(&out, strings.NewReader(text), "f")
+		if err != nil || strings.Count(out.String(), "\n") != p.Records {
 			t.Errorf("%d records gave %q, %v", p.Records, out.Bytes(), err)
 		}
 	})

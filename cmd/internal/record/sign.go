@@ -11,42 +11,54 @@ import (
 
 // Sign writes each record of r signed and without its secret, in order.
 func (p *Processor) Sign(w io.Writer, r io.Reader, name string) error {
-	return p.stream(w, r, name, func(batch []*task, enc *json.Encoder) error {
-		signings := make([]core.Signing, 0, len(batch))
-		for _, t := range batch {
-			if signer, key := p.signer(t); t.err == nil {
-				signings = append(signings, core.Signing{Signer: signer, Request: t.request, Key: key})
-			}
-		}
-		core.SignBatch(signings)
-		for _, t := range batch {
-			var signed *core.Signed
-			if t.err == nil {
-				signed, t.err, signings = &signings[0].Signed, signings[0].Err, signings[1:]
-			}
-			if err := writeSigned(enc, t, signed); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	return p.stream(w, r, name, p.signBatch)
 }
 
-func (p *Processor) signer(t *task) (*core.Signer, *core.Key) {
+func (p *Processor) signBatch(batch []*task, enc *json.Encoder) error {
+	signings := make([]core.Signing, 0, len(batch)) // one for each task without an error
+	for _, t := range batch {
+		if t.err != nil {
+			continue
+		}
+		signing, err := p.signing(t)
+		if err != nil {
+			t.err = err
+			continue
+		}
+		signings = append(signings, signing)
+	}
+	core.SignBatch(signings)
+	for _, t := range batch {
+		var signed *core.Signed
+		if t.err == nil {
+			signed = &signings[0].Signed
+			t.err = signings[0].Err
+			signings = signings[1:]
+		}
+		if err := writeSigned(enc, t, signed); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// signing gives a record that names no key the first of p.Keys.
+func (p *Processor) signing(t *task) (core.Signing, error) {
+	if t.scheme == core.Auto {
+		return core.Signing{}, errors.New("the record names no scheme; add one or give --scheme")
+	}
 	if t.Key == "" && len(p.Keys) > 0 {
 		t.Key = p.Keys[0].ID()
 	}
-	key := p.key(&t.record, t.Key)
-	switch {
-	case t.err != nil:
-	case t.scheme == core.Auto:
-		t.err = errors.New("the record names no scheme; add one or give --scheme")
-	case t.Key == "":
-		t.err = errors.New("the record names no key; add one or give --api-key")
-	case key == nil:
-		t.err = noSecret(t.Key)
+	if t.Key == "" {
+		return core.Signing{}, errors.New("the record names no key; add one or give --api-key")
 	}
-	return &core.Signer{Scheme: t.scheme, Now: t.clock, Lifetime: p.Lifetime, Allow: t.allow}, key
+	key := p.key(&t.record, t.Key)
+	if key == nil {
+		return core.Signing{}, noSecret(t.Key)
+	}
+	signer := &core.Signer{Scheme: t.scheme, Now: t.clock, Lifetime: p.Lifetime, Allow: t.allow}
+	return core.Signing{Signer: signer, Request: t.request, Key: key}, nil
 }
 
 func writeSigned(enc *json.Encoder, t *task, signed *core.Signed) error {
@@ -54,7 +66,10 @@ func writeSigned(enc *json.Encoder, t *task, signed *core.Signed) error {
 		return enc.Encode(badRecord(t))
 	}
 	r := t.record
-	r.Scheme, r.Secret, r.URI, r.Headers = t.scheme.String(), "", string(signed.URI), signed.Headers
+	r.Scheme = t.scheme.String()
+	r.Secret = ""
+	r.URI = string(signed.URI)
+	r.Headers = signed.Headers
 	r.Body = base64.StdEncoding.EncodeToString(signed.Body)
 	return enc.Encode(r)
 }

@@ -23,35 +23,43 @@ func badRecord(t *task) answer {
 
 // Verify writes a verdict for each record of r, in order.
 func (p *Processor) Verify(w io.Writer, r io.Reader, name string) error {
-	return p.stream(w, r, name, func(batch []*task, enc *json.Encoder) error {
-		checks := make([]core.Verification, 0, len(batch))
-		for _, t := range batch {
-			if v := p.verifier(t); t.err == nil {
-				checks = append(checks, core.Verification{Verifier: v, Request: t.request})
-			}
+	return p.stream(w, r, name, p.verifyBatch)
+}
+
+func (p *Processor) verifyBatch(batch []*task, enc *json.Encoder) error {
+	checks := make([]core.Verification, 0, len(batch)) // one for each task without an error
+	for _, t := range batch {
+		if t.err != nil {
+			continue
 		}
-		core.VerifyBatch(checks)
-		for _, t := range batch {
-			var a answer
-			if t.err != nil {
-				a = badRecord(t)
-			} else {
-				a, checks = p.answer(t, checks[0].Verifier, checks[0].Verdict), checks[1:]
-			}
-			if err := enc.Encode(a); err != nil {
-				return err
-			}
+		if t.Key != "" && p.key(&t.record, t.Key) == nil {
+			t.err = noSecret(t.Key)
+			continue
 		}
-		return nil
-	})
+		checks = append(checks, core.Verification{Verifier: p.verifier(t), Request: t.request})
+	}
+	core.VerifyBatch(checks)
+	for _, t := range batch {
+		var a answer
+		if t.err != nil {
+			a = badRecord(t)
+		} else {
+			a = p.answer(t, checks[0].Verifier, checks[0].Verdict)
+			checks = checks[1:]
+		}
+		if err := enc.Encode(a); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (p *Processor) verifier(t *task) *core.Verifier {
-	if t.err == nil && t.Key != "" && p.key(&t.record, t.Key) == nil {
-		t.err = noSecret(t.Key)
-	}
 	return &core.Verifier{
-		Scheme: t.scheme, Now: t.clock, Window: p.Window, Allow: t.allow,
+		Scheme:     t.scheme,
+		Now:        t.clock,
+		Window:     p.Window,
+		Allow:      t.allow,
 		CacheBytes: -1, // this Verifier sees one record
 		Keys:       func(id []byte) *core.Key { return p.key(&t.record, string(id)) },
 	}
@@ -61,11 +69,13 @@ func (p *Processor) answer(t *task, v *core.Verifier, verdict core.Verdict) answ
 	a := answer{Name: t.Name, Valid: verdict.Valid()}
 	if !a.Valid {
 		p.Refused++
-		a.Reason, a.Message = verdict.Reason().String(), verdict.Err().Error()
+		a.Reason = verdict.Reason().String()
+		a.Message = verdict.Err().Error()
 	}
 	if p.Explain {
 		explanation := v.Explain(t.request)
-		a.Signed, a.Hint = explanation.Strings, explanation.Hint
+		a.Signed = explanation.Strings
+		a.Hint = explanation.Hint
 	}
 	return a
 }

@@ -1,4 +1,4 @@
-// Package version identifies the build.
+// Package version identifies the build, so that a result names the code that measured it.
 package version
 
 import "runtime/debug"
@@ -9,17 +9,19 @@ var commit string
 // Commit returns the git commit of the build, with -dirty for uncommitted
 // changes; or else the module's version, or "unknown".
 func Commit() string {
-	info, ok := debug.ReadBuildInfo()
 	if commit != "" {
 		return commit
-	} else if !ok {
+	}
+	info, ok := debug.ReadBuildInfo()
+	if !ok {
 		return "unknown"
 	}
 	settings := map[string]string{}
 	for _, s := range info.Settings {
 		settings[s.Key] = s.Value
 	}
-	switch revision := settings["vcs.revision"]; {
+	revision := settings["vcs.revision"]
+	switch {
 	case revision != "" && settings["vcs.modified"] == "true":
 		return revision + "-dirty"
 	case revision != "":

@@ -15,27 +15,40 @@ import (
 // isaFilter selects the benchmarks that sigbench cpus shows, in a few sizes.
 const isaFilter = "Verify//=(small|16KiB|forged)$/=(fast|batch)|Scale//=(small|16KiB|forged)$"
 
-// compareISAs gives each instruction set a run folder inside this one. They take
-// turns sample by sample, so that a slow spell of the machine hits them alike.
+// compareISAs gives each instruction set a run folder inside this one.
 func (r *runner) compareISAs(ctx context.Context) (err error) {
 	if len(r.ISAs) < 2 {
 		return nil
 	}
-	defer func(before string) { err = cmp.Or(err, lanes.SetISA(before)) }(lanes.ISA())
-	texts := make([]bytes.Buffer, len(r.ISAs))
-	for turn := 0; err == nil && turn < r.settings.Count*len(r.ISAs); turn++ {
-		i := turn % len(r.ISAs)
-		r.Progress(fmt.Sprintf("instruction sets %d/%d: %s", turn+1, r.settings.Count*len(r.ISAs), r.ISAs[i]))
-		if err = lanes.SetISA(r.ISAs[i]); err == nil {
-			err = bench.Run(ctx, &texts[i], bench.Options{Filter: isaFilter, Time: seconds(r.settings.BenchSeconds)})
-		}
-	}
-	for i, name := range r.ISAs {
-		if err := r.saveVariant(name, texts[i].Bytes(), err == nil); err != nil {
+	before := lanes.ISA()
+	defer func() { err = cmp.Or(err, lanes.SetISA(before)) }()
+	texts, errMeasure := r.measureISAs(ctx)
+	complete := errMeasure == nil
+	for i, isa := range r.ISAs {
+		if err := r.saveVariant(isa, texts[i].Bytes(), complete); err != nil {
 			return err
 		}
 	}
-	return cmp.Or(err, r.SaveManifest())
+	return cmp.Or(errMeasure, r.SaveManifest())
+}
+
+// measureISAs returns the samples of each set, even beside an error. The sets take
+// turns sample by sample, so that a slow spell of the machine hits them alike.
+func (r *runner) measureISAs(ctx context.Context) ([]bytes.Buffer, error) {
+	texts := make([]bytes.Buffer, len(r.ISAs))
+	options := bench.Options{Filter: isaFilter, Time: seconds(r.settings.BenchSeconds)}
+	turns := r.settings.Count * len(r.ISAs)
+	for turn := range turns {
+		i := turn % len(r.ISAs)
+		r.Progress(fmt.Sprintf("instruction sets %d/%d: %s", turn+1, turns, r.ISAs[i]))
+		if err := lanes.SetISA(r.ISAs[i]); err != nil {
+			return texts, err
+		}
+		if err := bench.Run(ctx, &texts[i], options); err != nil {
+			return texts, err
+		}
+	}
+	return texts, nil
 }
 
 func (r *runner) saveVariant(isa string, text []byte, complete bool) error {
@@ -43,11 +56,14 @@ func (r *runner) saveVariant(isa string, text []byte, complete bool) error {
 		return err
 	}
 	m := r.Manifest
-	m.Backends, m.Complete, m.Variants = machine.CurrentBackends(), complete, nil
+	m.Backends = machine.CurrentBackends()
+	m.Complete = complete
+	m.Variants = nil
 	variant, err := runs.Create(r.Path(isa), m)
 	if err != nil {
 		return err
 	}
-	r.Variants, r.Manifest.Variants = append(r.Variants, variant), append(r.Manifest.Variants, isa)
+	r.Variants = append(r.Variants, variant)
+	r.Manifest.Variants = append(r.Manifest.Variants, isa)
 	return variant.SaveBench(text)
 }

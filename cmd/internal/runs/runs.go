@@ -1,5 +1,6 @@
 // Package runs reads and writes whole runs: a run folder together with the full
-// summaries of its attacks and its capacity search.
+// summaries of its attacks and its capacity search. Package runfolder lies below the
+// load generator and knows those files only in outline; this one decodes them.
 package runs
 
 import (

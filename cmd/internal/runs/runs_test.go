@@ -21,7 +21,8 @@ func TestVersion1OpensWhole(t *testing.T) {
 		t.Fatal(err)
 	}
 	m := run.Manifest
-	if m.CPU != "AMD EPYC" || m.Cores != 2 || !m.Complete || m.Backends.SHA256 != "sha-ni" || m.Settings.Count != 6 {
+	sameMachine := m.CPU == "AMD EPYC" && m.Cores == 2 && m.Backends.SHA256 == "sha-ni"
+	if !sameMachine || !m.Complete || m.Settings.Count != 6 {
 		t.Errorf("the manifest is %+v", m)
 	}
 	if got := run.Bench.Find("Verify/scheme=mashery/case=small/impl=fast", benchdata.Seconds); len(got) != 6 {
@@ -47,7 +48,8 @@ func TestANewerVersionIsRefused(t *testing.T) {
 		if err := os.CopyFS(dir, os.DirFS(version1)); err != nil {
 			t.Fatal(err)
 		}
-		if err := os.WriteFile(filepath.Join(dir, file), []byte(`{"version": 2, "cores": "changed"}`), 0o600); err != nil {
+		newer := []byte(`{"version": 2, "cores": "changed"}`)
+		if err := os.WriteFile(filepath.Join(dir, file), newer, 0o600); err != nil {
 			t.Fatal(err)
 		}
 		if _, err := Open(dir); err == nil || !strings.Contains(err.Error(), file+" has format version 2") {

@@ -15,6 +15,21 @@ import (
 	"github.com/sigbench/sigbench/loadgen"
 )
 
+// DefaultInvalid is the share of invalid requests in mixed traffic when none is given.
+const DefaultInvalid = 0.1
+
+const (
+	costRounds  = 3  // the fewest whose median drops a disturbed turn
+	costWorkers = 32 // enough that the server always has a request waiting
+
+	// A turn is doubled until its requests dwarf the cost of connecting and of reading
+	// the metrics. On a slow machine fewer have to do, and on one whose CPU time never
+	// moves the measuring has to end.
+	enoughRequests = 1000
+	triesForEnough = 3
+	mostTries      = 8
+)
+
 // CostOptions say how thoroughly to measure costs.
 type CostOptions struct {
 	Schemes  []core.Scheme
@@ -53,57 +68,102 @@ func measureCosts(ctx context.Context, cores []int, o CostOptions) (costs []Cost
 	return costs, nil
 }
 
+// A variant is one of the four ways in which a Cost is measured.
+type variant struct {
+	server  *child.Target
+	invalid float64
+	price   *Price // where the result goes
+
+	cpuSeconds, verifyShares []float64 // one of each for a turn
+}
+
 // measureCost lets the four variants take turns, and keeps the medians.
 func measureCost(ctx context.Context, cores []int, scheme core.Scheme, o CostOptions) (c Cost, err error) {
-	var servers [2]*child.Target
-	for i, impl := range []string{"plain", "fast"} {
-		if servers[i], err = child.Start(ctx, child.Options{Cores: cores, Args: []string{"--scheme", scheme.String(), "--impl", impl}}); err != nil {
-			return c, err
-		}
-		defer func() { err = cmp.Or(err, servers[i].Stop()) }()
+	plainServer, err := startServer(ctx, cores, scheme, "plain")
+	if err != nil {
+		return c, err
 	}
+	defer func() { err = cmp.Or(err, plainServer.Stop()) }()
+	fastServer, err := startServer(ctx, cores, scheme, "fast")
+	if err != nil {
+		return c, err
+	}
+	defer func() { err = cmp.Or(err, fastServer.Stop()) }()
+
 	c = Cost{Scheme: scheme.String(), InvalidShare: o.Invalid}
-	prices := [...]*Price{&c.Plain, &c.Fast, &c.PlainMixed, &c.FastMixed}
-	var cpu, share [len(prices)][]float64
-	const rounds = 3
-	for turn := range rounds * len(prices) {
-		i := turn % len(prices)
-		used, err := load(ctx, servers[i%2], scheme, float64(i/2)*o.Invalid, o.Turn)
-		if err != nil {
-			return c, err
-		}
-		cpu[i], share[i] = append(cpu[i], used.CPUSeconds/used.Requests()), append(share[i], min(used.VerifySeconds/used.CPUSeconds, 1))
+	variants := []*variant{
+		{server: plainServer, price: &c.Plain},
+		{server: fastServer, price: &c.Fast},
+		{server: plainServer, price: &c.PlainMixed, invalid: o.Invalid},
+		{server: fastServer, price: &c.FastMixed, invalid: o.Invalid},
 	}
-	for i, price := range prices {
-		*price = Price{benchdata.Median(cpu[i]), benchdata.Median(share[i])}
+	for range costRounds {
+		for _, v := range variants {
+			if err := v.takeTurn(ctx, scheme, o.Turn); err != nil {
+				return c, err
+			}
+		}
+	}
+	for _, v := range variants {
+		v.price.CPUSeconds = benchdata.Median(v.cpuSeconds)
+		v.price.VerifyShare = benchdata.Median(v.verifyShares)
 	}
 	return c, nil
 }
 
-// load keeps a server busy and returns what that took of it. A turn is made
-// longer until it dwarfs the cost of connecting and of reading the metrics.
-func load(ctx context.Context, server *child.Target, scheme core.Scheme, invalid float64, length time.Duration) (child.Usage, error) {
-	targets, err := SampleTargets(server.URL, scheme, sample.Shape{})
+func startServer(ctx context.Context, cores []int, scheme core.Scheme, impl string) (*child.Target, error) {
+	args := []string{"--scheme", scheme.String(), "--impl", impl}
+	return child.Start(ctx, child.Options{Cores: cores, Args: args})
+}
+
+// takeTurn keeps the variant's server busy for at least length, and notes the price.
+func (v *variant) takeTurn(ctx context.Context, scheme core.Scheme, length time.Duration) error {
+	targets, err := SampleTargets(v.server.URL, scheme, sample.Shape{})
 	if err != nil {
+		return err
+	}
+	attack := loadgen.Attack{
+		Targets:    targets,
+		Pacer:      vegeta.Rate{}, // as fast as the workers can
+		Duration:   length,
+		MaxWorkers: costWorkers,
+		Engine:     loadgen.Fast,
+		Scheme:     scheme,
+		Keys:       []*core.Key{v.server.Key},
+		Invalid:    v.invalid,
+	}
+	for try := 1; try <= mostTries; try++ {
+		used, err := usageUnder(ctx, v.server, attack)
+		if err != nil {
+			return err
+		}
+		if isMeasurable(used, try) {
+			share := min(used.VerifySeconds/used.CPUSeconds, 1) // wall time may exceed CPU time
+			v.cpuSeconds = append(v.cpuSeconds, used.CPUSeconds/used.Requests())
+			v.verifyShares = append(v.verifyShares, share)
+			return nil
+		}
+		attack.Duration *= 2
+	}
+	return fmt.Errorf("%v: the target's CPU time cannot be measured here", scheme)
+}
+
+func isMeasurable(used child.Usage, try int) bool {
+	enough := used.Requests() >= enoughRequests
+	willDo := used.Requests() > 0 && try >= triesForEnough
+	return used.CPUSeconds > 0 && (enough || willDo)
+}
+
+// usageUnder runs an attack, and returns what it took of the server.
+func usageUnder(ctx context.Context, server *child.Target, attack loadgen.Attack) (child.Usage, error) {
+	before, errBefore := server.Usage(ctx)
+	s, errAttack := attack.Run(ctx)
+	after, errAfter := server.Usage(ctx)
+	if err := cmp.Or(ctx.Err(), errAttack, errBefore, errAfter); err != nil {
 		return child.Usage{}, err
 	}
-	for try := 0; ; try, length = try+1, 2*length {
-		before, errBefore := server.Usage(ctx)
-		s, err := (&loadgen.Attack{
-			Targets: targets, Pacer: vegeta.Rate{}, Duration: length, MaxWorkers: 32, Engine: loadgen.Fast,
-			Scheme: scheme, Keys: []*core.Key{server.Key}, Invalid: invalid,
-		}).Run(ctx)
-		after, errAfter := server.Usage(ctx)
-		if err := cmp.Or(ctx.Err(), err, errBefore, errAfter); err != nil {
-			return child.Usage{}, err
-		} else if s.Successes < s.Requests {
-			return child.Usage{}, fmt.Errorf("%v: the target gave wrong answers: %v", scheme, s.Errors)
-		}
-		const enough, mostTries = 1000, 3
-		if used := after.Since(before); used.CPUSeconds > 0 && (used.Requests() >= enough || used.Requests() > 0 && try >= mostTries-1) {
-			return used, nil
-		} else if try > 2*mostTries {
-			return used, fmt.Errorf("%v: the target's CPU time cannot be measured here", scheme)
-		}
+	if s.Successes < s.Requests {
+		return child.Usage{}, fmt.Errorf("%v: the target gave wrong answers: %v", attack.Scheme, s.Errors)
 	}
+	return after.Since(before), nil
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"strings"
@@ -14,19 +13,26 @@ import (
 
 func compareCommand() *cli.Command {
 	return &cli.Command{
-		Name: "compare", Usage: "compare two stored benchmark files or run folders", ArgsUsage: "OLD NEW",
+		Name:        "compare",
+		Usage:       "compare two stored benchmark files or run folders",
+		ArgsUsage:   "OLD NEW",
 		Description: example("sigbench compare old.txt new.txt --threshold 5%"),
 		Flags:       []cli.Flag{thresholdFlag("the `CHANGE` for the worse that fails"), formatFlag()},
-		Action: func(_ context.Context, c *cli.Command) error {
-			if c.Args().Len() != 2 {
-				return errors.New("compare takes two files or run folders: OLD NEW")
-			}
-			r, err := compare.Paths(c.Args().Get(0), c.Args().Get(1), threshold(c))
-			if err != nil {
-				return err
-			}
-			doubts := strings.Join(r.Doubts, "; ")
-			return cmp.Or(printAs(c, r, report.Comparison(r)), judgeComparison(r, doubts))
-		},
+		Action:      runCompare,
 	}
+}
+
+func runCompare(_ context.Context, c *cli.Command) error {
+	paths := c.Args().Slice()
+	if len(paths) != 2 {
+		return errors.New("compare takes two files or run folders: OLD NEW")
+	}
+	r, err := compare.Paths(paths[0], paths[1], threshold(c))
+	if err != nil {
+		return err
+	}
+	if err := printAs(c, r, report.Comparison(r)); err != nil {
+		return err
+	}
+	return judgeComparison(r, strings.Join(r.Doubts, "; "))
 }

@@ -13,15 +13,20 @@ import (
 	"github.com/sigbench/sigbench/cmd/internal/cpus"
 	"github.com/sigbench/sigbench/cmd/internal/report"
 	"github.com/sigbench/sigbench/cmd/internal/runs"
-	"github.com/sigbench/sigbench/internal/table"
 )
 
 func cpusCommand() *cli.Command {
 	return &cli.Command{
-		Name: "cpus", Usage: "line up run folders from different machines", ArgsUsage: "RUN…",
-		Description: "A run is named after its folder.\n\n" + example("sigbench cpus intel graviton --price intel=0.36 --price graviton=0.29"),
+		Name:      "cpus",
+		Usage:     "line up run folders from different machines",
+		ArgsUsage: "RUN…",
+		Description: "A run is named after its folder.\n\n" +
+			example("sigbench cpus intel graviton --price intel=0.36 --price graviton=0.29"),
 		Flags: []cli.Flag{
-			&cli.StringFlag{Name: "baseline", Usage: "`NAME` of the run to compare with (default: the first)"},
+			&cli.StringFlag{
+				Name:  "baseline",
+				Usage: "`NAME` of the run to compare with (default: the first)",
+			},
 			&cli.StringSliceFlag{Name: "price", Usage: "`NAME=PER_HOUR`, the price of a whole machine"},
 			formatFlag("csv", "html"),
 		},
@@ -30,14 +35,9 @@ func cpusCommand() *cli.Command {
 }
 
 func compareCPUs(_ context.Context, c *cli.Command) error {
-	prices := map[string]float64{}
-	for _, text := range c.StringSlice("price") {
-		i := strings.LastIndexByte(text, '=')
-		price, err := strconv.ParseFloat(strings.TrimPrefix(text[i+1:], "$"), 64)
-		if i < 1 || err != nil || !(price > 0) || math.IsInf(price, 0) {
-			return fmt.Errorf("--price %q is not like NAME=0.36", text)
-		}
-		prices[text[:i]] = price
+	prices, err := parsePrices(c.StringSlice("price"))
+	if err != nil {
+		return err
 	}
 	all, err := runs.OpenAll(c.Args().Slice())
 	switch {
@@ -56,8 +56,23 @@ func compareCPUs(_ context.Context, c *cli.Command) error {
 		return printAs(c, comparison, report.CPUs(comparison))
 	}
 	for _, warning := range comparison.Warnings {
-		warn(table.Printable(warning))
+		warnPrintable(warning)
 	}
-	_, err = fmt.Print(report.CPUsCSV(comparison))
-	return err
+	return printText(report.CPUsCSV(comparison))
+}
+
+func parsePrices(texts []string) (map[string]float64, error) {
+	prices := map[string]float64{}
+	for _, text := range texts {
+		equals := strings.LastIndexByte(text, '=') // a folder's name may hold one too
+		amount := strings.TrimPrefix(text[equals+1:], "$")
+		price, err := strconv.ParseFloat(amount, 64)
+		hasName := equals > 0
+		isPrice := err == nil && price > 0 && !math.IsInf(price, 0)
+		if !hasName || !isPrice {
+			return nil, fmt.Errorf("--price %q is not like NAME=0.36", text)
+		}
+		prices[text[:equals]] = price
+	}
+	return prices, nil
 }

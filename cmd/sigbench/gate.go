@@ -62,13 +62,8 @@ func runGate(ctx context.Context, c *cli.Command) error {
 		return errors.New("--threshold must be above zero: no measurement can show that nothing changed")
 	}
 	out := c.String("out")
-	if out != "" {
-		if err := os.MkdirAll(out, 0o777); err != nil {
-			return err
-		}
-		if err := atomicfile.Check(filepath.Join(out, "gate.json")); err != nil {
-			return err
-		}
+	if err := prepareGateDir(out); err != nil {
+		return err
 	}
 	ctx, stop := interruptible(ctx)
 	defer stop()
@@ -89,8 +84,21 @@ func runGate(ctx context.Context, c *cli.Command) error {
 	if err != nil {
 		return err
 	}
-	return cmp.Or(printAs(c, r, report.Gate(r)), saveGate(out, r),
-		judgeComparison(&r.Report, "too noisy for this threshold; raise --threshold, or narrow --bench"))
+	errPrint := printAs(c, r, report.Gate(r))
+	errSave := saveGate(out, r)
+	verdict := judgeComparison(&r.Report, "too noisy for this threshold; raise --threshold, or narrow --bench")
+	return cmp.Or(errPrint, errSave, verdict)
+}
+
+// prepareGateDir finds out before minutes of measuring that saveGate would fail.
+func prepareGateDir(dir string) error {
+	if dir == "" {
+		return nil
+	}
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return err
+	}
+	return atomicfile.Check(filepath.Join(dir, "gate.json"))
 }
 
 func saveGate(dir string, r *gate.Result) (err error) {

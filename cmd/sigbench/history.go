@@ -17,28 +17,38 @@ const defaultHistory = "bench-history"
 
 func historyCommand() *cli.Command {
 	return &cli.Command{
-		Name: "history", Usage: "keep results over commits and find where they changed",
+		Name:        "history",
+		Usage:       "keep results over commits and find where they changed",
 		Description: example("sigbench history add gate-results", "sigbench history show"),
-		Flags:       []cli.Flag{&cli.StringFlag{Name: "store", Value: defaultHistory, Usage: "`DIR` of the history", TakesFile: true}},
-		Commands: []*cli.Command{{
-			Name: "add", Usage: "add run folders, gate results or benchmark files", ArgsUsage: "RESULT…",
-			Description: example("sigbench history add --commit HEAD bench.txt"),
-			Flags: []cli.Flag{
-				&cli.StringFlag{Name: "commit", Usage: "`REF` or label of the commit (default: the result's own, or HEAD)"},
-				&cli.StringFlag{Name: "machine", Usage: "`NAME` that tells this machine from others with the same CPU"},
+		Flags: []cli.Flag{
+			&cli.StringFlag{
+				Name:      "store",
+				Value:     defaultHistory,
+				Usage:     "`DIR` of the history",
+				TakesFile: true,
 			},
-			Action: addHistory,
-		}, {
-			Name: "show", Usage: "show each series with its shifts and drift",
-			Description: example("sigbench history show --bench Parse --format markdown"),
-			Flags: []cli.Flag{
-				&cli.StringFlag{Name: "bench", Usage: "only benchmarks whose name matches `RE`"},
-				&cli.StringFlag{Name: "machine", Usage: "only machines whose name contains `TEXT`"},
-				&cli.IntFlag{Name: "last", Value: 500, Usage: "commits to look at", Validator: positive[int]},
-				thresholdFlag("the least `CHANGE` to report"), formatFlag(),
+		},
+		Commands: []*cli.Command{historyAddCommand(), historyShowCommand()},
+	}
+}
+
+func historyAddCommand() *cli.Command {
+	return &cli.Command{
+		Name:        "add",
+		Usage:       "add run folders, gate results or benchmark files",
+		ArgsUsage:   "RESULT…",
+		Description: example("sigbench history add --commit HEAD bench.txt"),
+		Flags: []cli.Flag{
+			&cli.StringFlag{
+				Name:  "commit",
+				Usage: "`REF` or label of the commit (default: the result's own, or HEAD)",
 			},
-			Action: showHistory,
-		}},
+			&cli.StringFlag{
+				Name:  "machine",
+				Usage: "`NAME` that tells this machine from others with the same CPU",
+			},
+		},
+		Action: addHistory,
 	}
 }
 
@@ -60,21 +70,44 @@ func addHistory(ctx context.Context, c *cli.Command) error {
 	return nil
 }
 
+func historyShowCommand() *cli.Command {
+	return &cli.Command{
+		Name:        "show",
+		Usage:       "show each series with its shifts and drift",
+		Description: example("sigbench history show --bench Parse --format markdown"),
+		Flags: []cli.Flag{
+			&cli.StringFlag{Name: "bench", Usage: "only benchmarks whose name matches `RE`"},
+			&cli.StringFlag{Name: "machine", Usage: "only machines whose name contains `TEXT`"},
+			&cli.IntFlag{Name: "last", Value: 500, Usage: "commits to look at", Validator: positive[int]},
+			thresholdFlag("the least `CHANGE` to report"),
+			formatFlag(),
+		},
+		Action: showHistory,
+	}
+}
+
+// A shownHistory is the JSON that history show prints.
+type shownHistory struct {
+	Version int              `json:"version"`
+	Series  []history.Series `json:"series"`
+}
+
 func showHistory(_ context.Context, c *cli.Command) error {
-	bench, err := regexp.Compile(c.String("bench"))
+	pattern, err := regexp.Compile(c.String("bench"))
 	if err != nil {
 		return fmt.Errorf("--bench: %w", err)
 	}
-	series, err := history.Show(c.String("store"), history.Query{Threshold: threshold(c), Last: c.Int("last"), Keep: func(s *history.Series) bool {
-		return (bench.MatchString(s.Name) || bench.MatchString("Benchmark"+s.Name)) && strings.Contains(s.Machine, c.String("machine"))
-	}})
+	wanted := func(s *history.Series) bool {
+		nameMatches := pattern.MatchString(s.Name) || pattern.MatchString("Benchmark"+s.Name)
+		return nameMatches && strings.Contains(s.Machine, c.String("machine"))
+	}
+	query := history.Query{Threshold: threshold(c), Last: c.Int("last"), Keep: wanted}
+	series, err := history.Show(c.String("store"), query)
 	if err != nil {
 		return err
-	} else if len(series) == 0 {
+	}
+	if len(series) == 0 {
 		return errors.New("no series matches --bench and --machine")
 	}
-	return printAs(c, struct {
-		Version int              `json:"version"`
-		Series  []history.Series `json:"series"`
-	}{history.Version, series}, report.History(series))
+	return printAs(c, shownHistory{Version: history.Version, Series: series}, report.History(series))
 }

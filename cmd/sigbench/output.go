@@ -9,16 +9,25 @@ import (
 	"strings"
 
 	"github.com/urfave/cli/v3"
+	"golang.org/x/term"
 
-	"github.com/sigbench/sigbench/bench/compare"
 	"github.com/sigbench/sigbench/cmd/internal/report"
-	"github.com/sigbench/sigbench/internal/percent"
+	"github.com/sigbench/sigbench/internal/table"
 )
+
+func warn(message string) { fmt.Fprintln(os.Stderr, "sigbench:", message) }
+
+// warnPrintable is for a message that may quote a server or a file.
+func warnPrintable(message string) { warn(table.Printable(message)) }
+
+func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
 
 func formatFlag(more ...string) cli.Flag {
 	formats := append([]string{"text", "json", "markdown"}, more...)
 	return &cli.StringFlag{
-		Name: "format", Value: "text", Usage: "`FORMAT` of the output: " + strings.Join(formats, ", "),
+		Name:  "format",
+		Value: "text",
+		Usage: "`FORMAT` of the output: " + strings.Join(formats, ", "),
 		Validator: func(format string) error {
 			if !slices.Contains(formats, format) {
 				return errors.New("it must be one of " + strings.Join(formats, ", "))
@@ -28,45 +37,27 @@ func formatFlag(more ...string) cli.Flag {
 	}
 }
 
-// printAs writes a result as --format says.
-func printAs[T any](c *cli.Command, result T, d *report.Document) (err error) {
+// printAs writes a result as --format says: itself as JSON, or else its document.
+func printAs[T any](c *cli.Command, result T, d *report.Document) error {
 	switch c.String("format") {
 	case "json":
 		enc := json.NewEncoder(os.Stdout)
 		enc.SetIndent("", "  ")
-		err = enc.Encode(result)
+		return enc.Encode(result)
 	case "html":
-		var page []byte
-		if page, err = d.HTML(); err == nil {
-			_, err = os.Stdout.Write(page)
+		page, err := d.HTML()
+		if err != nil {
+			return err
 		}
+		return printText(string(page))
 	case "markdown":
-		_, err = fmt.Print(d.Markdown())
+		return printText(d.Markdown())
 	default:
-		_, err = fmt.Print(d.Text())
+		return printText(d.Text())
 	}
+}
+
+func printText(text string) error {
+	_, err := fmt.Print(text)
 	return err
-}
-
-func thresholdFlag(usage string) cli.Flag {
-	return &cli.StringFlag{Name: "threshold", Value: "2%", Usage: usage, Validator: func(text string) error {
-		_, err := percent.Parse(text)
-		return err
-	}}
-}
-
-func threshold(c *cli.Command) float64 {
-	share, _ := percent.Parse(c.String("threshold")) // the flag has checked it
-	return share
-}
-
-// judgeComparison turns a verdict into an exit status.
-func judgeComparison(r *compare.Report, whyInconclusive string) error {
-	switch r.Verdict {
-	case compare.Slower:
-		return failed(errors.New("failed: there is a regression"))
-	case compare.Inconclusive:
-		return untrusted(errors.New("no verdict: " + whyInconclusive))
-	}
-	return nil
 }

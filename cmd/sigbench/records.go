@@ -16,12 +16,13 @@ import (
 func newProcessor(c *cli.Command) (*record.Processor, error) {
 	p := &record.Processor{OnBad: func(err error) { warn(err.Error()) }}
 	keys, err := credentials(c)
-	if errors.Is(err, errSecretWithoutKey) { // the records name the key
-		p.Secret, err = givenSecret(c), nil
-	}
-	if p.Keys = keys.Prepared(); err != nil {
+	switch {
+	case errors.Is(err, errSecretWithoutKey): // the records name the key
+		p.Secret = givenSecret(c)
+	case err != nil:
 		return nil, err
 	}
+	p.Keys = keys.Prepared()
 	if p.Allow, err = switches(c); err != nil {
 		return nil, err
 	}
@@ -40,7 +41,8 @@ func processFiles(c *cli.Command, p *record.Processor, process func(io.Writer, i
 		if err != nil {
 			return err
 		}
-		if err := errors.Join(process(os.Stdout, f, name), f.Close()); err != nil {
+		errProcess := process(os.Stdout, f, name)
+		if err := errors.Join(errProcess, f.Close()); err != nil {
 			return err
 		}
 	}

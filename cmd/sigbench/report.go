@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,10 +16,16 @@ import (
 
 func reportCommand() *cli.Command {
 	return &cli.Command{
-		Name: "report", Usage: "report on run folders, summaries or vegeta result files, merged", ArgsUsage: "INPUT…",
+		Name:        "report",
+		Usage:       "report on run folders, summaries or vegeta result files, merged",
+		ArgsUsage:   "INPUT…",
 		Description: example("sigbench report results.bin --html report.html"),
 		Flags: []cli.Flag{
-			&cli.StringFlag{Name: "summary", Usage: "write the merged attack's summary to `FILE`, or - for standard output", TakesFile: true},
+			&cli.StringFlag{
+				Name:      "summary",
+				Usage:     "write the merged attack's summary to `FILE`, or - for standard output",
+				TakesFile: true,
+			},
 			&cli.StringFlag{Name: "html", Usage: "write a self-contained page to `FILE`", TakesFile: true},
 			&cli.StringFlag{Name: "history", Usage: "add the history in `DIR` to the page", TakesFile: true},
 			sloFlag(),
@@ -30,8 +35,8 @@ func reportCommand() *cli.Command {
 }
 
 func runReport(_ context.Context, c *cli.Command) error {
-	slo, err := parseSLO(c)
-	if err := cmp.Or(err, checkSummaryPath(c)); err != nil {
+	slo, err := prepareFinish(c)
+	if err != nil {
 		return err
 	}
 	paths := c.Args().Slice()
@@ -46,12 +51,13 @@ func runReport(_ context.Context, c *cli.Command) error {
 		return err
 	}
 	attack := set.Attack
-	if attack == nil && (slo != nil || summaryPath(c) != "") {
+	needsAttack := slo != nil || summaryPath(c) != ""
+	if attack == nil && needsAttack {
 		if attack, err = set.MergeTheRest(); err != nil {
 			return err
 		}
 	}
-	if slo != nil {
+	if slo != nil { // the page shows it too
 		attack.SLO = new(slo.Check(attack))
 	}
 	if err := writePage(c, set); err != nil {
@@ -79,7 +85,8 @@ func writePage(c *cli.Command, set *inputs.Set) (err error) {
 		m.Attacks = append(m.Attacks, set.Attack)
 	}
 	if store := c.String("history"); store != "" {
-		if m.History, err = history.Show(store, history.Query{Threshold: report.HistoryThreshold}); err != nil {
+		query := history.Query{Threshold: report.HistoryThreshold}
+		if m.History, err = history.Show(store, query); err != nil {
 			return err
 		}
 	}

@@ -15,25 +15,46 @@ import (
 
 func runCommand() *cli.Command {
 	return &cli.Command{
-		Name: "run", Usage: "benchmark every scheme, attack the built-in target, and write a run folder",
+		Name:        "run",
+		Usage:       "benchmark every scheme, attack the built-in target, and write a run folder",
 		Description: example("sigbench run --quick --out results/today", "sigbench run --isa generic,avx2,avx512"),
-		Flags: []cli.Flag{
-			&cli.BoolFlag{Name: "quick", Usage: "take under 30 seconds, with wider intervals"},
-			&cli.StringFlag{Name: "out", Usage: "new or empty `DIR` for the results (default: under results/)", TakesFile: true},
-		},
-		Action: func(ctx context.Context, c *cli.Command) error {
-			ctx, stop := interruptible(ctx)
-			defer stop()
-			status := progress.New(os.Stderr)
-			run, err := runner.Run(ctx, runner.Options{Quick: c.Bool("quick"), Out: c.String("out"), ISAs: isas(c), History: defaultHistory, Progress: status.Set})
-			if status.Clear(); run == nil {
-				return err
-			}
-			fmt.Printf("%s\nThe report is %s\n", report.RunText(run), run.Path(runfolder.ReportFile))
-			if wrong := runner.Check(run); err == nil && wrong != nil {
-				return failed(wrong)
-			}
-			return err
+		Flags:       runFlags(),
+		Action:      runEverything,
+	}
+}
+
+func runFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.BoolFlag{Name: "quick", Usage: "take under 30 seconds, with wider intervals"},
+		&cli.StringFlag{
+			Name:      "out",
+			Usage:     "new or empty `DIR` for the results (default: under results/)",
+			TakesFile: true,
 		},
 	}
+}
+
+func runEverything(ctx context.Context, c *cli.Command) error {
+	ctx, stop := interruptible(ctx)
+	defer stop()
+	status := progress.New(os.Stderr)
+	run, err := runner.Run(ctx, runner.Options{
+		Quick:    c.Bool("quick"),
+		Out:      c.String("out"),
+		ISAs:     isas(c),
+		History:  defaultHistory,
+		Progress: status.Set,
+	})
+	status.Clear()
+	if run == nil {
+		return err
+	}
+	fmt.Printf("%s\nThe report is %s\n", report.RunText(run), run.Path(runfolder.ReportFile))
+	if err != nil {
+		return err
+	}
+	if err := runner.Check(run); err != nil {
+		return failed(err)
+	}
+	return nil
 }

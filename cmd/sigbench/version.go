@@ -13,11 +13,20 @@ import (
 
 func versionCommand() *cli.Command {
 	return &cli.Command{
-		Name: "version", Usage: "print the commit, the CPU and the back ends", Description: example("sigbench version"),
-		Action: func(context.Context, *cli.Command) error {
-			m := machine.Describe()
-			_, err := fmt.Printf("commit     %s\ngo         %s %s/%s\ncpu        %s\nback ends  %v\n", version.Commit(), runtime.Version(), m.OS, m.Arch, m.CPU, m.Backends)
-			return err
-		},
+		Name:        "version",
+		Usage:       "print the commit, the CPU and the back ends",
+		Description: example("sigbench version"),
+		Action:      printVersion,
 	}
+}
+
+func printVersion(context.Context, *cli.Command) error {
+	const layout = `commit     %s
+go         %s %s/%s
+cpu        %s
+back ends  %v
+`
+	m := machine.Describe()
+	_, err := fmt.Printf(layout, version.Commit(), runtime.Version(), m.OS, m.Arch, m.CPU, m.Backends)
+	return err
 }

@@ -7,21 +7,35 @@ import (
 )
 
 func TestParseShard(t *testing.T) {
-	for input, want := range map[string]string{
-		"2/3": "{2 3}", "3/3": "error", "1": "error", "auto": "error",
-		"auto SLURM_PROCID=1 SLURM_NTASKS=8 SLURM_STEP_NUM_TASKS=4":                                 "{1 4}",
-		"auto SLURM_PROCID=0 SLURM_ARRAY_TASK_ID=5 SLURM_ARRAY_TASK_MIN=1 SLURM_ARRAY_TASK_COUNT=5": "{4 5}",
-		"auto JOB_COMPLETION_INDEX=2 SIGBENCH_SHARDS=3":                                             "{2 3}",
-		"auto/9 JOB_COMPLETION_INDEX=2":                                                             "{2 9}",
-		"auto JOB_COMPLETION_INDEX=2":                                                               "error",
+	const array = "SLURM_PROCID=0 SLURM_ARRAY_TASK_ID=5 SLURM_ARRAY_TASK_MIN=1 SLURM_ARRAY_TASK_COUNT=5"
+	for _, c := range []struct{ text, env, want string }{
+		{"2/3", "", "{2 3}"},
+		{"3/3", "", "error"},
+		{"1", "", "error"},
+		{"auto", "", "error"},
+		{"auto", "SLURM_PROCID=1 SLURM_NTASKS=8 SLURM_STEP_NUM_TASKS=4", "{1 4}"},
+		{"auto", array, "{4 5}"},
+		{"auto", "JOB_COMPLETION_INDEX=2 SIGBENCH_SHARDS=3", "{2 3}"},
+		{"auto/9", "JOB_COMPLETION_INDEX=2", "{2 9}"},
+		{"auto", "JOB_COMPLETION_INDEX=2", "error"},
 	} {
-		shard, err := Parse(strings.Fields(input)[0], func(name string) string {
-			_, value, _ := strings.Cut(input, " "+name+"=")
-			value, _, _ = strings.Cut(value, " ")
-			return value
-		})
-		if got := fmt.Sprint(shard); err != nil && want != "error" || err == nil && got != want {
-			t.Errorf("%s: got %s, %v", input, got, err)
+		parsed, err := Parse(c.text, environment(c.env))
+		got := fmt.Sprint(parsed)
+		if err != nil {
+			got = "error"
+		}
+		if got != c.want {
+			t.Errorf("%+v: got %s, %v", c, got, err)
 		}
 	}
+}
+
+// environment looks variables up in a text such as "A=1 B=2".
+func environment(text string) func(string) string {
+	values := map[string]string{}
+	for variable := range strings.FieldsSeq(text) {
+		name, value, _ := strings.Cut(variable, "=")
+		values[name] = value
+	}
+	return func(name string) string { return values[name] }
 }

@@ -1,0 +1,147 @@
+package main
+
+import (
+	"cmp"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/urfave/cli/v3"
+
+	"github.com/sigbench/sigbench/core"
+	"github.com/sigbench/sigbench/core/plain"
+	"github.com/sigbench/sigbench/internal/credential"
+	"github.com/sigbench/sigbench/target"
+)
+
+func serveFlags() []cli.Flag {
+	limits := core.DefaultLimits()
+	return append(credentialFlags(),
+		windowFlag(),
+		&cli.StringFlag{
+			Name:  "listen",
+			Value: "127.0.0.1:8080",
+			Usage: "`ADDR` to listen on; port 0 takes a free one",
+		},
+		&cli.StringFlag{
+			Name:  "scheme",
+			Value: "auto",
+			Usage: "`SCHEME` to accept: auto, none (verify nothing), " + schemeNames(),
+		},
+		&cli.StringFlag{Name: "impl", Value: "fast", Usage: "`IMPL` that verifies: fast or plain"},
+		&cli.StringFlag{Name: "cert", Usage: "PEM `FILE` with the TLS certificate", TakesFile: true},
+		&cli.StringFlag{Name: "key", Usage: "PEM `FILE` with the TLS key", TakesFile: true},
+		&cli.StringFlag{Name: "admin", Usage: "`ADDR` for /healthz, /metrics and /debug/pprof/"},
+		&cli.IntFlag{
+			Name:      "max-body",
+			Value:     limits.Body,
+			Usage:     "most `BYTES` of body",
+			Validator: positive[int],
+		},
+		&cli.IntFlag{
+			Name:      "max-head",
+			Value:     limits.Head,
+			Usage:     "most `BYTES` of URI and headers",
+			Validator: positive[int],
+		},
+		&cli.IntFlag{
+			Name:      "max-params",
+			Value:     limits.Params,
+			Usage:     "most parameters",
+			Validator: positive[int],
+		},
+		&cli.DurationFlag{
+			Name:      "read-timeout",
+			Value:     10 * time.Second,
+			Usage:     "time to send a whole request",
+			Validator: positive[time.Duration],
+		},
+		&cli.BoolFlag{
+			Name:        "batch",
+			HideDefault: true,
+			Usage: "verify all requests that wait at one moment together, or with =false none " +
+				"(default: those with a body of 4 KiB or more)",
+		},
+		&cli.BoolFlag{Name: "until-stdin-closes", Hidden: true},
+	)
+}
+
+func serveConfig(c *cli.Command, loopback bool) (config target.Config, err error) {
+	config.ReadTimeout = c.Duration("read-timeout")
+	config.Limits = core.Limits{Body: c.Int("max-body"), Head: c.Int("max-head"), Params: c.Int("max-params")}
+	if config.TLS, err = serverTLS(c); err != nil {
+		return config, err
+	}
+	impl := c.String("impl")
+	if impl != "fast" && impl != "plain" {
+		return config, fmt.Errorf("--impl must be fast or plain, not %q", impl)
+	}
+	switch {
+	case c.Bool("batch") && impl == "plain":
+		return config, errors.New("--batch needs --impl fast")
+	case c.Bool("batch"):
+		config.Batch = target.BatchAlways
+	case c.IsSet("batch"):
+		config.Batch = target.BatchNever
+	}
+	if c.String("scheme") == "none" {
+		return config, nil
+	}
+	keys, err := acceptedKeys(c, loopback)
+	if err != nil {
+		return config, err
+	}
+	if impl == "plain" {
+		config.PlainKeys = keys.Lookup()
+	}
+	config.Verifier, err = newVerifier(c, keys, config.Limits)
+	return config, err
+}
+
+// acceptedKeys keeps the demo key, which anyone can sign with, off the network.
+func acceptedKeys(c *cli.Command, loopback bool) (credential.Set, error) {
+	keys, err := credentials(c)
+	if err != nil {
+		return nil, err
+	}
+	isDemo := func(k plain.Key) bool { return k.Secret == credential.Demo.Secret }
+	if !slices.ContainsFunc(keys, isDemo) {
+		return keys, nil
+	}
+	if !loopback {
+		return nil, errors.New("the demo key is public, so it is refused on any address but loopback; " +
+			"give --api-key with a secret, or --keys")
+	}
+	warn("accepting the demo key " + credential.Demo.ID)
+	return keys, nil
+}
+
+func newVerifier(c *cli.Command, keys credential.Set, limits core.Limits) (*core.Verifier, error) {
+	scheme, errScheme := core.ParseScheme(c.String("scheme"))
+	allow, errAllow := switches(c)
+	if err := cmp.Or(errScheme, errAllow); err != nil {
+		return nil, err
+	}
+	return &core.Verifier{
+		Scheme: scheme,
+		Keys:   core.Keys(keys.Prepared()...),
+		Window: window(c),
+		Limits: limits,
+		Allow:  allow,
+	}, nil
+}
+
+// serverTLS returns nil without --cert.
+func serverTLS(c *cli.Command) (*tls.Config, error) {
+	cert, key, err := readCertificate(c)
+	if err != nil || cert == nil {
+		return nil, err
+	}
+	certificate, err := tls.X509KeyPair(cert, key)
+	if err != nil {
+		return nil, fmt.Errorf("--cert and --key: %w", err)
+	}
+	return &tls.Config{MinVersion: tls.VersionTLS12, Certificates: []tls.Certificate{certificate}}, nil
+}

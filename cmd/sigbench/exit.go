@@ -33,20 +33,15 @@ func exitStatus(err error) int {
 }
 
 // judgeAttack turns a verdict into an exit status.
-func judgeAttack(s *loadgen.Summary) error {
-	switch {
-	case s.InvalidAccepted > 0:
-		return failed(errors.New("failed: the target does not refuse every invalid request"))
-	case len(s.Problems) > 0:
-		return untrusted(errors.New("no verdict: the shards did not make up the load that was meant"))
-	case s.Generator.Saturated:
-		return untrusted(errors.New("no verdict: these figures describe the generator, not the target"))
-	case s.SLO != nil && s.SLO.Doubtful:
-		return untrusted(errors.New("no verdict: the generator's own lag is enough to miss the SLO"))
-	case s.SLO != nil && !s.SLO.Met:
-		return failed(errors.New("failed: the SLO is missed"))
+func judgeAttack(verdict loadgen.Verdict) error {
+	switch verdict.Decision {
+	case loadgen.Passed:
+		return nil
+	case loadgen.Failed:
+		return failed(errors.New(verdict.String()))
+	default:
+		return untrusted(errors.New(verdict.String()))
 	}
-	return nil
 }
 
 func judgeCapacity(r *sizing.Result) error {

@@ -68,5 +68,5 @@ func finishAttack(c *cli.Command, out *os.File, s *loadgen.Summary, slo *loadgen
 	if err := saveSummary(c, s); err != nil {
 		return err
 	}
-	return judgeAttack(s)
+	return judgeAttack(s.Verdict())
 }

@@ -91,7 +91,8 @@ func (r *runner) capacity(ctx context.Context) error {
 }
 
 // Check returns an error if the target gave a wrong answer, or none, to any
-// request that was sent.
+// request that was sent. That is not [loadgen.Summary.Verdict]'s question: the target
+// is sigbench's own, so one error is too many, and a slow generator does not matter.
 func Check(run *runs.Run) error {
 	for _, s := range run.Attacks {
 		if failed := s.Requests - s.Unsent - s.Successes; failed > 0 {

@@ -28,20 +28,34 @@ func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata/script",
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"exits": exits, "await": await, "expand": expand, "field": field, "mkcert": mkcert,
+			"exits":  exits,
+			"await":  await,
+			"expand": expand,
+			"field":  field,
+			"mkcert": mkcert,
 		},
-		Setup: func(env *testscript.Env) error {
-			cache, err := exec.Command("go", "env", "GOCACHE").Output()
-			env.Setenv("GOCACHE", strings.TrimSpace(string(cache)))
-			return err
-		},
+		Setup: shareBuildCache,
 	})
 }
+
+// shareBuildCache spares a script that runs go from compiling the standard library.
+func shareBuildCache(env *testscript.Env) error {
+	cache, err := exec.Command("go", "env", "GOCACHE").Output()
+	env.Setenv("GOCACHE", strings.TrimSpace(string(cache)))
+	return err
+}
+
+// A script waits long enough for a stalled machine, and looks often enough for a quick one.
+const (
+	patience  = time.Minute
+	pollEvery = 10 * time.Millisecond
+)
 
 // exits STATUS COMMAND… runs a command that must end with that status.
 func exits(ts *testscript.TestScript, _ bool, args []string) {
 	status := 0
-	if exit, ok := errors.AsType[*exec.ExitError](ts.Exec(args[1], args[2:]...)); ok {
+	err := ts.Exec(args[1], args[2:]...)
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
 		status = exit.ExitCode()
 	}
 	// A stalled test machine saturates the generator, so a script may allow 0|3.
@@ -53,7 +67,8 @@ func exits(ts *testscript.TestScript, _ bool, args []string) {
 // await FILE REGEXP [VAR] waits for a match and stores its first group.
 func await(ts *testscript.TestScript, _ bool, args []string) {
 	re := regexp.MustCompile(args[1])
-	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
+	deadline := time.Now().Add(patience)
+	for time.Now().Before(deadline) {
 		data, _ := os.ReadFile(ts.MkAbs(args[0]))
 		if m := re.FindSubmatch(data); m != nil {
 			if len(args) > 2 {
@@ -61,42 +76,58 @@ func await(ts *testscript.TestScript, _ bool, args []string) {
 			}
 			return
 		}
+		time.Sleep(pollEvery)
 	}
 	ts.Fatalf("%s never matched %s", args[0], args[1])
 }
 
 // expand FROM TO copies a file with its variables filled in.
 func expand(ts *testscript.TestScript, _ bool, args []string) {
-	ts.Check(os.WriteFile(ts.MkAbs(args[1]), []byte(os.Expand(ts.ReadFile(args[0]), ts.Getenv)), 0o600))
+	text := os.Expand(ts.ReadFile(args[0]), ts.Getenv)
+	ts.Check(os.WriteFile(ts.MkAbs(args[1]), []byte(text), 0o600))
 }
 
 // field FILE PATH REGEXP checks a value in a JSON file, named as in a.b.0.
 func field(ts *testscript.TestScript, _ bool, args []string) {
 	value := json.RawMessage(ts.ReadFile(args[0]))
 	for name := range strings.SplitSeq(args[1], ".") {
-		var object map[string]json.RawMessage
-		var list []json.RawMessage
-		if i, err := strconv.Atoi(name); err == nil && json.Unmarshal(value, &list) == nil && i < len(list) {
-			value = list[i]
-			continue
-		}
-		ts.Check(json.Unmarshal(value, &object))
-		value = object[name]
+		value = member(ts, value, name)
 	}
-	if !regexp.MustCompile("^(" + args[2] + ")$").Match([]byte(strings.Trim(string(value), `"`))) {
+	want := regexp.MustCompile("^(" + args[2] + ")$")
+	if !want.MatchString(strings.Trim(string(value), `"`)) {
 		ts.Fatalf("%s is %s, want %s", args[1], value, args[2])
 	}
+}
+
+// member returns a list's element by its index, or an object's by its name.
+func member(ts *testscript.TestScript, value json.RawMessage, name string) json.RawMessage {
+	var list []json.RawMessage
+	isList := json.Unmarshal(value, &list) == nil
+	if i, err := strconv.Atoi(name); err == nil && isList && i < len(list) {
+		return list[i]
+	}
+	var object map[string]json.RawMessage
+	ts.Check(json.Unmarshal(value, &object))
+	return object[name]
 }
 
 // mkcert writes cert.pem and key.pem for 127.0.0.1.
 func mkcert(ts *testscript.TestScript, _ bool, _ []string) {
 	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
 	ts.Check(err)
-	template := &x509.Certificate{NotAfter: time.Now().Add(time.Hour), IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}}
+	template := &x509.Certificate{
+		NotAfter:    time.Now().Add(time.Hour),
+		IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)},
+	}
 	cert, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
 	ts.Check(err)
 	private, err := x509.MarshalPKCS8PrivateKey(key)
 	ts.Check(err)
-	ts.Check(os.WriteFile(ts.MkAbs("cert.pem"), pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: cert}), 0o600))
-	ts.Check(os.WriteFile(ts.MkAbs("key.pem"), pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: private}), 0o600))
+	writePEM(ts, "cert.pem", "CERTIFICATE", cert)
+	writePEM(ts, "key.pem", "PRIVATE KEY", private)
+}
+
+func writePEM(ts *testscript.TestScript, file, kind string, der []byte) {
+	text := pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der})
+	ts.Check(os.WriteFile(ts.MkAbs(file), text, 0o600))
 }

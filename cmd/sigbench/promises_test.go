@@ -1,13 +1,11 @@
 package main
 
 import (
-	"cmp"
 	"flag"
 	"io"
 	"net"
 	"net/http"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -27,17 +25,24 @@ func TestPromises(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata/promises",
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"exits": exits, "await": await, "expand": expand, "field": field,
-			"offers": offers, "get": get, "freeaddr": freeAddr,
-			"keeps": keepsValues, "hasfields": keepsFields,
+			"exits":     exits,
+			"await":     await,
+			"expand":    expand,
+			"field":     field,
+			"offers":    offers,
+			"get":       get,
+			"freeaddr":  freeAddr,
+			"keeps":     keepsValues,
+			"hasfields": keepsFields,
 		},
 		Setup: func(env *testscript.Env) error {
 			if *otherBinary != "" {
 				env.Setenv("PATH", *otherBinary+string(os.PathListSeparator)+env.Getenv("PATH"))
 			}
-			cache, err := exec.Command("go", "env", "GOCACHE").Output()
-			env.Setenv("GOCACHE", strings.TrimSpace(string(cache)))
-			return cmp.Or(err, os.CopyFS(filepath.Join(env.WorkDir, "v1"), os.DirFS("testdata/v1")))
+			if err := shareBuildCache(env); err != nil {
+				return err
+			}
+			return os.CopyFS(filepath.Join(env.WorkDir, "v1"), os.DirFS("testdata/v1"))
 		},
 	})
 }
@@ -94,10 +99,10 @@ func wordsOfHelp(help string) []string {
 // get STATUS URL prints the body of an answer, which must have that status. It
 // waits for the server to listen.
 func get(ts *testscript.TestScript, _ bool, args []string) {
-	deadline := time.Now().Add(time.Minute)
+	deadline := time.Now().Add(patience)
 	response, err := http.Get(args[1])
 	for err != nil && time.Now().Before(deadline) {
-		time.Sleep(10 * time.Millisecond)
+		time.Sleep(pollEvery)
 		response, err = http.Get(args[1])
 	}
 	ts.Check(err)

@@ -43,7 +43,8 @@ func TestVectors(t *testing.T) {
 		}
 		cmd := exec.Command("sigbench", "verify", file)
 		output, _ := cmd.Output()
-		got, want := verdicts(t, output), verdicts(t, records)
+		got := verdicts(t, output)
+		want := verdicts(t, records)
 		if len(got) != len(want) || cmd.ProcessState.ExitCode() == exitError {
 			t.Fatalf("%s: %d verdicts for %d records, %v", file, len(got), len(want), cmd.ProcessState)
 		}

@@ -23,7 +23,9 @@ import (
 func browser(t *testing.T) context.Context {
 	t.Helper()
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true), chromedp.Flag("no-sandbox", os.Geteuid() == 0),
+		chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("disable-quic", true),
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0),
 		chromedp.WSURLReadTimeout(time.Minute))
 	ctx, stop := context.WithTimeout(context.Background(), 2*time.Minute)
 	t.Cleanup(stop)
@@ -34,6 +36,9 @@ func browser(t *testing.T) context.Context {
 	return ctx
 }
 
+// unitFactors bring a time to the summary's milliseconds, and leave a bare number alone.
+var unitFactors = map[string]float64{"": 1, "ms": 1, "µs": 1e-3, "s": 1e3}
+
 // figure reads the number, and the unit if any, that pattern's groups find.
 func figure(t *testing.T, text, pattern string) float64 {
 	t.Helper()
@@ -42,65 +47,96 @@ func figure(t *testing.T, text, pattern string) float64 {
 		t.Fatalf("the page has nothing like %s", pattern)
 	}
 	v, _ := strconv.ParseFloat(strings.ReplaceAll(m[1], ",", ""), 64)
-	return v * map[string]float64{"": 1, "ms": 1, "µs": 1e-3, "s": 1e3}[m[2]]
+	return v * unitFactors[m[2]]
 }
 
-func TestTheReportInABrowser(t *testing.T) {
-	run, ctx := setting(t, "SIGBENCH_RUN"), browser(t)
-	url := "file://" + filepath.Join(run, "report.html")
-	var mu sync.Mutex
-	var trouble []string
-	loads := 0
-	err := chromedp.Listen(ctx, func(event any) {
-		mu.Lock()
-		defer mu.Unlock()
-		switch e := event.(type) {
-		case *network.EventRequestWillBeSent:
-			if e.Request.URL == url {
-				loads++
-			} else if !strings.HasPrefix(e.Request.URL, "data:") {
-				trouble = append(trouble, "a request for "+e.Request.URL)
-			}
-		case *log.EventEntryAdded:
-			trouble = append(trouble, e.Entry.Text)
-		case *runtime.EventConsoleAPICalled, *runtime.EventExceptionThrown:
-			trouble = append(trouble, fmt.Sprintf("%+v", e))
+// A watcher notes what a self-contained page must not do: fetch, log or throw.
+type watcher struct {
+	url string // of the page itself
+
+	mu      sync.Mutex
+	loads   int
+	trouble []string
+}
+
+func (w *watcher) hear(event any) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	switch e := event.(type) {
+	case *network.EventRequestWillBeSent:
+		if e.Request.URL == w.url {
+			w.loads++
+		} else if !strings.HasPrefix(e.Request.URL, "data:") {
+			w.trouble = append(w.trouble, "a request for "+e.Request.URL)
 		}
-	})
-	if err != nil {
+	case *log.EventEntryAdded:
+		w.trouble = append(w.trouble, e.Entry.Text)
+	case *runtime.EventConsoleAPICalled, *runtime.EventExceptionThrown:
+		w.trouble = append(w.trouble, fmt.Sprintf("%+v", e))
+	}
+}
+
+func (w *watcher) check(t *testing.T) {
+	t.Helper()
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if len(w.trouble) > 0 || w.loads == 0 {
+		t.Errorf("the browser reports %d loads of the page, and %q", w.loads, w.trouble)
+	}
+}
+
+// A layout is what measureLayout returns.
+type layout struct {
+	Text     string `json:"text"`
+	Overflow int    `json:"overflow"`
+	Charts   int    `json:"charts"`
+}
+
+const measureLayout = `({
+	text: document.body.innerText,
+	overflow: document.documentElement.scrollWidth - innerWidth,
+	charts: [...document.querySelectorAll("svg")].filter(e => e.getBoundingClientRect().height > 150).length,
+})`
+
+func TestTheReportInABrowser(t *testing.T) {
+	const (
+		desktop, phone = 1280, 360 // widths in pixels
+		fewestCharts   = 10        // of a whole run
+	)
+	run := setting(t, "SIGBENCH_RUN")
+	ctx := browser(t)
+	w := &watcher{url: "file://" + filepath.Join(run, "report.html")}
+	if err := chromedp.Listen(ctx, w.hear); err != nil {
 		t.Fatal(err)
 	}
 	var text string
-	for _, width := range []int64{1280, 360} {
-		errLoad := chromedp.Do(ctx, chromedp.EmulateViewport(width, 800), chromedp.Navigate(url))
-		page, err := chromedp.Run(ctx, chromedp.Evaluate[struct {
-			Text     string `json:"text"`
-			Overflow int    `json:"overflow"`
-			Charts   int    `json:"charts"`
-		}](`({
-			text: document.body.innerText,
-			overflow: document.documentElement.scrollWidth - innerWidth,
-			charts: [...document.querySelectorAll("svg")].filter(e => e.getBoundingClientRect().height > 150).length,
-		})`))
-		text = page.Text
-		if err = errors.Join(errLoad, err); err != nil || page.Overflow > 0 || page.Charts < 10 {
+	for _, width := range []int64{desktop, phone} {
+		errLoad := chromedp.Do(ctx, chromedp.EmulateViewport(width, 800), chromedp.Navigate(w.url))
+		page, errMeasure := chromedp.Run(ctx, chromedp.Evaluate[layout](measureLayout))
+		err := errors.Join(errLoad, errMeasure)
+		if err != nil || page.Overflow > 0 || page.Charts < fewestCharts {
 			t.Errorf("at %d px: %v, %d px too wide, %d charts", width, err, page.Overflow, page.Charts)
 		}
+		text = page.Text
 	}
-	mu.Lock()
-	defer mu.Unlock()
-	if len(trouble) > 0 || loads == 0 {
-		t.Errorf("the browser reports %d loads of the page, and %q", loads, trouble)
-	}
-	attack, capacity := readSummary(t, filepath.Join(run, "attack-suprsend.json")), readSummary(t, filepath.Join(run, "capacity.json"))
+	w.check(t)
+	checkFigures(t, text, run)
+}
+
+// checkFigures holds the text of a run's page against its summaries.
+func checkFigures(t *testing.T, text, run string) {
+	t.Helper()
+	const rounding = 0.006 // the page gives three digits
 	const row = `suprsend: latency \(from due\)\t`
+	attack := readSummary(t, filepath.Join(run, "attack-suprsend.json"))
+	capacity := readSummary(t, filepath.Join(run, "capacity.json"))
 	for pattern, want := range map[string]float64{
 		`(?m)^suprsend\t([\d,]+)()\t[\d,]+\t[\d.]+%`:    float64(attack.Requests),
 		row + `([\d.]+) (\S+)`:                          attack.Latency.P50,
 		row + `[^\t]+\t[^\t]+\t([\d.]+) (\S+)`:          attack.Latency.P99,
 		`takes (?:at least )?([\d,.]+)() canonical req`: capacity.Capacity,
 	} {
-		if got := figure(t, text, pattern); math.Abs(got/want-1) > 0.006 {
+		if got := figure(t, text, pattern); math.Abs(got/want-1) > rounding {
 			t.Errorf("%s: the page says %v, the summary %v", pattern, got, want)
 		}
 	}

@@ -12,10 +12,8 @@ func TestAMissingRightIsNamedBeforeAnyLoad(t *testing.T) {
 			shell(t, s.dir, "printf '"+right+"' >denied")
 			j := s.start(t, "fleet --on kubernetes -n 3 --image sigbench attack"+signed+"-duration 1m")
 			j.ends(t, "2", `(Forbidden): User "tester" cannot `+right)
-			eventually(t, "the pods to end", func() bool {
-				return running("pod-0")+running("pod-1")+running("pod-2") == 0
-			})
-			if left := shell(t, s.dir, "ls secret-*.json 2>/dev/null || true"); left != "" || s.served.Load() > 0 {
+			eventually(t, "the pods to end", podsHaveEnded)
+			if left := s.secretsLeft(t); left != "" || s.served.Load() > 0 {
 				t.Errorf("%d requests were sent, and %q left behind", s.served.Load(), left)
 			}
 		})
@@ -36,9 +34,7 @@ func TestPodsThatAreNotAdmitted(t *testing.T) {
 		_, err := os.Stat(s.path("events-read"))
 		return err == nil
 	})
-	if err := j.Process.Signal(os.Interrupt); err != nil {
-		t.Fatal(err)
-	}
+	j.interrupt(t)
 	j.ends(t, "23", "exceeded quota")
 }
 
@@ -46,7 +42,7 @@ func TestABriefThatNeedsTwoSecrets(t *testing.T) {
 	s := newCluster(t)
 	shell(t, s.dir, "head -c 860K /dev/urandom >body")
 	s.start(t, onKubernetes+"attack"+signed+"-body body -rate 3 -duration 1s").ends(t, "0", "shards    3")
-	if left := shell(t, s.dir, "ls secret-*.json 2>/dev/null || true"); left != "" || s.served.Load() != 3 {
+	if left := s.secretsLeft(t); left != "" || s.served.Load() != 3 {
 		t.Errorf("%d requests were served, and %q left behind", s.served.Load(), left)
 	}
 	shell(t, s.dir, "head -c 910K /dev/urandom >body")

@@ -20,8 +20,12 @@ import (
 
 func main() {
 	key := core.NewKey("k", "s")
-	server := httptest.NewServer(target.Middleware(&core.Verifier{Keys: core.Keys(key)}, http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})))
-	signed, _ := (&http.Client{Transport: &core.Transport{Signer: core.Signer{Scheme: core.Canonical}, Key: key}}).Get(server.URL)
+	verifier := &core.Verifier{Keys: core.Keys(key)}
+	handler := http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})
+	server := httptest.NewServer(target.Middleware(verifier, handler))
+	transport := &core.Transport{Signer: core.Signer{Scheme: core.Canonical}, Key: key}
+	client := &http.Client{Transport: transport}
+	signed, _ := client.Get(server.URL)
 	unsigned, _ := http.Get(server.URL)
 	fmt.Println("answers:", signed.StatusCode, unsigned.StatusCode)
 }
@@ -40,7 +44,8 @@ func TestInstallAndImportFromAClone(t *testing.T) {
 		bin/sigbench version
 
 		export GOPRIVATE=github.com/sigbench GIT_CONFIG_COUNT=1
-		export GIT_CONFIG_KEY_0="url.file://$PWD/clone.insteadOf" GIT_CONFIG_VALUE_0=https://github.com/sigbench/sigbench
+		export GIT_CONFIG_KEY_0="url.file://$PWD/clone.insteadOf"
+		export GIT_CONFIG_VALUE_0=https://github.com/sigbench/sigbench
 		go mod init example.com/user
 		go get "github.com/sigbench/sigbench/target@$(git -C clone rev-parse HEAD)"
 		go run .`)

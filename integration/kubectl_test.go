@@ -156,23 +156,30 @@ func createJob(data []byte) error {
 		return err
 	}
 	for i := range *job.Spec.Completions {
-		pod := fmt.Sprint("pod-", i)
-		log, err := os.Create(pod + ".log")
-		if err != nil {
-			return err
-		}
-		cmd := exec.Command(os.Getenv("SIGBENCH"), append(c.Command[1:], c.Args...)...)
-		cmd.Env = append([]string{fmt.Sprint("JOB_COMPLETION_INDEX=", i)}, env...)
-		cmd.Stdout, cmd.Stderr = log, log
-		if err := cmd.Start(); err != nil {
-			return err
-		}
-		if err := os.WriteFile(pod+".pid", fmt.Append(nil, cmd.Process.Pid), 0o600); err != nil {
+		if err := startPod(i, c, env); err != nil {
 			return err
 		}
 	}
 	fmt.Print("made-up-uid")
 	return nil
+}
+
+func startPod(index int32, c core.Container, env []string) error {
+	pod := fmt.Sprint("pod-", index)
+	log, err := os.Create(pod + ".log")
+	if err != nil {
+		return err
+	}
+	args := slices.Concat(c.Command[1:], c.Args)
+	cmd := exec.Command(os.Getenv("SIGBENCH"), args...)
+	cmd.Env = []string{fmt.Sprint("JOB_COMPLETION_INDEX=", index)}
+	cmd.Env = append(cmd.Env, env...)
+	cmd.Stdout = log
+	cmd.Stderr = log
+	if err := cmd.Start(); err != nil {
+		return err
+	}
+	return os.WriteFile(pod+".pid", fmt.Append(nil, cmd.Process.Pid), 0o600)
 }
 
 func pods() []string {
@@ -186,7 +193,8 @@ func pods() []string {
 // running returns the process of a pod, or zero once it has ended.
 func running(pod string) int {
 	text, _ := os.ReadFile(pod + ".pid")
-	if command, _ := os.ReadFile("/proc/" + string(text) + "/cmdline"); !bytes.Contains(command, []byte("\x00worker\x00")) {
+	command, _ := os.ReadFile("/proc/" + string(text) + "/cmdline")
+	if !bytes.Contains(command, []byte("\x00worker\x00")) {
 		return 0
 	}
 	pid, _ := strconv.Atoi(string(text))
@@ -197,7 +205,8 @@ func listPods() error {
 	var list core.PodList
 	for _, name := range pods() {
 		pod := core.Pod{Status: core.PodStatus{Phase: core.PodRunning}}
-		if pod.Name = name; running(name) == 0 {
+		pod.Name = name
+		if running(name) == 0 {
 			pod.Status.Phase = core.PodSucceeded
 		}
 		list.Items = append(list.Items, pod)
@@ -211,9 +220,14 @@ func follow(pod string) error {
 	if pod == "pod-2" && os.Mkdir("broken-once", 0o700) == nil {
 		return errors.New("unexpected EOF")
 	}
-	for last := false; err == nil && !last; time.Sleep(5 * time.Millisecond) {
-		last = running(pod) == 0
-		_, err = io.Copy(os.Stdout, log)
+	if err != nil {
+		return err
 	}
-	return err
+	for {
+		ended := running(pod) == 0 // asked first, so that the last lines are copied too
+		if _, err := io.Copy(os.Stdout, log); err != nil || ended {
+			return err
+		}
+		time.Sleep(5 * time.Millisecond)
+	}
 }

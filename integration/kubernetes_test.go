@@ -5,7 +5,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
-	"syscall"
 	"testing"
 
 	batch "k8s.io/api/batch/v1"
@@ -26,29 +25,50 @@ func newCluster(t *testing.T) *site {
 	return s
 }
 
+func (s *site) secretsLeft(t *testing.T) string {
+	t.Helper()
+	return shell(t, s.dir, "ls secret-*.json 2>/dev/null || true")
+}
+
+func podsHaveEnded() bool {
+	return running("pod-0") == 0 && running("pod-1") == 0 && running("pod-2") == 0
+}
+
 func TestTheManifest(t *testing.T) {
+	const dryRun = onKubernetes + "--dry-run --arch arm64 --node-selector pool=load --cpus 4 --namespace perf "
 	s := newSite(t)
 	for _, work := range []string{"run", "attack" + signed + "-duration 1m"} {
-		cmd := exec.Command(setting(t, "SIGBENCH"), strings.Fields(onKubernetes+"--dry-run --arch arm64 --node-selector pool=load --cpus 4 --namespace perf "+work)...)
-		cmd.Dir, cmd.Env = s.dir, []string{"SIGBENCH_SECRET=" + secret}
+		cmd := exec.Command(setting(t, "SIGBENCH"), strings.Fields(dryRun+work)...)
+		cmd.Dir = s.dir
+		cmd.Env = []string{"SIGBENCH_SECRET=" + secret}
 		out, errRun := cmd.Output()
-		job, err := decode[batch.Job](out)
+		manifest, err := decode[batch.Job](out)
 		if errRun != nil || err != nil || strings.Contains(string(out), secret) {
 			t.Fatalf("%v, %v in\n%s", errRun, err, out)
 		}
-		spec, pod := job.Spec, job.Spec.Template.Spec
-		resources := pod.Containers[0].Resources
-		for what, holds := range map[string]bool{
-			"indexed":     *spec.CompletionMode == batch.IndexedCompletion && *spec.Completions == 3 && *spec.Parallelism == 3,
-			"not retried": *spec.BackoffLimitPerIndex == 0 && pod.RestartPolicy == core.RestartPolicyNever,
-			"bounded":     *spec.ActiveDeadlineSeconds > 63 && spec.TTLSecondsAfterFinished != nil,
-			"guaranteed":  resources.Limits.Cpu().Value() == 4 && resources.Requests.Cpu().Value() == 4 && resources.Requests.Memory().Equal(*resources.Limits.Memory()),
-			"placed":      pod.NodeSelector["kubernetes.io/arch"] == "arm64" && pod.NodeSelector["pool"] == "load" && job.Namespace == "perf",
-		} {
+		for what, holds := range qualities(manifest) {
 			if !holds {
 				t.Errorf("the Job is not %s:\n%s", what, out)
 			}
 		}
+	}
+}
+
+// qualities says of each thing that TestTheManifest asks for whether the Job has it.
+func qualities(manifest batch.Job) map[string]bool {
+	spec := manifest.Spec
+	pod := spec.Template.Spec
+	limits := pod.Containers[0].Resources.Limits
+	requests := pod.Containers[0].Resources.Requests
+	threeAtOnce := *spec.Completions == 3 && *spec.Parallelism == 3
+	fourCores := limits.Cpu().Value() == 4 && requests.Cpu().Value() == 4
+	onChosenNodes := pod.NodeSelector["kubernetes.io/arch"] == "arm64" && pod.NodeSelector["pool"] == "load"
+	return map[string]bool{
+		"indexed":     *spec.CompletionMode == batch.IndexedCompletion && threeAtOnce,
+		"not retried": *spec.BackoffLimitPerIndex == 0 && pod.RestartPolicy == core.RestartPolicyNever,
+		"bounded":     *spec.ActiveDeadlineSeconds > 63 && spec.TTLSecondsAfterFinished != nil,
+		"guaranteed":  fourCores && requests.Memory().Equal(*limits.Memory()),
+		"placed":      onChosenNodes && manifest.Namespace == "perf",
 	}
 }
 
@@ -65,20 +85,16 @@ func TestTheJobsCommandAsLocalProcesses(t *testing.T) {
 func TestAKilledPod(t *testing.T) {
 	s := newCluster(t)
 	j := s.start(t, onKubernetes+"attack"+signed+"-rate 300 -duration 2s")
-	eventually(t, "load", func() bool { return s.served.Load() > 30 })
-	if pid := running("pod-1"); pid == 0 || syscall.Kill(pid, syscall.SIGKILL) != nil {
-		t.Fatal("pod 1 is not there to kill")
-	}
+	s.awaitLoad(t)
+	kill(t, "pod 1", running("pod-1"))
 	j.ends(t, "3", "missing (of 3): shard 1")
 }
 
 func TestCtrlCDeletesTheJob(t *testing.T) {
 	s := newCluster(t)
 	j := s.start(t, onKubernetes+"attack"+signed+"-rate 300 -duration 2m")
-	eventually(t, "load", func() bool { return s.served.Load() > 30 })
-	if err := j.Process.Signal(os.Interrupt); err != nil {
-		t.Fatal(err)
-	}
+	s.awaitLoad(t)
+	j.interrupt(t)
 	j.ends(t, "3", "stopped early: shards 0, 1, 2")
-	eventually(t, "the pods to end", func() bool { return running("pod-0")+running("pod-1")+running("pod-2") == 0 })
+	eventually(t, "the pods to end", podsHaveEnded)
 }

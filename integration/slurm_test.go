@@ -3,13 +3,13 @@ package integration
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
 	"strconv"
 	"strings"
-	"syscall"
 	"testing"
 )
 
@@ -17,15 +17,7 @@ import (
 // reach nothing else, and ends when the test does.
 func TestSlurm(t *testing.T) {
 	if os.Getenv("SIGBENCH_IN_NAMESPACE") == "" {
-		args := []string{"unshare", "--net", "--uts", "--pid", "--fork", "--mount-proc", "--kill-child",
-			"env", "SIGBENCH_IN_NAMESPACE=1", "SIGBENCH=" + setting(t, "SIGBENCH"),
-			"bash", "-c", `"$0" -test.run '^TestSlurm$' -test.v -test.timeout 8m; exit`, os.Args[0]} // bash stays to reap orphans
-		if os.Geteuid() != 0 {
-			args = append([]string{"sudo"}, args...)
-		}
-		if out, err := exec.CommandContext(t.Context(), args[0], args[1:]...).CombinedOutput(); err != nil {
-			t.Fatalf("%v\n%s", err, out)
-		}
+		rerunInNamespaces(t)
 		return
 	}
 	cluster, err := os.MkdirTemp("", "slurm") // short, for the sake of socket paths
@@ -49,6 +41,23 @@ func TestSlurm(t *testing.T) {
 	}
 }
 
+func rerunInNamespaces(t *testing.T) {
+	t.Helper()
+	const script = `"$0" -test.run '^TestSlurm$' -test.v -test.timeout 8m; exit` // bash stays to reap orphans
+	args := []string{
+		"unshare", "--net", "--uts", "--pid", "--fork", "--mount-proc", "--kill-child",
+		"env", "SIGBENCH_IN_NAMESPACE=1", "SIGBENCH=" + setting(t, "SIGBENCH"),
+		"bash", "-c", script, os.Args[0],
+	}
+	if os.Geteuid() != 0 {
+		args = append([]string{"sudo"}, args...)
+	}
+	cmd := exec.CommandContext(t.Context(), args[0], args[1:]...)
+	if out, err := cmd.CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+}
+
 // The nodes are all this machine, so with one core each the workers would have the same one.
 var onSlurm = fmt.Sprintf("fleet --on slurm -n 3 --cpus %d --scheduler-arg=--partition=load ",
 	runtime.NumCPU())
@@ -65,8 +74,9 @@ func workers(t *testing.T) map[string]int {
 		}
 		if _, args, _ := strings.Cut(string(command), "\x00"); args == "worker\x00" {
 			env, _ := os.ReadFile(dir + "/environ")
-			_, index, _ := strings.Cut(string(env), "SLURM_PROCID=")
-			found[index[:min(len(index), 1)]], _ = strconv.Atoi(filepath.Base(dir))
+			_, rest, _ := strings.Cut(string(env), "SLURM_PROCID=")
+			index, _, _ := strings.Cut(rest, "\x00")
+			found[index], _ = strconv.Atoi(filepath.Base(dir))
 		}
 	}
 	return found
@@ -76,16 +86,15 @@ func slurmAttack(t *testing.T) {
 	s := newSite(t)
 	s.start(t, onSlurm+"attack"+signed+"-rate 500 -duration 2s").ends(t, "0", "shards    3, clocks within")
 	s.requireCounts(t, 1000)
-	s.start(t, "fleet --on slurm -n 3 --scheduler-arg=--partition=none attack"+signed+"-duration 1s").ends(t, "2", "invalid partition")
+	const nowhere = "fleet --on slurm -n 3 --scheduler-arg=--partition=none "
+	s.start(t, nowhere+"attack"+signed+"-duration 1s").ends(t, "2", "invalid partition")
 }
 
 func slurmKilledWorker(t *testing.T) {
 	s := newSite(t)
 	j := s.start(t, onSlurm+"attack"+signed+"-rate 300 -duration 3s")
-	eventually(t, "load", func() bool { return s.served.Load() > 30 })
-	if pid := workers(t)["1"]; pid == 0 || syscall.Kill(pid, syscall.SIGKILL) != nil {
-		t.Fatal("worker 1 is not there to kill")
-	}
+	s.awaitLoad(t)
+	kill(t, "worker 1", workers(t)["1"])
 	j.ends(t, "3", "missing (of 3): shard 1")
 	if got := readSummary(t, s.path("summary.json")); got.Requests != 600 || got.Success != 1 {
 		t.Errorf("the other shards' results are %+v", got)
@@ -96,9 +105,12 @@ func slurmLostCoordinator(t *testing.T) {
 	for _, signal := range []os.Signal{os.Interrupt, os.Kill} {
 		s := newSite(t)
 		j := s.start(t, onSlurm+"attack"+signed+"-rate 300 -duration 3m")
-		eventually(t, "load", func() bool { return s.served.Load() > 30 })
-		if n := len(workers(t)); n != 3 || j.Process.Signal(signal) != nil {
-			t.Fatalf("%d workers are running, or the coordinator is not", n)
+		s.awaitLoad(t)
+		if n := len(workers(t)); n != 3 {
+			t.Fatalf("%d workers are running", n)
+		}
+		if err := j.Process.Signal(signal); err != nil {
+			t.Fatalf("the coordinator is not running: %v", err)
 		}
 		eventually(t, "the workers to end", func() bool { return len(workers(t)) == 0 })
 		if signal == os.Kill {
@@ -107,7 +119,9 @@ func slurmLostCoordinator(t *testing.T) {
 			continue
 		}
 		j.ends(t, "3", "stopped early: shards 0, 1, 2")
-		if got := readSummary(t, s.path("summary.json")); int64(got.Success*float64(got.Requests)+0.5) != s.served.Load() {
+		got := readSummary(t, s.path("summary.json"))
+		successes := math.Round(got.Success * float64(got.Requests))
+		if int64(successes) != s.served.Load() {
 			t.Errorf("after Ctrl-C the fleet counts %+v and the server %d", got, s.served.Load())
 		}
 	}
@@ -115,7 +129,8 @@ func slurmLostCoordinator(t *testing.T) {
 
 func slurmCapacity(t *testing.T) {
 	s := newSite(t)
-	s.start(t, onSlurm+"--start-delay 500ms capacity"+signed+"--slo p99<10s --step 500ms --max-rate 100").ends(t, "0", "at least 100 mashery")
+	j := s.start(t, onSlurm+"--start-delay 500ms capacity"+signed+"--slo p99<10s --step 500ms --max-rate 100")
+	j.ends(t, "0", "at least 100 mashery")
 }
 
 func slurmSlowProlog(t *testing.T, cluster string) {

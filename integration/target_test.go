@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync/atomic"
+	"syscall"
 	"testing"
 	"time"
 )
@@ -26,19 +27,36 @@ func newSite(t *testing.T) *site {
 	t.Helper()
 	s := &site{dir: t.TempDir()}
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		for age := range int64(30) {
-			if r.FormValue("sig") == fmt.Sprintf("%x", md5.Sum(fmt.Append(nil, "key", secret, time.Now().Unix()-age))) {
-				s.served.Add(1)
-				return
-			}
+		if !isMasherySignature(r.FormValue("sig")) {
+			w.WriteHeader(http.StatusUnauthorized)
+			return
 		}
-		w.WriteHeader(http.StatusUnauthorized)
+		s.served.Add(1)
 	}))
 	t.Cleanup(server.Close)
 	if err := os.WriteFile(s.path("targets"), []byte("GET "+server.URL+"/"), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	return s
+}
+
+// isMasherySignature shares no code with sigbench's verifier.
+func isMasherySignature(sig string) bool {
+	const oldest = 30 // seconds, for a stalled machine
+	now := time.Now().Unix()
+	for age := range int64(oldest) {
+		message := fmt.Append(nil, "key", secret, now-age)
+		if sig == fmt.Sprintf("%x", md5.Sum(message)) {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *site) awaitLoad(t *testing.T) {
+	t.Helper()
+	const underWay = 30 // requests: some from each of three workers
+	eventually(t, "load", func() bool { return s.served.Load() > underWay })
 }
 
 func (s *site) path(name string) string { return filepath.Join(s.dir, name) }
@@ -54,8 +72,12 @@ type job struct {
 
 func (s *site) start(t *testing.T, args string) *job {
 	t.Helper()
-	j := &job{Cmd: exec.CommandContext(t.Context(), setting(t, "SIGBENCH"), strings.Fields(args)...)}
-	j.Dir, j.Stdout, j.Stderr, j.WaitDelay = s.dir, &j.output, &j.output, 5*time.Second
+	binary := setting(t, "SIGBENCH")
+	j := &job{Cmd: exec.CommandContext(t.Context(), binary, strings.Fields(args)...)}
+	j.Dir = s.dir
+	j.Stdout = &j.output
+	j.Stderr = &j.output
+	j.WaitDelay = 5 * time.Second // a killed job's children may keep its output open
 	j.Env = append(os.Environ(), "SIGBENCH_SECRET="+secret)
 	if err := j.Start(); err != nil {
 		t.Fatal(err)
@@ -68,24 +90,44 @@ func (j *job) ends(t *testing.T, statuses, want string) {
 	t.Helper()
 	_ = j.Wait()
 	out := j.output.String()
-	if !strings.Contains(statuses, fmt.Sprint(j.ProcessState.ExitCode())) || !strings.Contains(out, want) || strings.Contains(out, secret) {
+	status := fmt.Sprint(j.ProcessState.ExitCode())
+	rightOutput := strings.Contains(out, want) && !strings.Contains(out, secret)
+	if !strings.Contains(statuses, status) || !rightOutput {
 		t.Fatalf("%v; want %s and %q in\n%s", j.ProcessState, statuses, want, out)
+	}
+}
+
+func (j *job) interrupt(t *testing.T) {
+	t.Helper()
+	if err := j.Process.Signal(os.Interrupt); err != nil {
+		t.Fatal(err)
+	}
+}
+
+// kill takes a pid of zero to mean that the process was not found.
+func kill(t *testing.T, what string, pid int) {
+	t.Helper()
+	if pid == 0 || syscall.Kill(pid, syscall.SIGKILL) != nil {
+		t.Fatalf("%s is not there to kill", what)
 	}
 }
 
 func eventually(t *testing.T, what string, done func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(time.Minute); !done(); time.Sleep(20 * time.Millisecond) {
+	deadline := time.Now().Add(time.Minute)
+	for !done() {
 		if time.Now().After(deadline) {
 			t.Fatalf("still waiting for %s", what)
 		}
+		time.Sleep(20 * time.Millisecond)
 	}
 }
 
 // requireCounts checks that the merged summary and the server agree.
 func (s *site) requireCounts(t *testing.T, want int) {
 	t.Helper()
-	if got := readSummary(t, s.path("summary.json")); got.Requests != want || got.Success != 1 || s.served.Load() != int64(want) {
+	got := readSummary(t, s.path("summary.json"))
+	if got.Requests != want || got.Success != 1 || s.served.Load() != int64(want) {
 		t.Errorf("the fleet counts %+v and the server %d; want %d", got, s.served.Load(), want)
 	}
 }

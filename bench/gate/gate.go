@@ -15,7 +15,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 
@@ -154,53 +153,3 @@ func (g *gate) status(p *pkg, doing string) {
 }
 
 func (g *gate) warn(warning string) { g.Warnings = append(g.Warnings, warning) }
-
-// measure gives rounds to the benchmarks of a package until each has a verdict.
-func (g *gate) measure(ctx context.Context, p *pkg, total int) error {
-	open := slices.Clone(p.benchmarks)
-	for round := 1; len(open) > 0; round++ {
-		if round > 1 {
-			if err := g.link(ctx, p, round); err != nil {
-				return err
-			}
-		}
-		for _, b := range open {
-			g.status(p, fmt.Sprint("round ", round, " of ", b.name))
-			start := time.Now()
-			if err := g.playRound(ctx, b); err != nil {
-				return fmt.Errorf("%s: Benchmark%s: %w", p.path, b.name, err)
-			}
-			b.spent += time.Since(start)
-			g.MeasureSeconds += time.Since(start).Seconds()
-		}
-		open = slices.DeleteFunc(open, func(b *benchmark) bool {
-			return b.judge(g.Threshold, total, b.spent > cmp.Or(g.Budget, 30*time.Second))
-		})
-		failed := g.Verdict == compare.Slower || slices.ContainsFunc(p.benchmarks, (*benchmark).slower)
-		unjudged := slices.ContainsFunc(open, func(b *benchmark) bool { return len(b.rows) == 0 })
-		if g.FailFast && failed && !unjudged {
-			break
-		}
-	}
-	for _, b := range p.benchmarks {
-		for _, row := range b.rows {
-			g.Add(row)
-		}
-	}
-	return nil
-}
-
-func (g *gate) writeSamples(packages []*pkg) {
-	for side, out := range [2]*[]byte{&g.OldSamples, &g.NewSamples} {
-		*out = fmt.Appendf(nil, "goos: %s\ngoarch: %s\ncpu: %s\n", g.OS, g.Arch, g.CPU)
-		for _, p := range packages {
-			*out = fmt.Appendf(*out, "pkg: %s\n", p.path)
-			for _, b := range p.benchmarks {
-				for _, r := range b.rounds {
-					*out = fmt.Appendf(*out, "Benchmark%s\t%d\t%.6g ns/op\t%g allocs/op\n",
-						b.name, b.iterations, r[side].seconds*1e9, r[side].allocs)
-				}
-			}
-		}
-	}
-}

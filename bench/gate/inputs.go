@@ -110,14 +110,6 @@ func (b build) compiles(path string) bool {
 	return isForC && slices.Contains(b.cgoPaths, filepath.Dir(path))
 }
 
-// holdsAny reports whether one of the paths is dir or below it. All are clean.
-func holdsAny(dir string, paths []string) bool {
-	prefix := dir + string(filepath.Separator)
-	return slices.ContainsFunc(paths, func(path string) bool {
-		return path == dir || strings.HasPrefix(path, prefix)
-	})
-}
-
 // generated returns the ignored entries that go into the build, and that each
 // commit would have its own version of. A clone of another repository is not one.
 func (b build) generated(entries []ignoredEntry, c *checkout) (paths []string) {

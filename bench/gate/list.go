@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"golang.org/x/mod/modfile"
 )
 
 // A listed is a package as go list describes it.
@@ -90,4 +92,36 @@ func (f listing) isTestData(path string) bool {
 	return slices.ContainsFunc(f.packages, func(l listed) bool {
 		return holdsAny(filepath.Join(l.rel, "testdata"), []string{path})
 	})
+}
+
+// patterns returns the user's package patterns as this side must be given them.
+func (t *tree) patterns(given []string) (patterns []string) {
+	if len(given) == 0 {
+		given = []string{"./..."}
+	}
+	for _, pattern := range given {
+		dir, all := strings.CutSuffix(pattern, "/...")
+		if all && modfile.IsDirectoryPath(dir) && !filepath.IsAbs(dir) {
+			if modules := t.modulesBelow(filepath.Join(t.dir, dir)); len(modules) > 0 {
+				patterns = append(patterns, modules...)
+				continue
+			}
+		}
+		patterns = append(patterns, t.translate(pattern))
+	}
+	return patterns
+}
+
+// modulesBelow returns a pattern for each of the workspace's modules below dir, if
+// dir is itself in none. There go refuses ./... and wants them named.
+func (t *tree) modulesBelow(dir string) (patterns []string) {
+	for _, module := range t.modules {
+		if _, inModule := within(module, dir); inModule {
+			return nil
+		}
+		if _, below := within(dir, module); below {
+			patterns = append(patterns, filepath.Join(module, "..."))
+		}
+	}
+	return patterns
 }

@@ -6,7 +6,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"strings"
 
 	"golang.org/x/mod/modfile"
 )
@@ -142,35 +141,3 @@ func setPath(line *modfile.Line, path string) {
 }
 
 func vendorRecord(dir string) string { return filepath.Join(dir, "vendor", "modules.txt") }
-
-// patterns returns the user's package patterns as this side must be given them.
-func (t *tree) patterns(given []string) (patterns []string) {
-	if len(given) == 0 {
-		given = []string{"./..."}
-	}
-	for _, pattern := range given {
-		dir, all := strings.CutSuffix(pattern, "/...")
-		if all && modfile.IsDirectoryPath(dir) && !filepath.IsAbs(dir) {
-			if modules := t.modulesBelow(filepath.Join(t.dir, dir)); len(modules) > 0 {
-				patterns = append(patterns, modules...)
-				continue
-			}
-		}
-		patterns = append(patterns, t.translate(pattern))
-	}
-	return patterns
-}
-
-// modulesBelow returns a pattern for each of the workspace's modules below dir, if
-// dir is itself in none. There go refuses ./... and wants them named.
-func (t *tree) modulesBelow(dir string) (patterns []string) {
-	for _, module := range t.modules {
-		if _, inModule := within(module, dir); inModule {
-			return nil
-		}
-		if _, below := within(dir, module); below {
-			patterns = append(patterns, filepath.Join(module, "..."))
-		}
-	}
-	return patterns
-}

@@ -3,9 +3,7 @@ package gate
 import (
 	"context"
 	"fmt"
-	"os/exec"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 
@@ -128,24 +126,6 @@ func (g *gate) makeBase(ctx context.Context, current side) (s side, err error) {
 	return s, generatedError(s.build.generated(lent, g.checkout))
 }
 
-// lend gives the base those ignored entries of the work tree that it lacks and
-// that are wanted, as they would stay if the base were checked out in its place.
-func (g *gate) lend(wanted func(ignoredEntry) bool) (lent []ignoredEntry, err error) {
-	for _, entry := range g.ignored {
-		if !wanted(entry) {
-			continue
-		}
-		added, err := g.trees[base].add(entry)
-		if err != nil {
-			return nil, err
-		}
-		if added {
-			lent = append(lent, entry)
-		}
-	}
-	return lent, nil
-}
-
 // configure points all that names the checkout at the copy. It may be repeated.
 func (g *gate) configure(ctx context.Context, t *tree, lent []ignoredEntry) error {
 	if err := t.redirectLinks(); err != nil {
@@ -178,96 +158,6 @@ func (g *gate) survey(ctx context.Context, t *tree, s *side) (err error) {
 	}
 	s.build, err = g.checkInputs(ctx, t, s.packages)
 	return err
-}
-
-// prepare runs the user's command in the base. It gets no ignored file but go's
-// settings, or make would take the work tree's results for up to date.
-func (g *gate) prepare(ctx context.Context) (lent []ignoredEntry, err error) {
-	t := g.trees[base]
-	if lent, err = g.lend(ignoredEntry.configuresGo); err != nil {
-		return nil, err
-	}
-	if err := g.configure(ctx, t, lent); err != nil {
-		return nil, err
-	}
-	cmd := exec.CommandContext(ctx, "sh", "-c", g.Prepare)
-	if runtime.GOOS == "windows" {
-		cmd = exec.CommandContext(ctx, "cmd", "/C", g.Prepare)
-	}
-	cmd.Dir = t.dir
-	cmd.Env = append(cmd.Environ(), t.env...)
-	cmd.WaitDelay = outputDelay
-	if out, err := cmd.CombinedOutput(); err != nil {
-		return nil, fmt.Errorf("--prepare failed in the base: %w\n%s", err, lastLines(out))
-	}
-	return lent, nil
-}
-
-// requireNoGeneratedCode fails if a package that both sides have is built from
-// ignored files that the base has no version of. With the work tree's version on
-// both sides, a slowdown in them would pass.
-func (g *gate) requireNoGeneratedCode(ctx context.Context, current side) error {
-	inBase := func(rel string) bool { return exists(filepath.Join(g.trees[base].root, rel)) }
-	lacking := slices.Clone(g.ignored)
-	lacking = slices.DeleteFunc(lacking, func(e ignoredEntry) bool { return inBase(e.path) })
-	if len(current.build.generated(lacking, g.checkout)) == 0 {
-		return nil
-	}
-	common := slices.Clone(current.packages)
-	common = slices.DeleteFunc(common, func(l listed) bool { return !inBase(l.rel) })
-	b, err := g.checkInputs(ctx, g.trees[work], common)
-	if err != nil {
-		return err
-	}
-	return generatedError(b.generated(lacking, g.checkout))
-}
-
-func generatedError(paths []string) error {
-	if len(paths) == 0 {
-		return nil
-	}
-	return fmt.Errorf("the benchmarks are built from git-ignored files, "+
-		"which the base has no version of: %s; "+
-		"give the command that makes them, as in --prepare 'go generate ./...'", someOf(paths))
-}
-
-func (g *gate) warnOfSharedData(lent []ignoredEntry, s side) {
-	var shared []string
-	for _, entry := range lent {
-		if s.isTestData(entry.path) || s.build.compiles(entry.path) {
-			shared = append(shared, entry.path)
-		}
-	}
-	if len(shared) > 0 {
-		g.warn("both sides use the work tree's version of what git ignores: " + someOf(shared))
-	}
-}
-
-// checkPointers fails where a benchmark would read a Git LFS pointer for data on
-// one side alone, or is known to on both.
-func (g *gate) checkPointers(sides [2]side) error {
-	for _, i := range []int{work, base} {
-		var harmful []string
-		for _, pointer := range sides[i].pointers {
-			path := filepath.FromSlash(pointer)
-			onBoth := slices.Contains(sides[1-i].pointers, pointer)
-			if !onBoth || sides[i].isTestData(path) || sides[i].build.compiles(path) {
-				harmful = append(harmful, pointer)
-			}
-		}
-		cure := "run git lfs pull, or check out with lfs: true (GitHub)"
-		if i == base {
-			cure = "run git lfs install, and unset GIT_LFS_SKIP_SMUDGE"
-		}
-		if len(harmful) > 0 {
-			return fmt.Errorf("%s has Git LFS pointers in place of %s; %s",
-				sideNames[i], someOf(harmful), cure)
-		}
-	}
-	if pointers := sides[work].pointers; len(pointers) > 0 {
-		g.warn("both sides have Git LFS pointers in place of " + someOf(pointers))
-	}
-	return nil
 }
 
 // someOf lists the first few names.

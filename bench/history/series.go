@@ -2,6 +2,7 @@ package history
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"time"
 
@@ -133,4 +134,10 @@ func (s *Series) levels(commits [][]observation) {
 		}
 		s.Points = append(s.Points, Point{group[0].Commit, group[0].Time, benchdata.Median(values)})
 	}
+}
+
+// matters reports whether a change, as a fraction, is past the threshold.
+func matters(change, threshold float64) bool {
+	const rounding = 1e-9
+	return math.Abs(change) > max(threshold, rounding)
 }

@@ -1,0 +1,75 @@
+package gate
+
+import "context"
+
+// needsWarming reports whether a side pays a cost once, with the timer on, as for
+// a table behind sync.OnceValue in a b.Loop. go test spreads that over a second
+// of iterations; over the few of a round it would pass for a cost of each. Such a
+// benchmark runs twice in each process, and its second result counts.
+func (b *benchmark) needsWarming(ctx context.Context) bool {
+	var needed bool
+	for side := range b.dirs {
+		once, err := b.paysOnce(ctx, side)
+		if err != nil {
+			return false // it cannot run twice; any other failure will happen again
+		}
+		needed = needed || once
+	}
+	return needed
+}
+
+func (b *benchmark) paysOnce(ctx context.Context, side int) (bool, error) {
+	few, err := b.firstPassExcess(ctx, side, fewIterations)
+	takesLonger := few.seconds > max(leastOneOff.Seconds(), fewIterations*few.second.seconds)
+	if err != nil || few.allocs <= 0 && !takesLonger {
+		return false, err
+	}
+	// If the excess keeps growing with the iterations, then the first pass fills a
+	// cache for the second, and it is the first that the benchmark is about. It may
+	// grow at first, as when each of a few inputs has a table of its own.
+	n := iterationsIn(shortestCalibration, few.second.seconds)
+	n = min(max(n, warmGrowth*fewIterations), mostWarmIterations)
+	for _, n := range []int{n, warmGrowth * n} {
+		many, err := b.firstPassExcess(ctx, side, n)
+		if err != nil {
+			return false, err
+		}
+		if !many.outgrows(few) {
+			return true, nil
+		}
+		few = many
+	}
+	return false, nil
+}
+
+// An excess is what a benchmark's first pass costs beyond its second, in total.
+type excess struct {
+	iterations int
+	allocs     float64
+	seconds    float64
+	second     reading
+}
+
+func (b *benchmark) firstPassExcess(ctx context.Context, side, n int) (excess, error) {
+	e, err := b.run(ctx, side, n, append(b.only(b.name), "-test.count=2"))
+	if err != nil {
+		return excess{}, err
+	}
+	first, second, err := e.passes(b.name)
+	return excess{
+		iterations: n,
+		allocs:     (first.allocs - second.allocs) * float64(n),
+		seconds:    (first.seconds - second.seconds) * float64(n),
+		second:     second,
+	}, err
+}
+
+// outgrows reports whether e is clearly more than the excess of a shorter run.
+func (e excess) outgrows(shorter excess) bool {
+	const slack = warmGrowth / 2 // for rounding and noise
+	if shorter.allocs > 0 {
+		return e.allocs > slack*(shorter.allocs+1)
+	}
+	noise := float64(e.iterations) * e.second.seconds
+	return e.seconds > slack*shorter.seconds+noise
+}

@@ -1,0 +1,75 @@
+package gate
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/sigbench/sigbench/internal/process"
+)
+
+// inspect watches a side on one core. It returns why CPU time would misjudge it,
+// if it would, and the GOMAXPROCS that it runs with there.
+func (g *gate) inspect(ctx context.Context, b *benchmark, side int) (why string, procs int, err error) {
+	// Noise can feign either sign, but not three times running.
+	for try := range 3 {
+		core := g.core(try)
+		short, err := b.watch(ctx, side, fewIterations, core)
+		if err != nil {
+			return "", 0, err
+		}
+		long, err := b.watch(ctx, side, b.iterations, core)
+		if err != nil {
+			return "", 0, err
+		}
+		r, err := long.result(b.name)
+		if errors.Is(err, errNoResult) {
+			return "it needs more than one core", 0, nil
+		}
+		switch {
+		case sleeps(short, long):
+			why = "it sleeps or waits for I/O"
+		case worksUntimed(short, long, b.timed(r, b.iterations-fewIterations)):
+			why = "it stops its timer, or its set-up grows with b.N"
+		default:
+			return "", long.output.procs, nil
+		}
+	}
+	return why, 0, nil
+}
+
+type watched struct {
+	*execution
+	blocked time.Duration
+}
+
+// watch runs one side alone and notes how long none of its threads wanted the
+// core. Unlike wall time less CPU time, that does not grow with a busy neighbour.
+func (b *benchmark) watch(ctx context.Context, side, n int, core []int) (watched, error) {
+	e, err := b.start(ctx, side, n, core, b.flags())
+	if err != nil {
+		return watched{}, err
+	}
+	blocked := make(chan time.Duration, 1)
+	go func() { blocked <- process.BlockedTime(e.cmd.Process.Pid) }()
+	err = e.wait()
+	return watched{e, <-blocked}, err
+}
+
+// wobble is how far a time may differ from one run to the next.
+func wobble(d time.Duration) time.Duration { return d / 4 }
+
+// sleeps reports whether the further iterations of the long run were blocked for
+// a share of their time that matters at the usual thresholds.
+func sleeps(short, long watched) bool {
+	tolerated := (long.wall - short.wall) / 100
+	return long.blocked-short.blocked > tolerated+wobble(short.blocked)
+}
+
+// worksUntimed reports whether those iterations took clearly longer than the
+// benchmark's own timer says.
+func worksUntimed(short, long watched, timed time.Duration) bool {
+	tolerated := timed / 20
+	contested := max(long.wall-long.cpu, 0) // time that a neighbour had the core
+	return long.wall-short.wall-timed > tolerated+wobble(short.wall)+wobble(contested)
+}

@@ -1,0 +1,100 @@
+package textfile
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+)
+
+// MaxLine is the longest line in bytes: room for a 48 MiB body in base64.
+const MaxLine = 64 << 20
+
+// Lines reads a text line by line and knows where it is.
+type Lines struct {
+	name    string
+	scanner *bufio.Scanner
+	number  int
+	text    string
+	again   bool
+}
+
+// NewLines reads r, which messages will call name.
+func NewLines(r io.Reader, name string) *Lines {
+	scanner := bufio.NewScanner(Decode(r))
+	scanner.Buffer(make([]byte, 64<<10), MaxLine)
+	searched := 0 // so that a long line is not searched again after every read
+	scanner.Split(func(data []byte, atEOF bool) (int, []byte, error) {
+		size, line := cutLine(data, searched, atEOF)
+		if searched = 0; size == 0 {
+			searched = max(len(data)-2, 0)
+		}
+		return size, line, nil
+	})
+	return &Lines{name: name, scanner: scanner}
+}
+
+// cutLine ends a line at LF, CR, CR LF, or the CR CR LF of a text that was
+// converted for Windows twice. Size 0 asks for more data.
+func cutLine(data []byte, from int, atEOF bool) (size int, line []byte) {
+	end := bytes.IndexAny(data[from:], "\r\n")
+	if end < 0 {
+		if atEOF && len(data) > 0 {
+			return len(data), data
+		}
+		return 0, nil
+	}
+	end += from
+	for _, ending := range []string{"\r\r\n", "\r\n"} {
+		rest := string(data[end:min(end+len(ending), len(data))])
+		if rest == ending {
+			return end + len(ending), data[:end]
+		} else if !atEOF && strings.HasPrefix(ending, rest) {
+			return 0, nil
+		}
+	}
+	return end + 1, data[:end]
+}
+
+// Next moves to the next line and reports whether there is one.
+func (l *Lines) Next() bool {
+	if l.again {
+		l.again = false
+		return true
+	}
+	if !l.scanner.Scan() || errors.Is(l.scanner.Err(), bufio.ErrTooLong) {
+		return false
+	}
+	l.number++
+	// Joining files leaves marks inside, and DOS tools end a file with Ctrl-Z.
+	l.text = strings.TrimSuffix(strings.TrimLeft(l.scanner.Text(), "\ufeff"), "\x1a")
+	return true
+}
+
+// Again makes the next call of Next stay on this line.
+func (l *Lines) Again() { l.again = true }
+
+// Text returns the line without its end.
+func (l *Lines) Text() string { return l.text }
+
+// Number counts lines from 1.
+func (l *Lines) Number() int { return l.number }
+
+// Err returns what stopped Next, unless that was the end of the text.
+func (l *Lines) Err() error {
+	switch err := l.scanner.Err(); {
+	case errors.Is(err, bufio.ErrTooLong):
+		return l.At(l.number+1, fmt.Errorf("the line is longer than %d MiB", MaxLine>>20))
+	case err != nil:
+		return fmt.Errorf("%s: %w", l.name, err)
+	}
+	return nil
+}
+
+// At puts the file's name and a line number before err.
+func (l *Lines) At(line int, err error) error { return fmt.Errorf("%s:%d: %w", l.name, line, err) }
+
+// Here is At for the present line.
+func (l *Lines) Here(err error) error { return l.At(l.number, err) }

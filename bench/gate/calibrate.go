@@ -5,18 +5,8 @@ import (
 	"time"
 )
 
-const (
-	// shortestCalibration is the least time from which an iteration's is worked out.
-	shortestCalibration = roundTime / 8
-	// leastOneOff is the least time that makes a first pass worth leaving out.
-	leastOneOff = time.Millisecond
-	// warmGrowth is how much longer a run must be to tell a cost that is paid once
-	// from one that recurs.
-	warmGrowth = 4
-	// mostWarmIterations bounds that test for a benchmark that hides its ns/op, or
-	// whose first pass is far dearer than its second.
-	mostWarmIterations = 1000
-)
+// shortestCalibration is the least time from which an iteration's is worked out.
+const shortestCalibration = roundTime / 8
 
 // A pace is what a run of a benchmark takes.
 type pace struct {
@@ -37,9 +27,12 @@ func (b *benchmark) slowerPace(ctx context.Context) (slower pace, err error) {
 	return slower, nil
 }
 
+// calibrate runs a side with more and more iterations, until two runs in a row
+// are long enough to tell its pace.
 func (b *benchmark) calibrate(ctx context.Context, side int) (p pace, err error) {
 	var earlier time.Duration // what n iterations took in the run before, if that was long enough
-	for n := fewIterations; ; {
+	n := fewIterations
+	for {
 		e, err := b.alone(ctx, side, n)
 		if err != nil {
 			return p, err
@@ -53,11 +46,11 @@ func (b *benchmark) calibrate(ctx context.Context, side int) (p pace, err error)
 			p.fixed = max(e.wall-timed, 0)
 		}
 		// Work outside the timer counts once it stands clear of the set-up's noise.
-		took := max(timed, e.wall-2*p.fixed, time.Microsecond)
+		beyondSetUp := e.wall - 2*p.fixed
+		took := max(timed, beyondSetUp, shortestTime)
 		switch {
 		case took < shortestCalibration && n < maxIterations:
-			growth := min(max(2*shortestCalibration.Seconds()/took.Seconds(), 2), 100)
-			n = int(min(float64(n)*growth, maxIterations))
+			n = moreIterations(n, took)
 			earlier = 0
 		case earlier == 0: // a stall can feign it, and would make every round too short
 			earlier = took
@@ -66,6 +59,16 @@ func (b *benchmark) calibrate(ctx context.Context, side int) (p pace, err error)
 			return p, nil
 		}
 	}
+}
+
+// moreIterations returns the count to try after n took too short a time.
+func moreIterations(n int, took time.Duration) int {
+	const (
+		aim        = 2 * shortestCalibration // so that the next run seldom falls just short
+		mostGrowth = 100                     // as in package testing: a very short time says little
+	)
+	growth := min(aim.Seconds()/took.Seconds(), mostGrowth)
+	return int(min(float64(n)*growth, maxIterations))
 }
 
 // timed returns the time that n iterations of all passes spend with the timer on.

@@ -46,3 +46,13 @@ func (c *checkout) find(path string) (rel string, ok bool) {
 	}
 	return within(c.Root, resolved)
 }
+
+// repositoryOf returns the root of the innermost clone that holds a file, which is
+// "." for the checkout itself.
+func (c *checkout) repositoryOf(file string) string {
+	dir := filepath.Dir(file)
+	for dir != "." && !exists(filepath.Join(c.Root, dir, ".git")) {
+		dir = filepath.Dir(dir)
+	}
+	return dir
+}

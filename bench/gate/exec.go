@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os/exec"
 	"runtime"
-	"slices"
 	"strconv"
 	"time"
 
@@ -38,26 +37,37 @@ func (p *pkg) start(ctx context.Context, side, n int, core []int, flags []string
 	if len(core) > 0 {
 		procs = 1
 	}
-	// With -v a result is one line even if the benchmark prints.
-	args := []string{"-test.run=^$", "-test.v", "-test.benchmem", fmt.Sprintf("-test.benchtime=%dx", n)}
+	ctx, cancel := context.WithTimeout(ctx, longestRun)
+	cmd := exec.CommandContext(ctx, p.binaries[side], p.arguments(n, flags)...)
+	e := &execution{side: side, cmd: cmd, cancel: cancel}
+	cmd.Dir = p.dirs[side]
+	cmd.Env = append(cmd.Environ(), p.env[side]...)
+	cmd.Env = append(cmd.Env, "GOMAXPROCS="+strconv.Itoa(procs))
+	cmd.Stdout = &e.output
+	cmd.Stderr = &e.output
+	cmd.WaitDelay = outputDelay
+	e.began = time.Now()
+	if err := process.StartOn(cmd, core); err != nil {
+		cancel()
+		return nil, err
+	}
+	return e, nil
+}
+
+func (p *pkg) arguments(n int, flags []string) []string {
+	args := []string{
+		"-test.run=^$",
+		"-test.v", // with it a result is one line even if the benchmark prints
+		"-test.benchmem",
+		fmt.Sprintf("-test.benchtime=%dx", n),
+	}
 	if p.short != "" {
 		args = append(args, "-test.short="+p.short)
 	}
-	e := &execution{side: side}
-	ctx, e.cancel = context.WithTimeout(ctx, longestRun)
-	e.cmd = exec.CommandContext(ctx, p.binaries[side], append(args, flags...)...)
-	e.cmd.Dir = p.dirs[side]
-	e.cmd.Env = slices.Concat(e.cmd.Environ(), p.env[side], []string{"GOMAXPROCS=" + strconv.Itoa(procs)})
-	e.cmd.Stdout, e.cmd.Stderr = &e.output, &e.output
-	e.cmd.WaitDelay = outputDelay
-	e.began = time.Now()
-	err := process.StartOn(e.cmd, core)
-	if err != nil {
-		e.cancel()
-	}
-	return e, err
+	return append(args, flags...)
 }
 
+// run is start on all cores, and wait.
 func (p *pkg) run(ctx context.Context, side, n int, flags []string) (*execution, error) {
 	e, err := p.start(ctx, side, n, nil, flags)
 	if err != nil {

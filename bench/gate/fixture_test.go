@@ -86,7 +86,8 @@ func (f *fixture) goFlags(flags string) {
 
 // build takes the gate as far as the benchmarks that it would measure.
 func (f *fixture) build(o Options) (*gate, []*pkg, error) {
-	o.Dir, o.Base = f.dir, "base"
+	o.Dir = f.dir
+	o.Base = "base"
 	g := newGate(o)
 	var err error
 	g.scratch, err = makeScratch()

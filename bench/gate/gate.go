@@ -7,6 +7,10 @@
 // What is compared is their CPU time. As a control, the base also runs against
 // itself. Each round links the binaries afresh in a random layout, so that
 // where the linker happens to put a function is noise and not a result.
+//
+// CPU time on one core is blind to some costs, such as sleeping or waiting for
+// a lock. A benchmark that has them is found out beforehand, and its two sides
+// take turns by wall time instead.
 package gate
 
 import (
@@ -65,7 +69,7 @@ type Result struct {
 	NewSamples []byte `json:"-"`
 }
 
-// The two sides.
+// The two sides, as indexes of every [2]T in this package.
 const (
 	base = iota
 	work
@@ -73,6 +77,7 @@ const (
 
 var sideNames = [...]string{"the base", "the work tree"}
 
+// A gate is the state of one Run.
 type gate struct {
 	Options
 	*Result
@@ -89,10 +94,14 @@ type gate struct {
 // Run builds and measures both sides. It changes nothing in the repository.
 func Run(ctx context.Context, o Options) (_ *Result, err error) {
 	g := newGate(o)
-	if g.scratch, err = makeScratch(); err != nil {
+	g.scratch, err = makeScratch()
+	if err != nil {
 		return nil, err
 	}
-	defer func() { err = cmp.Or(ctx.Err(), err, os.RemoveAll(g.scratch)) }()
+	defer func() {
+		errRemove := os.RemoveAll(g.scratch)
+		err = cmp.Or(ctx.Err(), err, errRemove)
+	}()
 	packages, err := g.findBenchmarks(ctx)
 	if err != nil {
 		return nil, err
@@ -110,7 +119,8 @@ func Run(ctx context.Context, o Options) (_ *Result, err error) {
 			return nil, err
 		}
 	}
-	g.writeSamples(packages)
+	g.OldSamples = g.samples(packages, base)
+	g.NewSamples = g.samples(packages, work)
 	return g.Result, nil
 }
 
@@ -138,13 +148,21 @@ func makeScratch() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if parent, err = filepath.EvalSymlinks(parent); err != nil {
+	parent, err = filepath.EvalSymlinks(parent)
+	if err != nil {
 		return "", err
 	}
 	return os.MkdirTemp(parent, "sigbench-")
 }
 
-func (g *gate) warningLines() string { return strings.Join(append([]string{""}, g.Warnings...), "\n") }
+// warningLines returns the warnings, each on a new line, to end an error with.
+func (g *gate) warningLines() string {
+	var lines strings.Builder
+	for _, warning := range g.Warnings {
+		lines.WriteString("\n" + warning)
+	}
+	return lines.String()
+}
 
 func (g *gate) status(p *pkg, doing string) {
 	if g.Progress != nil {

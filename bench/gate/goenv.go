@@ -48,7 +48,8 @@ func readGoEnv(ctx context.Context, dir string, env []string) (e goEnv, err erro
 	if err != nil {
 		return e, fmt.Errorf("go env: %w", err)
 	}
-	return e, json.Unmarshal(out, &e)
+	err = json.Unmarshal(out, &e)
+	return e, err
 }
 
 // quotedField is a field as the go command splits flags: quotes count only around
@@ -57,7 +58,7 @@ var quotedField = regexp.MustCompile(`"([^"]*)"|'([^']*)'|(\S+)`)
 
 func splitQuoted(s string) (fields []string) {
 	for _, m := range quotedField.FindAllStringSubmatch(s, -1) {
-		fields = append(fields, m[1]+m[2]+m[3])
+		fields = append(fields, m[1]+m[2]+m[3]) // two of them are empty
 	}
 	return fields
 }
@@ -105,12 +106,18 @@ func (e goEnv) check() (warnings []string, err error) {
 func (e goEnv) ldflags(ours string) []string {
 	args := []string{"-ldflags=" + ours}
 	for _, value := range e.values("ldflags") {
-		pattern, theirs := "", strings.TrimSpace(value)
-		if !strings.HasPrefix(theirs, "-") {
-			end := strings.Index(theirs, "=") + 1
-			pattern, theirs = theirs[:end], theirs[end:]
-		}
+		pattern, theirs := cutPattern(strings.TrimSpace(value))
 		args = append(args, "-ldflags="+pattern+ours+" "+theirs)
 	}
 	return args
+}
+
+// cutPattern splits a value such as all=-s after its equals sign. A value that
+// starts with a flag has no pattern.
+func cutPattern(value string) (pattern, flags string) {
+	if strings.HasPrefix(value, "-") {
+		return "", value
+	}
+	end := strings.Index(value, "=") + 1
+	return value[:end], value[end:]
 }

@@ -30,6 +30,7 @@ type ignoredEntry struct {
 	vendor bool
 }
 
+// planIgnored chooses which entries to copy: the cheapest, until copyBudget is spent.
 func (c *checkout) planIgnored(paths []string, scratch string) (entries []ignoredEntry) {
 	scratch, _ = c.find(scratch)
 	for _, path := range paths {
@@ -66,21 +67,28 @@ func copyCost(path string) (cost int64) {
 		if !entry.Type().IsRegular() {
 			return nil
 		}
-		file, err := os.Open(path)
-		if err != nil {
-			return err
-		}
-		defer file.Close()
-		info, err := file.Stat()
-		if err == nil {
-			cost += info.Size()
-		}
+		size, err := readableSize(path)
+		cost += size
 		return err
 	})
 	if err != nil {
 		return copyBudget + 1
 	}
 	return cost
+}
+
+// readableSize opens the file, to fail where a copy would.
+func readableSize(path string) (int64, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return 0, err
+	}
+	defer file.Close()
+	info, err := file.Stat()
+	if err != nil {
+		return 0, err
+	}
+	return info.Size(), nil
 }
 
 // add gives this side an ignored entry, unless it has its own. It reports whether it did.
@@ -121,9 +129,11 @@ func (g *gate) vendorFits(entry ignoredEntry) bool {
 // build would look there.
 func (t *tree) vendor(ctx context.Context, entry ignoredEntry) error {
 	path := filepath.Join(t.root, entry.path)
-	kind, tops := "mod", t.modules
+	kind := "mod"
+	tops := t.modules // where go looks for a vendor directory
 	if t.workspace != "" {
-		kind, tops = "work", []string{filepath.Dir(t.workspace)}
+		kind = "work"
+		tops = []string{filepath.Dir(t.workspace)}
 	}
 	if exists(path) || !slices.Contains(tops, filepath.Dir(path)) {
 		return nil

@@ -28,7 +28,8 @@ func (l *listed) cgoPaths(e goEnv) (paths []string) {
 	}
 	fromEnv := splitQuoted(strings.Join([]string{e.CFlags, e.CPPFlags, e.CXXFlags, e.LDFlags}, " "))
 	for _, flag := range slices.Concat(l.CgoCFLAGS, l.CgoCPPFLAGS, l.CgoCXXFLAGS, l.CgoLDFLAGS, fromEnv) {
-		path := strings.TrimPrefix(strings.TrimPrefix(flag, "-I"), "-L")
+		path := strings.TrimPrefix(flag, "-I")
+		path = strings.TrimPrefix(path, "-L")
 		if filepath.IsAbs(path) {
 			paths = append(paths, filepath.Clean(path))
 		}
@@ -58,17 +59,19 @@ func (g *gate) checkInputs(ctx context.Context, t *tree, packages []listed) (b b
 		return b, err
 	}
 	for _, l := range all {
-		if _, cached := within(g.env.ModCache, l.Dir); cached || l.Standard || l.Dir == "" {
+		_, cached := within(g.env.ModCache, l.Dir)
+		if cached || l.Standard || l.Dir == "" {
 			continue
 		}
-		for _, path := range append(l.cgoPaths(g.env), l.Dir) {
+		cgoPaths := l.cgoPaths(g.env)
+		for _, path := range append(cgoPaths, l.Dir) {
 			if t.isInCheckout(path) {
 				return b, fmt.Errorf("%s would build %s from %s, which is the checkout and not its copy; "+
 					"name that directory by a relative path", t.name, l.ImportPath, t.display(path))
 			}
 		}
 		b.files = append(b.files, t.relative(l.inputs())...)
-		b.cgoPaths = append(b.cgoPaths, t.relative(l.cgoPaths(g.env))...)
+		b.cgoPaths = append(b.cgoPaths, t.relative(cgoPaths)...)
 	}
 	return b, nil
 }
@@ -126,17 +129,13 @@ func (b build) generated(entries []ignoredEntry, c *checkout) (paths []string) {
 func (b build) isOtherRepository(path string, c *checkout) bool {
 	taken := false
 	for _, file := range b.files {
-		if !holdsAny(path, []string{file}) {
+		if !holds(path, file) {
 			continue
 		}
-		taken = true
-		dir := filepath.Dir(file)
-		for dir != "." && !exists(filepath.Join(c.Root, dir, ".git")) {
-			dir = filepath.Dir(dir)
-		}
-		if !holdsAny(path, []string{dir}) {
+		if !holds(path, c.repositoryOf(file)) {
 			return false
 		}
+		taken = true
 	}
 	return taken
 }

@@ -10,7 +10,10 @@ import (
 
 // looks are the round counts at which a benchmark may be decided. Every look is
 // another chance to be fooled, so there are few.
-var looks = []int{8, 12, 18, 26, 36, 50, 70, 100}
+var looks = []int{8, 12, 18, 26, 36, 50, 70, mostRounds}
+
+// mostRounds is the last look, after which a benchmark may stay inconclusive.
+const mostRounds = 100
 
 // errorRate is that of a 95 % interval.
 const errorRate = 0.05
@@ -25,8 +28,11 @@ func change(rounds [][2]reading, tests int) *compare.Change {
 	}
 	mean, below := benchdata.TrimmedMean(logRatios, errorRate/float64(tests))
 	_, above := benchdata.TrimmedMean(logRatios, errorRate)
-	low, high := math.Expm1(mean-below), math.Expm1(mean+above)
-	return &compare.Change{Estimate: math.Expm1(mean), Low: &low, High: &high}
+	return &compare.Change{
+		Estimate: math.Expm1(mean),
+		Low:      new(math.Expm1(mean - below)),
+		High:     new(math.Expm1(mean + above)),
+	}
 }
 
 func (b *benchmark) slower() bool {
@@ -35,45 +41,62 @@ func (b *benchmark) slower() bool {
 
 // judge reports whether the benchmark, one of total, needs no more rounds.
 func (b *benchmark) judge(threshold float64, total int, outOfTime bool) bool {
-	n := len(b.rounds)
-	if !slices.Contains(looks, n) {
+	if !slices.Contains(looks, len(b.rounds)) {
 		return false
 	}
-	var seconds, allocs [2][]float64
-	for _, r := range b.rounds {
-		for side, reading := range r {
-			seconds[side] = append(seconds[side], reading.seconds)
-			allocs[side] = append(allocs[side], reading.allocs)
-		}
+	last := outOfTime || len(b.rounds) == mostRounds
+	times := b.timeRow(total)
+	times.Verdict = verdict(times.Change, times.Control, threshold, last)
+	b.rows = []compare.Row{times}
+	counts := b.allocationRow()
+	if counts.Verdict != compare.Same {
+		b.rows = append(b.rows, counts)
 	}
+	return last || counts.Verdict == compare.Slower || times.Verdict != compare.Inconclusive
+}
+
+// readings returns one side's figures, round by round.
+func (b *benchmark) readings(side int) (seconds, allocs []float64) {
+	for _, round := range b.rounds {
+		seconds = append(seconds, round[side].seconds)
+		allocs = append(allocs, round[side].allocs)
+	}
+	return seconds, allocs
+}
+
+// timeRow has all but its verdict.
+func (b *benchmark) timeRow(total int) compare.Row {
 	row := b.row(benchdata.Seconds)
 	row.Method = "cpu"
 	if b.whyWall != "" {
-		row.Method, row.Why = "wall", b.whyWall
+		row.Method = "wall"
+		row.Why = b.whyWall
 	}
 	row.Change = change(b.rounds, total*len(looks))
 	row.Control = change(b.controls, 1)
-	row.Old = benchdata.Median(seconds[base])
+	seconds, _ := b.readings(base)
+	row.Old = benchdata.Median(seconds)
 	// The paired estimate is far more exact than a median of its own would be.
 	row.New = row.Old * (1 + row.Change.Estimate)
-	last := outOfTime || n == looks[len(looks)-1]
-	row.Verdict = verdict(row.Change, row.Control, threshold, last)
-	b.rows = []compare.Row{row}
+	return row
+}
 
-	// Counts can wobble with the collector, so a change must clear every round.
-	rose := slices.Min(allocs[work]) > slices.Max(allocs[base])
-	fell := slices.Max(allocs[work]) < slices.Min(allocs[base])
-	if rose || fell {
-		counts := b.row("allocs/op")
-		counts.Old = benchdata.Median(allocs[base])
-		counts.New = benchdata.Median(allocs[work])
-		counts.Verdict = compare.Faster
-		if rose {
-			counts.Verdict = compare.Slower
-		}
-		b.rows = append(b.rows, counts)
+// allocationRow wants a change to clear every round, as counts can wobble with the collector.
+func (b *benchmark) allocationRow() compare.Row {
+	_, old := b.readings(base)
+	_, cur := b.readings(work)
+	row := b.row("allocs/op")
+	row.Old = benchdata.Median(old)
+	row.New = benchdata.Median(cur)
+	switch {
+	case slices.Min(cur) > slices.Max(old):
+		row.Verdict = compare.Slower
+	case slices.Max(cur) < slices.Min(old):
+		row.Verdict = compare.Faster
+	default:
+		row.Verdict = compare.Same
 	}
-	return last || rose || row.Verdict != compare.Inconclusive
+	return row
 }
 
 func (b *benchmark) row(unit string) compare.Row {
@@ -89,15 +112,31 @@ func (b *benchmark) row(unit string) compare.Row {
 // verdict wants the whole interval on one side of the threshold. At the last
 // look it settles for a real slowdown whose best estimate is past the threshold.
 func verdict(c, control *compare.Change, threshold float64, last bool) compare.Verdict {
+	differsFromItself := *control.Low > threshold || *control.High < -threshold
+	likelySlower := *c.Low > 0 && c.Estimate > threshold
 	switch {
-	case *control.Low > threshold || *control.High < -threshold:
-		return compare.Inconclusive // one binary differs from itself
-	case *c.Low > threshold, last && *c.Low > 0 && c.Estimate > threshold:
+	case differsFromItself:
+		return compare.Inconclusive
+	case *c.Low > threshold, last && likelySlower:
 		return compare.Slower
-	case c.Estimate < -threshold && 2*math.Log1p(c.Estimate) < math.Log1p(*c.Low): // by the wide margin
+	case isFaster(c, threshold):
 		return compare.Faster
-	case *c.High < threshold && *c.High-c.Estimate < 2*threshold: // and not by the luck of a wide interval
+	case isSame(c, threshold):
 		return compare.Same
 	}
 	return compare.Inconclusive
+}
+
+// isFaster holds a gain to the widened margin, which is that of the low end.
+func isFaster(c *compare.Change, threshold float64) bool {
+	estimate := math.Log1p(c.Estimate)
+	margin := estimate - math.Log1p(*c.Low)
+	return c.Estimate < -threshold && estimate+margin < 0
+}
+
+// isSame also wants a narrow interval: a wide one may end below the threshold by luck.
+func isSame(c *compare.Change, threshold float64) bool {
+	const widestMargin = 2 // thresholds
+	margin := *c.High - c.Estimate
+	return *c.High < threshold && margin < widestMargin*threshold
 }

@@ -43,12 +43,14 @@ func TestVerdictsOnSimulatedRounds(t *testing.T) {
 		right, rounds := 0, 0
 		for range trials {
 			b := simulate(rng, c.factors, c.noise)
-			if rounds += len(b.rounds); b.rows[0].Verdict == c.want {
+			rounds += len(b.rounds)
+			if b.rows[0].Verdict == c.want {
 				right++
 			}
 		}
 		if right < trials*97/100 || rounds > c.mostRounds*trials {
-			t.Errorf("%s: %d of %d are %s, after %d rounds on average", name, right, trials, c.want, rounds/trials)
+			t.Errorf("%s: %d of %d are %s, after %d rounds on average",
+				name, right, trials, c.want, rounds/trials)
 		}
 	}
 }
@@ -61,8 +63,12 @@ func TestOnlyAClearRiseInAllocationsFails(t *testing.T) {
 			b.rounds = append(b.rounds, [2]reading{{1, 100 + wobble}, {1, 100 + rise + wobble}})
 			b.controls = b.rounds
 		}
-		if !b.judge(0.02, 1, false) || len(b.rows) != want || want == 2 && b.rows[1].Verdict != compare.Slower {
-			t.Errorf("a rise of %v gives %+v", rise, b.rows)
+		done := b.judge(0.02, 1, false)
+		if !done || len(b.rows) != want {
+			t.Fatalf("a rise of %v gives %+v", rise, b.rows)
+		}
+		if want == 2 && b.rows[1].Verdict != compare.Slower {
+			t.Errorf("a rise of %v is %s", rise, b.rows[1].Verdict)
 		}
 	}
 }
@@ -75,7 +81,8 @@ func FuzzResultWriter(f *testing.F) {
 		at := int(cut) % len(text)
 		_, _ = w.Write(text[:at])
 		_, _ = w.Write(text[at:])
-		if want := (reported{"A/b-2", reading{2.5e-9, 3}}); len(w.results) == 0 || w.results[len(w.results)-1] != want {
+		want := reported{name: "A/b-2", reading: reading{seconds: 2.5e-9, allocs: 3}}
+		if len(w.results) == 0 || w.results[len(w.results)-1] != want {
 			t.Errorf("got %v", w.results)
 		}
 	})

@@ -9,6 +9,30 @@ import (
 	"slices"
 )
 
+// supplyIgnored gives the base what git ignores and go test needs: generated code
+// by the user's command, and the rest from the work tree. It returns the latter.
+func (g *gate) supplyIgnored(ctx context.Context, current side) (lent []ignoredEntry, err error) {
+	if g.Prepare == "" {
+		err = g.requireNoGeneratedCode(ctx, current)
+	} else {
+		lent, err = g.prepare(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	generated := current.build.generated(g.ignored, g.checkout)
+	more, err := g.lend(func(entry ignoredEntry) bool {
+		if entry.vendor {
+			return g.vendorFits(entry)
+		}
+		return !slices.Contains(generated, entry.path)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return append(lent, more...), nil
+}
+
 // lend gives the base those ignored entries of the work tree that it lacks and
 // that are wanted, as they would stay if the base were checked out in its place.
 func (g *gate) lend(wanted func(ignoredEntry) bool) (lent []ignoredEntry, err error) {
@@ -37,10 +61,7 @@ func (g *gate) prepare(ctx context.Context) (lent []ignoredEntry, err error) {
 	if err := g.configure(ctx, t, lent); err != nil {
 		return nil, err
 	}
-	cmd := exec.CommandContext(ctx, "sh", "-c", g.Prepare)
-	if runtime.GOOS == "windows" {
-		cmd = exec.CommandContext(ctx, "cmd", "/C", g.Prepare)
-	}
+	cmd := shellCommand(ctx, g.Prepare)
 	cmd.Dir = t.dir
 	cmd.Env = append(cmd.Environ(), t.env...)
 	cmd.WaitDelay = outputDelay
@@ -48,6 +69,13 @@ func (g *gate) prepare(ctx context.Context) (lent []ignoredEntry, err error) {
 		return nil, fmt.Errorf("--prepare failed in the base: %w\n%s", err, lastLines(out))
 	}
 	return lent, nil
+}
+
+func shellCommand(ctx context.Context, script string) *exec.Cmd {
+	if runtime.GOOS == "windows" {
+		return exec.CommandContext(ctx, "cmd", "/C", script)
+	}
+	return exec.CommandContext(ctx, "sh", "-c", script)
 }
 
 // requireNoGeneratedCode fails if a package that both sides have is built from

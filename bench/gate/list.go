@@ -34,9 +34,10 @@ func (t *tree) list(ctx context.Context, patterns []string, flags ...string) (al
 	if err != nil {
 		return nil, fmt.Errorf("listing the packages of %s: %w", t.name, err)
 	}
-	for d := json.NewDecoder(bytes.NewReader(out)); d.More(); {
+	decoder := json.NewDecoder(bytes.NewReader(out))
+	for decoder.More() {
 		var l listed
-		if err := d.Decode(&l); err != nil {
+		if err := decoder.Decode(&l); err != nil {
 			return nil, err
 		}
 		all = append(all, l)
@@ -90,7 +91,7 @@ func (t *tree) listBenchmarked(ctx context.Context, patterns []string) (listing,
 // isTestData reports whether a path is in the testdata of one of the packages.
 func (f listing) isTestData(path string) bool {
 	return slices.ContainsFunc(f.packages, func(l listed) bool {
-		return holdsAny(filepath.Join(l.rel, "testdata"), []string{path})
+		return holds(filepath.Join(l.rel, "testdata"), path)
 	})
 }
 

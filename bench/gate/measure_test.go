@@ -221,7 +221,9 @@ func TestAFixedPortIsMeasuredInTurns(t *testing.T) {
 	f.commit()
 	g, benchmarks := f.measured(Options{})
 	b := benchmarks["Work"]
-	b.iterations, b.pace = 1000, pace{seconds: 1e-6} // as from a probe that found nothing against CPU time
+	// As from a probe that found nothing against CPU time.
+	b.iterations = 1000
+	b.pace = pace{seconds: 1e-6}
 	for try := 0; try < 10 && b.whyWall == ""; try++ {
 		f.play(g, b)
 	}

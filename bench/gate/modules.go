@@ -65,27 +65,12 @@ func (t *tree) redirectWorkspace(shared bool) error {
 	if err != nil {
 		return nil // go will explain it, or checkInputs what comes of it
 	}
-	dir := filepath.Dir(t.workspace)
 	for _, use := range file.Use {
-		path := t.redirect(dir, use.Path)
-		setPath(use.Syntax, path)
-		if !filepath.IsAbs(path) {
-			path = filepath.Join(dir, path)
-		}
-		if _, ours := within(t.root, path); !ours {
-			continue
-		}
-		modFile := filepath.Join(path, "go.mod")
-		if shared && !exists(modFile) {
-			err = file.DropUse(use.Path)
-		} else {
-			t.modules = append(t.modules, path)
-			err = t.redirectModFile(modFile, path, dir)
-		}
-		if err != nil {
+		if err := t.redirectUse(file, use, shared); err != nil {
 			return err
 		}
 	}
+	dir := filepath.Dir(t.workspace)
 	if _, err := t.redirectReplacements(file.Replace, dir, dir); err != nil {
 		return err
 	}
@@ -95,6 +80,25 @@ func (t *tree) redirectWorkspace(shared bool) error {
 		return err
 	}
 	return t.rewrite(t.workspace, modfile.Format(file.Syntax))
+}
+
+// redirectUse edits one use of the workspace and, if it is in the repository, its go.mod.
+func (t *tree) redirectUse(file *modfile.WorkFile, use *modfile.Use, shared bool) error {
+	top := filepath.Dir(t.workspace)
+	dir := t.redirect(top, use.Path)
+	setPath(use.Syntax, dir)
+	if !filepath.IsAbs(dir) {
+		dir = filepath.Join(top, dir)
+	}
+	if _, ours := within(t.root, dir); !ours {
+		return nil
+	}
+	modFile := filepath.Join(dir, "go.mod")
+	if shared && !exists(modFile) {
+		return file.DropUse(use.Path)
+	}
+	t.modules = append(t.modules, dir)
+	return t.redirectModFile(modFile, dir, top)
 }
 
 // redirectModFile edits the go.mod of the module in dir, whose vendor directory,
@@ -121,18 +125,23 @@ func (t *tree) redirectReplacements(all []*modfile.Replace, dir, top string) (ch
 		}
 		changed = true
 		setPath(replace.Syntax, path)
-		// go holds the vendor directory's record of each replacement against go.mod.
-		record, err := os.ReadFile(vendorRecord(top))
-		if err != nil {
-			continue
-		}
-		mention := regexp.MustCompile(`(?m) => ` + regexp.QuoteMeta(old) + `\r?$`)
-		record = mention.ReplaceAllLiteral(record, []byte(" => "+path))
-		if err := t.rewrite(vendorRecord(top), record); err != nil {
+		if err := t.redirectVendorRecord(top, old, path); err != nil {
 			return false, err
 		}
 	}
 	return changed, nil
+}
+
+// redirectVendorRecord repeats a change to a replacement in the record of top's
+// vendor directory, which go holds against go.mod.
+func (t *tree) redirectVendorRecord(top, old, path string) error {
+	record, err := os.ReadFile(vendorRecord(top))
+	if err != nil {
+		return nil // nothing is vendored
+	}
+	mention := regexp.MustCompile(`(?m) => ` + regexp.QuoteMeta(old) + `\r?$`)
+	record = mention.ReplaceAllLiteral(record, []byte(" => "+path))
+	return t.rewrite(vendorRecord(top), record)
 }
 
 // setPath sets the directory that a use or a replace ends with.

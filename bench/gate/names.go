@@ -39,7 +39,8 @@ func (p *pkg) selecting(pattern string, skips ...string) []string {
 
 // exactly returns the pattern for a name, and for all the names below it.
 func exactly(name string) string {
-	return "^" + strings.ReplaceAll(regexp.QuoteMeta("Benchmark"+name), "/", "$/^") + "$"
+	quoted := regexp.QuoteMeta("Benchmark" + name)
+	return "^" + strings.ReplaceAll(quoted, "/", "$/^") + "$"
 }
 
 // below returns the pattern for the names below a name.
@@ -63,8 +64,10 @@ func (b *benchmark) hasCompanion(ctx context.Context) (bool, error) {
 		return false, nil
 	}
 	parts := strings.Split(b.name, "/")
-	for end := 2; end < len(parts); end++ {
-		if found, err := b.isBenchmark(ctx, strings.Join(parts[:end], "/")); err != nil || found {
+	for end := 2; end < len(parts); end++ { // the first part is the function, and no sibling
+		sibling := strings.Join(parts[:end], "/")
+		found, err := b.isBenchmark(ctx, sibling)
+		if err != nil || found {
 			return found, err
 		}
 	}

@@ -10,6 +10,7 @@ import (
 // A reading is the cost of one operation.
 type reading struct{ seconds, allocs float64 }
 
+// A reported is a result line of a test binary.
 type reported struct {
 	name string // without the word Benchmark, or the suffix for GOMAXPROCS
 	reading
@@ -37,16 +38,22 @@ var (
 )
 
 func (w *resultWriter) Write(data []byte) (int, error) {
-	const kept = 8 << 10
-	w.end = append(w.end[max(len(w.end)-kept, 0):], data...)
+	w.end = append(tail(w.end), data...)
 	for piece := range bytes.Lines(data) {
-		w.line = append(w.line[max(len(w.line)-kept, 0):], piece...)
+		w.line = append(tail(w.line), piece...)
 		if bytes.HasSuffix(piece, []byte("\n")) {
 			w.read(bytes.TrimSpace(w.line))
 			w.line = w.line[:0]
 		}
 	}
 	return len(data), nil
+}
+
+// tail bounds the memory that a talkative benchmark takes. What is left holds any
+// result line, and enough to explain a failure.
+func tail(text []byte) []byte {
+	const kept = 8 << 10
+	return text[max(len(text)-kept, 0):]
 }
 
 func (w *resultWriter) read(line []byte) {
@@ -56,26 +63,43 @@ func (w *resultWriter) read(line []byte) {
 	}
 	if bytes.HasPrefix(line, []byte("--- FAIL: Benchmark")) {
 		w.failed = true
-	} else if name, ok := bytes.CutPrefix(line, []byte("--- SKIP: Benchmark")); ok {
+		return
+	}
+	if name, ok := bytes.CutPrefix(line, []byte("--- SKIP: Benchmark")); ok {
 		w.skipped = append(w.skipped, string(name))
-	} else if m := resultLine.FindSubmatch(line); m != nil {
-		w.addResult(string(m[1]), strings.Fields(string(m[2])))
-	} else if m := nameLine.FindSubmatch(line); m != nil {
-		if w.announced == nil {
-			w.announced = map[string]int{}
-		}
-		w.announced[string(m[1])] = w.lines
+		return
+	}
+	if m := resultLine.FindSubmatch(line); m != nil {
+		name, figures := string(m[1]), string(m[2])
+		w.addResult(name, strings.Fields(figures))
+		return
+	}
+	if m := nameLine.FindSubmatch(line); m != nil {
+		w.announce(string(m[1]))
 	}
 }
 
-func (w *resultWriter) addResult(name string, fields []string) {
-	r := reported{name: name}
-	w.procs = 1
-	// size-4 is either a name, or size with a GOMAXPROCS of 4.
-	if m := withProcs.FindStringSubmatch(name); m != nil && w.announced[m[1]] > w.announced[name] {
-		r.name = m[1]
-		w.procs, _ = strconv.Atoi(m[2])
+func (w *resultWriter) announce(name string) {
+	if w.announced == nil {
+		w.announced = map[string]int{}
 	}
+	w.announced[name] = w.lines
+}
+
+// cutProcs takes the suffix for GOMAXPROCS off a name. size-4 is either a name, or
+// size with a GOMAXPROCS of 4: whichever was announced last.
+func (w *resultWriter) cutProcs(printed string) (name string, procs int) {
+	m := withProcs.FindStringSubmatch(printed)
+	if m == nil || w.announced[m[1]] <= w.announced[printed] {
+		return printed, 1
+	}
+	procs, _ = strconv.Atoi(m[2])
+	return m[1], procs
+}
+
+func (w *resultWriter) addResult(name string, fields []string) {
+	var r reported
+	r.name, w.procs = w.cutProcs(name)
 	for ; len(fields) >= 2; fields = fields[2:] {
 		value, _ := strconv.ParseFloat(fields[0], 64)
 		switch fields[1] {
@@ -88,8 +112,10 @@ func (w *resultWriter) addResult(name string, fields []string) {
 	w.results = append(w.results, r)
 }
 
+// lastLines returns about a screenful, to end an error with.
 func lastLines(output []byte) string {
 	const shown = 30
-	lines := strings.Split(strings.TrimSpace(string(output)), "\n")
+	text := strings.TrimSpace(string(output))
+	lines := strings.Split(text, "\n")
 	return strings.Join(lines[max(len(lines)-shown, 0):], "\n")
 }

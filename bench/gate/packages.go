@@ -25,7 +25,7 @@ type pkg struct {
 }
 
 // findPackages copies both sides, and pairs their packages.
-func (g *gate) findPackages(ctx context.Context) (packages []*pkg, err error) {
+func (g *gate) findPackages(ctx context.Context) ([]*pkg, error) {
 	if err := g.openRepository(ctx); err != nil {
 		return nil, err
 	}
@@ -33,14 +33,27 @@ func (g *gate) findPackages(ctx context.Context) (packages []*pkg, err error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := g.checkPatterns(sides); err != nil {
+		return nil, err
+	}
+	return g.pairPackages(sides), nil
+}
+
+// checkPatterns fails if one of the user's patterns names nothing on either side.
+func (g *gate) checkPatterns(sides [2]side) error {
 	for _, pattern := range slices.Sorted(maps.Keys(sides[work].absent)) {
 		reason := sides[work].absent[pattern]
 		if _, onBoth := sides[base].absent[pattern]; onBoth {
-			return nil, fmt.Errorf("%s names no Go package: %s", pattern, reason)
+			return fmt.Errorf("%s names no Go package: %s", pattern, reason)
 		}
 		g.warn(fmt.Sprintf("%s names no Go package of the work tree: %s", pattern, reason))
 	}
-	byDir := map[string]*pkg{} // a module may have been renamed
+	return nil
+}
+
+// pairPackages goes by directory, as a module may have been renamed.
+func (g *gate) pairPackages(sides [2]side) (packages []*pkg) {
+	byDir := map[string]*pkg{}
 	for _, side := range []int{work, base} {
 		for _, l := range sides[side].packages {
 			p := byDir[l.rel]
@@ -53,7 +66,7 @@ func (g *gate) findPackages(ctx context.Context) (packages []*pkg, err error) {
 			p.loops = p.loops || l.testsMention(".Loop()")
 		}
 	}
-	return packages, nil
+	return packages
 }
 
 func (g *gate) newPackage(path string, number int) *pkg {
@@ -96,11 +109,11 @@ func (g *gate) pairBenchmarks(ctx context.Context, p *pkg) error {
 		if dir == "" {
 			continue
 		}
-		var skipped []string
-		var err error
-		if names[side], skipped, err = p.discover(ctx, side, cmp.Or(g.Bench, ".")); err != nil {
+		found, skipped, err := p.discover(ctx, side, cmp.Or(g.Bench, "."))
+		if err != nil {
 			return err
 		}
+		names[side] = found
 		if len(skipped) > 0 {
 			g.warn(fmt.Sprintf("%s skips in %s: %s", sideNames[side], p.path, someOf(skipped)))
 		}

@@ -18,10 +18,12 @@ func exists(path string) bool {
 	return err == nil
 }
 
-// holdsAny reports whether one of the paths is dir or below it. All are clean.
+// holds reports whether path is dir or below it. Both are clean.
+func holds(dir, path string) bool {
+	rest, ok := strings.CutPrefix(path, dir)
+	return ok && (rest == "" || rest[0] == filepath.Separator)
+}
+
 func holdsAny(dir string, paths []string) bool {
-	prefix := dir + string(filepath.Separator)
-	return slices.ContainsFunc(paths, func(path string) bool {
-		return path == dir || strings.HasPrefix(path, prefix)
-	})
+	return slices.ContainsFunc(paths, func(path string) bool { return holds(dir, path) })
 }

@@ -31,6 +31,10 @@ const controlRounds = 4
 // one, package testing would call the function once, and not twice as usual.
 const fewIterations = 2
 
+// shortestTime stands in where noise leaves a difference of times at zero or below.
+const shortestTime = time.Microsecond
+
+// playRound adds a round to a benchmark, after a probe if it is the first.
 func (g *gate) playRound(ctx context.Context, b *benchmark) error {
 	if b.iterations == 0 {
 		if err := g.probe(ctx, b); err != nil {
@@ -47,24 +51,34 @@ func (g *gate) playRound(ctx context.Context, b *benchmark) error {
 }
 
 func (g *gate) addRound(ctx context.Context, b *benchmark) error {
-	// The sides take turns to start first, and rounds go round the cores.
-	n := len(b.rounds)
-	order := [2]int{n % 2, 1 - n%2}
-	duel := func(sides [2]int) (round [2]reading, err error) {
-		if b.whyWall != "" {
-			return b.takeTurns(ctx, sides, order)
-		}
-		return b.race(ctx, sides, order, g.core(n/2))
+	number := len(b.rounds)
+	round, err := g.duel(ctx, b, [2]int{base, work}, number)
+	if err != nil {
+		return err
 	}
-	round, err := duel([2]int{base, work})
 	b.rounds = append(b.rounds, round)
-	if err == nil && n < controlRounds {
-		// The control has a duel of its own. As a third in the same one, it
-		// would warm the caches for the base and so slander the work tree.
-		round, err = duel([2]int{base, base})
-		b.controls = append(b.controls, round)
+	if number >= controlRounds {
+		return nil
 	}
-	return err
+	// The control has a duel of its own. As a third in the same one, it
+	// would warm the caches for the base and so slander the work tree.
+	control, err := g.duel(ctx, b, [2]int{base, base}, number)
+	if err != nil {
+		return err
+	}
+	b.controls = append(b.controls, control)
+	return nil
+}
+
+// duel measures two sides for the round with that number. They take turns to
+// start first, and after both orders the rounds move on to the next core.
+func (g *gate) duel(ctx context.Context, b *benchmark, sides [2]int, number int) ([2]reading, error) {
+	first := number % 2
+	order := [2]int{first, 1 - first}
+	if b.whyWall != "" {
+		return b.takeTurns(ctx, sides, order)
+	}
+	return b.race(ctx, sides, order, g.core(number/2))
 }
 
 // core returns the core whose turn it is.
@@ -90,25 +104,26 @@ func (b *benchmark) race(
 		if round[i], err = long[i].result(b.name); err != nil {
 			return round, err
 		}
-		extra := max(long[i].cpu-short[i].cpu, time.Microsecond)
-		round[i].seconds = extra.Seconds() / float64((b.iterations-fewIterations)*b.passes())
+		extraTime := max(long[i].cpu-short[i].cpu, shortestTime)
+		extraIterations := (b.iterations - fewIterations) * b.passes()
+		round[i].seconds = extraTime.Seconds() / float64(extraIterations)
 	}
 	return round, nil
 }
 
+// together starts both sides, and waits for whichever did start.
 func (b *benchmark) together(
 	ctx context.Context, sides, order [2]int, n int, core []int,
 ) (both [2]*execution, err error) {
 	for _, i := range order {
-		e, failed := b.start(ctx, sides[i], n, core, b.flags())
-		if failed == nil {
-			both[i] = e
-		}
-		err = cmp.Or(err, failed)
+		var errStart error
+		both[i], errStart = b.start(ctx, sides[i], n, core, b.flags())
+		err = cmp.Or(err, errStart)
 	}
 	for _, e := range both {
 		if e != nil {
-			err = cmp.Or(err, e.wait())
+			errWait := e.wait()
+			err = cmp.Or(err, errWait)
 		}
 	}
 	return both, err

@@ -22,8 +22,9 @@ func (g *gate) openRepository(ctx context.Context) error {
 	if g.Commit, err = repo.Commit(ctx, "HEAD"); err != nil {
 		return err
 	}
-	g.Dirty = repo.Dirty(ctx, false)
-	if g.Commit == g.BaseCommit && !repo.Dirty(ctx, true) {
+	const trackedOnly, untrackedToo = false, true
+	g.Dirty = repo.Dirty(ctx, trackedOnly)
+	if g.Commit == g.BaseCommit && !repo.Dirty(ctx, untrackedToo) {
 		if repo.Shallow(ctx) {
 			return fmt.Errorf("the base is the commit that is checked out, and %w", gitrepo.ErrShallow)
 		}
@@ -50,15 +51,17 @@ type side struct {
 // makeSides copies the base, and the work tree too, so that neither an edit
 // meanwhile nor a benchmark that writes files does any harm.
 func (g *gate) makeSides(ctx context.Context) (sides [2]side, err error) {
-	for i, folder := range [2]string{"base", "work"} { // of one length, as paths are part of a binary
-		g.trees[i], err = newTree(sideNames[i], filepath.Join(g.scratch, folder), g.checkout)
+	folders := [2]string{base: "base", work: "work"} // of one length, as paths are part of a binary
+	for i, folder := range folders {
+		t, err := newTree(sideNames[i], filepath.Join(g.scratch, folder), g.checkout)
 		if err != nil {
 			return sides, err
 		}
-		g.trees[i].flags = []string{"-buildvcs=false"}
+		t.flags = []string{"-buildvcs=false"}
 		if g.Tags != "" { // even an empty -tags would replace those of GOFLAGS
-			g.trees[i].flags = append(g.trees[i].flags, "-tags="+g.Tags)
+			t.flags = append(t.flags, "-tags="+g.Tags)
 		}
+		g.trees[i] = t
 	}
 	if sides[work], err = g.makeWork(ctx); err != nil {
 		return sides, err
@@ -85,37 +88,23 @@ func (g *gate) makeWork(ctx context.Context) (s side, err error) {
 	if err := g.configure(ctx, t, nil); err != nil {
 		return s, err
 	}
-	return s, g.survey(ctx, t, &s)
+	err = g.survey(ctx, t, &s)
+	return s, err
 }
 
 func (g *gate) makeBase(ctx context.Context, current side) (s side, err error) {
 	t := g.trees[base]
-	if s.pointers, err = g.checkout.Export(ctx, g.BaseCommit, t.root); err != nil {
+	s.pointers, err = g.checkout.Export(ctx, g.BaseCommit, t.root)
+	if err != nil {
 		return s, fmt.Errorf("checking out the base: %w", err)
 	}
 	if !exists(t.dir) {
 		return s, fmt.Errorf("nothing to compare: %s lacks this directory", t.name)
 	}
-	var lent []ignoredEntry
-	if g.Prepare == "" {
-		err = g.requireNoGeneratedCode(ctx, current)
-	} else {
-		lent, err = g.prepare(ctx)
-	}
+	lent, err := g.supplyIgnored(ctx, current)
 	if err != nil {
 		return s, err
 	}
-	generated := current.build.generated(g.ignored, g.checkout)
-	more, err := g.lend(func(entry ignoredEntry) bool {
-		if entry.vendor {
-			return g.vendorFits(entry)
-		}
-		return !slices.Contains(generated, entry.path)
-	})
-	if err != nil {
-		return s, err
-	}
-	lent = append(lent, more...)
 	if err := g.configure(ctx, t, lent); err != nil {
 		return s, err
 	}
@@ -134,8 +123,8 @@ func (g *gate) configure(ctx context.Context, t *tree, lent []ignoredEntry) erro
 	if err := t.chooseWorkspace(ctx, g.env.Work); err != nil {
 		return err
 	}
-	rel, inRepository := within(t.root, t.workspace)
-	isLent := slices.ContainsFunc(lent, func(e ignoredEntry) bool { return holdsAny(e.path, []string{rel}) })
+	workspace, inRepository := within(t.root, t.workspace)
+	isLent := slices.ContainsFunc(lent, func(e ignoredEntry) bool { return holds(e.path, workspace) })
 	shared := t == g.trees[base] && (isLent || !inRepository)
 	return t.redirectModules(ctx, shared)
 }

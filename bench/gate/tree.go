@@ -113,7 +113,13 @@ func (t *tree) detach(dir string) error {
 		return err
 	}
 	entries, err := os.ReadDir(target)
-	if err := errors.Join(err, os.Remove(dir), os.Mkdir(dir, 0o777)); err != nil {
+	if err != nil {
+		return err
+	}
+	if err := os.Remove(dir); err != nil {
+		return err
+	}
+	if err := os.Mkdir(dir, 0o777); err != nil {
 		return err
 	}
 	for _, entry := range entries {
@@ -140,6 +146,9 @@ func (t *tree) redirectLinks() error {
 		if redirected == target || standsForOriginal {
 			return nil
 		}
-		return errors.Join(os.Remove(path), os.Symlink(redirected, path))
+		if err := os.Remove(path); err != nil {
+			return err
+		}
+		return os.Symlink(redirected, path)
 	})
 }

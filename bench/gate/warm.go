@@ -1,6 +1,20 @@
 package gate
 
-import "context"
+import (
+	"context"
+	"time"
+)
+
+const (
+	// leastOneOff is the least time that makes a first pass worth leaving out.
+	leastOneOff = time.Millisecond
+	// warmGrowth is how much longer a run must be to tell a cost that is paid once
+	// from one that recurs.
+	warmGrowth = 4
+	// mostWarmIterations bounds that test for a benchmark that hides its ns/op, or
+	// whose first pass is far dearer than its second.
+	mostWarmIterations = 1000
+)
 
 // needsWarming reports whether a side pays a cost once, with the timer on, as for
 // a table behind sync.OnceValue in a b.Loop. go test spreads that over a second
@@ -20,15 +34,15 @@ func (b *benchmark) needsWarming(ctx context.Context) bool {
 
 func (b *benchmark) paysOnce(ctx context.Context, side int) (bool, error) {
 	few, err := b.firstPassExcess(ctx, side, fewIterations)
-	takesLonger := few.seconds > max(leastOneOff.Seconds(), fewIterations*few.second.seconds)
-	if err != nil || few.allocs <= 0 && !takesLonger {
+	if err != nil || !few.matters() {
 		return false, err
 	}
 	// If the excess keeps growing with the iterations, then the first pass fills a
 	// cache for the second, and it is the first that the benchmark is about. It may
 	// grow at first, as when each of a few inputs has a table of its own.
 	n := iterationsIn(shortestCalibration, few.second.seconds)
-	n = min(max(n, warmGrowth*fewIterations), mostWarmIterations)
+	n = max(n, warmGrowth*fewIterations)
+	n = min(n, mostWarmIterations)
 	for _, n := range []int{n, warmGrowth * n} {
 		many, err := b.firstPassExcess(ctx, side, n)
 		if err != nil {
@@ -47,7 +61,7 @@ type excess struct {
 	iterations int
 	allocs     float64
 	seconds    float64
-	second     reading
+	second     reading // of the second pass
 }
 
 func (b *benchmark) firstPassExcess(ctx context.Context, side, n int) (excess, error) {
@@ -56,13 +70,23 @@ func (b *benchmark) firstPassExcess(ctx context.Context, side, n int) (excess, e
 		return excess{}, err
 	}
 	first, second, err := e.passes(b.name)
+	if err != nil {
+		return excess{}, err
+	}
 	return excess{
 		iterations: n,
 		allocs:     (first.allocs - second.allocs) * float64(n),
 		seconds:    (first.seconds - second.seconds) * float64(n),
 		second:     second,
-	}, err
+	}, nil
 }
+
+// matters reports whether the first pass allocates more, or takes over twice as long.
+func (e excess) matters() bool {
+	return e.allocs > 0 || e.seconds > max(leastOneOff.Seconds(), e.secondPassSeconds())
+}
+
+func (e excess) secondPassSeconds() float64 { return float64(e.iterations) * e.second.seconds }
 
 // outgrows reports whether e is clearly more than the excess of a shorter run.
 func (e excess) outgrows(shorter excess) bool {
@@ -70,6 +94,6 @@ func (e excess) outgrows(shorter excess) bool {
 	if shorter.allocs > 0 {
 		return e.allocs > slack*(shorter.allocs+1)
 	}
-	noise := float64(e.iterations) * e.second.seconds
+	noise := e.secondPassSeconds()
 	return e.seconds > slack*shorter.seconds+noise
 }

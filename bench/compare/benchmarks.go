@@ -1,7 +1,6 @@
 package compare
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -30,7 +29,8 @@ func sides(old, cur *benchdata.File) (before, after side) {
 	// A file of one package may have lost its pkg line to grep.
 	a, b := packages(old), packages(cur)
 	if len(a) == 1 && len(b) == 1 && (a[0] == "" || b[0] == "") {
-		before.otherPkg, after.otherPkg = &b[0], &a[0]
+		before.otherPkg = &b[0]
+		after.otherPkg = &a[0]
 	}
 	return before, after
 }
@@ -56,7 +56,8 @@ func (c *comparison) addBenchmarks(oldFile, curFile *benchdata.File, variant str
 		if before == nil {
 			continue
 		}
-		p := newPair(key, before, cur.Values[key], units.GetAssumption(key.Unit), direction(units, key.Unit))
+		after := cur.Values[key]
+		p := newPair(key, before, after, units.GetAssumption(key.Unit), direction(units, key.Unit))
 		p.Package = words(key.Pkg, variant)
 		// go test works B/s out from the time, so it is no second chance to be fooled.
 		timeKey := benchdata.Key{Pkg: key.Pkg, Name: key.Name, Unit: benchdata.Seconds}
@@ -82,18 +83,18 @@ func (s side) lostMedian(key benchdata.Key) bool {
 
 // alone names the benchmarks that other lacks, and the units that it lacks of the rest.
 func (s side) alone(other side, variant string) (names []string) {
-	benchmark := func(key benchdata.Key) benchdata.Key { return benchdata.Key{Pkg: key.Pkg, Name: key.Name} }
-	known, listed := map[benchdata.Key]bool{}, map[benchdata.Key]bool{}
+	known := map[benchdata.Key]bool{}
 	for _, key := range other.Keys {
-		known[benchmark(key)] = true
+		known[withoutUnit(key)] = true
 	}
+	listed := map[benchdata.Key]bool{}
 	for _, key := range s.Keys {
 		theirs := s.counterpart(key)
 		if other.Values[theirs] != nil {
 			continue
 		}
-		if !known[benchmark(theirs)] {
-			key = benchmark(key)
+		if !known[withoutUnit(theirs)] {
+			key = withoutUnit(key)
 		}
 		if !listed[key] {
 			listed[key] = true
@@ -103,34 +104,13 @@ func (s side) alone(other side, variant string) (names []string) {
 	return names
 }
 
+func withoutUnit(key benchdata.Key) benchdata.Key {
+	key.Unit = ""
+	return key
+}
+
 // words joins the parts that are not empty.
 func words(parts ...string) string {
-	return strings.Join(strings.Fields(strings.Join(parts, " ")), " ")
-}
-
-// The directions of a unit, as factors that turn a rise into a gain.
-const (
-	lowerIsBetter    = -1
-	unknownDirection = 0
-	higherIsBetter   = 1
-)
-
-func direction(units benchfmt.UnitMetadataMap, unit string) int {
-	return cmp.Or(units.GetBetter(unit), directionByName(unit))
-}
-
-func directionByName(unit string) int {
-	measure, per, _ := strings.Cut(unit, "/")
-	measure = measure[strings.LastIndexAny(measure, "-_")+1:]
-	isTime := slices.Contains([]string{"sec", "ns", "us", "µs", "ms"}, measure)
-	isRate := per == "s" || per == "sec"
-	switch {
-	case isTime && isRate: // a share of the time, spent well or badly
-		return unknownDirection
-	case isRate:
-		return higherIsBetter
-	case isTime || measure == "B":
-		return lowerIsBetter
-	}
-	return unknownDirection
+	loose := strings.Join(parts, " ")
+	return strings.Join(strings.Fields(loose), " ")
 }

@@ -2,6 +2,7 @@ package compare
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -46,39 +47,41 @@ type comparison struct {
 	quick bool // a side is from sigbench run --quick
 }
 
-// warn adds the warnings that are new.
-func (r *Report) warn(warnings ...string) {
-	for _, warning := range warnings {
-		if !slices.Contains(r.Warnings, warning) {
-			r.Warnings = append(r.Warnings, warning)
-		}
+// open reads one side, which must have results.
+func open(path string) (*runfolder.Outline, error) {
+	run, err := read(path)
+	if err != nil {
+		return nil, err
 	}
+	if len(run.Bench.Keys) == 0 {
+		reasons := append([]string{path + " holds no benchmark results"}, run.Bench.Warnings...)
+		return nil, errors.New(strings.Join(reasons, "; "))
+	}
+	return run, nil
 }
 
-// open treats a file as a run without a folder.
-func open(path string) (run *runfolder.Outline, err error) {
+// read treats a file as a run without a folder.
+func read(path string) (*runfolder.Outline, error) {
 	if runfolder.IsFolder(path) {
-		run, err = runfolder.Open(path)
-	} else {
-		run = new(runfolder.Outline)
-		run.Bench, err = benchdata.ReadFile(path)
+		return runfolder.Open(path)
 	}
-	if err == nil && len(run.Bench.Keys) == 0 {
-		reasons := append([]string{path + " holds no benchmark results"}, run.Bench.Warnings...)
-		err = errors.New(strings.Join(reasons, "; "))
+	bench, err := benchdata.ReadFile(path)
+	if err != nil {
+		return nil, err
 	}
-	return run, err
+	return &runfolder.Outline{Folder: runfolder.Folder{Bench: bench}}, nil
 }
 
 func (r *Report) checkMachines(old, cur *benchdata.File) {
-	for _, what := range []struct{ key, plural string }{
-		{"cpu", "CPUs"}, {"goarch", "architectures"}, {"goos", "operating systems"},
-	} {
-		all := slices.Concat(old.Config[what.key], cur.Config[what.key])
+	check := func(key, plural string) {
+		all := slices.Concat(old.Config[key], cur.Config[key])
 		slices.Sort(all)
 		all = slices.Compact(all)
 		if len(all) > 1 {
-			r.warn("the results come from different " + what.plural + " (" + strings.Join(all, "; ") + ")")
+			r.warn(fmt.Sprintf("the results come from different %s (%s)", plural, strings.Join(all, "; ")))
 		}
 	}
+	check("cpu", "CPUs")
+	check("goarch", "architectures")
+	check("goos", "operating systems")
 }

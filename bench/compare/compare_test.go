@@ -39,7 +39,7 @@ func TestVerdicts(t *testing.T) {
 		"more throughput":    {samples(6, 100, "MB/s"), samples(6, 110, "MB/s"), Faster},
 		"less of own rate":   {samples(6, 100, "rows/s"), samples(6, 90, "rows/s"), Slower},
 		"unknown direction":  {samples(6, 100, "rows/op"), samples(6, 200, "rows/op"), Unjudged},
-		"declared direction": {samples(6, 100, "hits"), "Unit hits better=higher\n" + samples(6, 90, "hits"), Slower},
+		"declared direction": {samples(6, 100, "x"), "Unit x better=higher\n" + samples(6, 90, "x"), Slower},
 		"first allocation":   {samples(6, 0, "allocs/op"), samples(6, 1, "allocs/op"), Slower},
 		"one more in 100":    {samples(6, 100, "allocs/op"), samples(6, 101, "allocs/op"), Slower},
 		"three samples":      {samples(3, 100, "ns/op"), samples(3, 200, "ns/op"), Inconclusive},
@@ -63,8 +63,11 @@ func TestVerdicts(t *testing.T) {
 
 func TestWhatDiffersIsNamed(t *testing.T) {
 	x := samples(6, 1, "ns/op")
-	r, err := Paths(file(t, "cpu: A\npkg: a\n"+x+"pkg: b\n"+x), file(t, "cpu: B\npkg: b\n"+x+"BenchmarkX-2 1 1 ns/op\n"), 0.02)
-	if got := fmt.Sprint(r.Added, r.Removed, r.Warnings, err); got != "[b X-2] [a X] [the results come from different CPUs (A; B)] <nil>" {
+	old := "cpu: A\npkg: a\n" + x + "pkg: b\n" + x
+	cur := "cpu: B\npkg: b\n" + x + "BenchmarkX-2 1 1 ns/op\n"
+	r := compareTexts(t, old, cur)
+	const want = "[b X-2] [a X] [the results come from different CPUs (A; B)]"
+	if got := fmt.Sprint(r.Added, r.Removed, r.Warnings); got != want {
 		t.Errorf("got %s", got)
 	}
 	for _, other := range []string{"", "BenchmarkY 1 1 ns/op\n"} {

@@ -8,11 +8,14 @@ import (
 	"strings"
 )
 
+// explainTooFew says how many samples it would take to judge every row.
 func (c *comparison) explainTooFew(least leastPs, families ...*family) {
-	chances, fewest := 0, math.MaxInt
+	chances := 0
+	fewest := math.MaxInt
 	for _, f := range families {
 		if f.short > 0 {
-			chances, fewest = max(chances, f.chances, 1), min(fewest, f.fewest)
+			chances = max(chances, f.chances, 1)
+			fewest = min(fewest, f.fewest)
 		}
 	}
 	if chances == 0 {
@@ -23,8 +26,10 @@ func (c *comparison) explainTooFew(least leastPs, families ...*family) {
 		rows = fmt.Sprintf("%d rows that vary take", chances)
 	}
 	needed := least.enough(errorRate / float64(chances))
-	// At the bare minimum, one stray sample hides any change.
-	const spare, usual = 2, 10
+	const (
+		spare = 2  // at the bare minimum, one stray sample hides any change
+		usual = 10 // the least count that benchstat recommends
+	)
 	cure := fmt.Sprintf("use -count %d, or compare fewer benchmarks", max(needed+spare, usual))
 	if c.quick {
 		cure = "use sigbench run without --quick"
@@ -53,12 +58,15 @@ func (c *comparison) explainChance() {
 		"measure these again on their own: %s", errorRate, firstFew(names)))
 }
 
+// explainUnjudged names the units without a direction. If no other row was
+// judged, the comparison must not pass.
 func (c *comparison) explainUnjudged() {
 	var units []string
 	judged := false
 	for _, p := range c.pairs {
 		judged = judged || p.Verdict != Unjudged
-		if p.Verdict == Unjudged && p.P != nil && !slices.Contains(units, p.Unit) {
+		lacksDirection := p.Verdict == Unjudged && p.P != nil // a single figure has no P
+		if lacksDirection && !slices.Contains(units, p.Unit) {
 			units = append(units, p.Unit)
 		}
 	}
@@ -75,7 +83,7 @@ func (c *comparison) explainUnjudged() {
 }
 
 func firstFew(names []string) string {
-	const most = 10
+	const most = 10 // to keep a message to a few lines
 	if len(names) <= most {
 		return strings.Join(names, ", ")
 	}

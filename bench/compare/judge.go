@@ -1,7 +1,6 @@
 package compare
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -20,7 +19,7 @@ const allocations = "allocs/op"
 // needs no test is set from the start.
 type pair struct {
 	Row
-	better   int
+	better   int  // the direction of the unit
 	exact    bool // the unit is declared free of noise
 	constant bool // all samples of both sides are equal
 	repeats  bool // another row holds the same measurement
@@ -50,6 +49,9 @@ func newPair(key benchdata.Key, old, cur []float64, assumption benchmath.Assumpt
 	return p
 }
 
+// isChance reports whether noise in this row could pass for a change.
+func (p *pair) isChance() bool { return p.Verdict == "" && !p.exact && !p.constant && !p.repeats }
+
 // A family is rows that share one errorRate. Counts of allocations are a family
 // of their own: few of them vary, so a rise shows in few samples however many
 // timings there are.
@@ -59,7 +61,16 @@ type family struct {
 	short, fewest int
 }
 
+// limit is what a row's p-value must be below.
 func (f *family) limit() float64 { return errorRate / float64(max(f.chances, 1)) }
+
+func (f *family) noteShort(p *pair) {
+	samples := min(p.OldSamples, p.NewSamples)
+	if f.short == 0 || samples < f.fewest {
+		f.fewest = samples
+	}
+	f.short++
+}
 
 // judge gives every row its verdict, and adds it to the report.
 func (c *comparison) judge() {
@@ -71,7 +82,7 @@ func (c *comparison) judge() {
 		return &others
 	}
 	for _, p := range c.pairs {
-		if p.Verdict == "" && !p.exact && !p.constant && !p.repeats {
+		if p.isChance() {
 			familyOf(&p).chances++
 		}
 	}
@@ -98,8 +109,7 @@ func (f *family) test(p *pair, least leastPs, threshold float64) Verdict {
 	}
 	switch {
 	case least.of(p.OldSamples, p.NewSamples) >= p.PLimit:
-		f.short++
-		f.fewest = min(cmp.Or(f.fewest, math.MaxInt), p.OldSamples, p.NewSamples)
+		f.noteShort(p)
 		return Inconclusive
 	case *p.P >= p.PLimit:
 		return Same
@@ -120,29 +130,4 @@ func (p *pair) bySize(threshold float64) Verdict {
 		return Faster
 	}
 	return Slower
-}
-
-// leastPs remembers the U test's p-value for samples of two sizes that do not overlap.
-type leastPs map[[2]int]float64
-
-func (known leastPs) of(m, n int) float64 {
-	sizes := [2]int{m, n}
-	if _, ok := known[sizes]; !ok {
-		rising := make([]float64, m+n)
-		for i := range rising {
-			rising[i] = float64(i)
-		}
-		low, high := benchdata.Sample(rising[:m]), benchdata.Sample(rising[m:])
-		known[sizes] = benchmath.AssumeNothing.Compare(low, high).P
-	}
-	return known[sizes]
-}
-
-// enough returns the fewest samples a side that can give a p-value below limit.
-func (known leastPs) enough(limit float64) int {
-	n := 1
-	for known.of(n, n) >= limit {
-		n++
-	}
-	return n
 }

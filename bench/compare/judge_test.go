@@ -38,8 +38,10 @@ func TestNoiseSeldomFailsAndARegressionDoes(t *testing.T) {
 	noise, slower := map[Verdict]int{}, map[Verdict]int{}
 	for range trials {
 		old := suite(rng, benchmarks, 10, 1, 0)
-		noise[compareTexts(t, old, suite(rng, benchmarks, 10, 1, 0)).Verdict]++
-		slower[compareTexts(t, old, suite(rng, benchmarks, 10, 1.1, 0)).Rows[0].Verdict]++
+		unchanged := compareTexts(t, old, suite(rng, benchmarks, 10, 1, 0))
+		noise[unchanged.Verdict]++
+		slowed := compareTexts(t, old, suite(rng, benchmarks, 10, 1.1, 0))
+		slower[slowed.Rows[0].Verdict]++
 	}
 	if noise[Slower] > trials/20 || noise[Inconclusive] > 0 || slower[Slower] < trials*9/10 {
 		t.Errorf("noise gives %v, and 10 %% more in one benchmark %v", noise, slower)

@@ -87,17 +87,24 @@ func NewReport(threshold float64) Report {
 // Add appends a row, and makes the report's verdict the gravest so far. It works
 // out the row's Change if that is not set.
 func (r *Report) Add(row Row) {
-	switch {
-	case row.Change != nil:
-	case row.Old == row.New:
-		row.Change = &Change{}
-	case row.Old > 0:
-		row.Change = &Change{Estimate: row.New/row.Old - 1}
-	case row.Old < 0: // a rise is positive here too
-		row.Change = &Change{Estimate: 1 - row.New/row.Old}
+	if row.Change == nil {
+		row.Change = changeBetween(row.Old, row.New)
 	}
 	r.Rows = append(r.Rows, row)
 	r.raise(row.Verdict)
+}
+
+// changeBetween returns nil for a change from zero, which is no fraction of anything.
+func changeBetween(old, cur float64) *Change {
+	switch {
+	case old == cur:
+		return &Change{}
+	case old > 0:
+		return &Change{Estimate: cur/old - 1}
+	case old < 0: // a rise is positive here too
+		return &Change{Estimate: 1 - cur/old}
+	}
+	return nil
 }
 
 func (r *Report) raise(verdict Verdict) {
@@ -111,4 +118,13 @@ func (r *Report) raise(verdict Verdict) {
 func (r *Report) doubt(why string) {
 	r.Doubts = append(r.Doubts, why)
 	r.raise(Inconclusive)
+}
+
+// warn adds the warnings that are new.
+func (r *Report) warn(warnings ...string) {
+	for _, warning := range warnings {
+		if !slices.Contains(r.Warnings, warning) {
+			r.Warnings = append(r.Warnings, warning)
+		}
+	}
 }

@@ -1,7 +1,6 @@
 package compare
 
 import (
-	"iter"
 	"path/filepath"
 	"slices"
 
@@ -11,57 +10,62 @@ import (
 // addRuns compares what run folders hold besides benchmarks.
 func (c *comparison) addRuns(old, cur *runfolder.Outline) error {
 	c.warn(runfolder.Differences(&old.Folder, &cur.Folder)...)
-	attackName := func(s *runfolder.Attack) string { return "Attack/" + s.Name }
-	for before, after := range inBoth(&c.Report, old.Attacks, cur.Attacks, attackName) {
-		if err := c.addAttack(attack{old, before}, attack{cur, after}); err != nil {
+	for _, m := range matchByName(&c.Report, old.Attacks, cur.Attacks, attackName) {
+		before := attack{run: old, Attack: m.old}
+		after := attack{run: cur, Attack: m.cur}
+		if err := c.addAttack(before, after); err != nil {
 			return err
 		}
 	}
-	variantName := func(run *runfolder.Outline) string { return "isa=" + filepath.Base(run.Dir) }
-	for before, after := range inBoth(&c.Report, old.Variants, cur.Variants, variantName) {
-		c.addBenchmarks(before.Bench, after.Bench, variantName(after))
+	for _, m := range matchByName(&c.Report, old.Variants, cur.Variants, variantName) {
+		c.addBenchmarks(m.old.Bench, m.cur.Bench, variantName(m.cur))
 	}
-	const capacityName = "Capacity"
-	named := func(float64) string { return capacityName }
-	for before, after := range inBoth(&c.Report, capacity(old), capacity(cur), named) {
-		c.addSingle(capacityName, "requests/s", before, after, Unjudged)
-	}
+	c.addCapacity(old.Capacity, cur.Capacity)
 	return nil
 }
 
-// inBoth yields the pairs with one name, and lists the rest as added or removed.
-func inBoth[T any](r *Report, old, cur []T, name func(T) string) iter.Seq2[T, T] {
+func variantName(run *runfolder.Outline) string { return "isa=" + filepath.Base(run.Dir) }
+
+// A match is the two sides' things of one name.
+type match[T any] struct{ old, cur T }
+
+// matchByName pairs what both sides have, and lists the rest as added or removed.
+func matchByName[T any](r *Report, old, cur []T, name func(T) string) (matches []match[T]) {
 	find := func(among []T, like T) int {
 		return slices.IndexFunc(among, func(other T) bool { return name(other) == name(like) })
 	}
-	return func(yield func(T, T) bool) {
-		for _, before := range old {
-			if find(cur, before) < 0 {
-				r.Removed = append(r.Removed, name(before))
-			}
-		}
-		for _, after := range cur {
-			i := find(old, after)
-			if i < 0 {
-				r.Added = append(r.Added, name(after))
-			} else if !yield(old[i], after) {
-				return
-			}
+	for _, before := range old {
+		if find(cur, before) < 0 {
+			r.Removed = append(r.Removed, name(before))
 		}
 	}
+	for _, after := range cur {
+		i := find(old, after)
+		if i < 0 {
+			r.Added = append(r.Added, name(after))
+			continue
+		}
+		matches = append(matches, match[T]{old: old[i], cur: after})
+	}
+	return matches
 }
 
-// capacity is empty if the run found none.
-func capacity(run *runfolder.Outline) []float64 {
-	if run.Capacity == nil {
-		return nil
+// addCapacity takes nil for a run that found none.
+func (c *comparison) addCapacity(old, cur *float64) {
+	const name = "Capacity"
+	switch {
+	case old != nil && cur != nil:
+		c.addSingle(name, "requests/s", *old, *cur, Unjudged)
+	case old != nil:
+		c.Removed = append(c.Removed, name)
+	case cur != nil:
+		c.Added = append(c.Added, name)
 	}
-	return []float64{*run.Capacity}
 }
 
 // addSingle adds a row with one figure a side, which no test can judge.
 func (c *comparison) addSingle(name, unit string, old, cur float64, verdict Verdict) {
-	c.pairs = append(c.pairs, pair{Row: Row{
+	row := Row{
 		Name:       name,
 		Unit:       unit,
 		Old:        old,
@@ -69,5 +73,6 @@ func (c *comparison) addSingle(name, unit string, old, cur float64, verdict Verd
 		OldSamples: 1,
 		NewSamples: 1,
 		Verdict:    verdict,
-	}})
+	}
+	c.pairs = append(c.pairs, pair{Row: row})
 }

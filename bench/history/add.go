@@ -38,13 +38,15 @@ func AddWithWarnings(
 	if len(e.Values) == 0 {
 		return "", e.warnings, fmt.Errorf("%s holds no results", input)
 	}
-	e.Version, e.Time, e.Commit = Version, e.Measured, cmp.Or(labels.Commit, e.Commit)
+	e.Version = Version
+	e.Time = e.Measured
+	e.Commit = cmp.Or(labels.Commit, e.Commit)
 	e.Machine = strings.TrimSpace(labels.Machine + " " + e.Machine)
 	if e.Machine == "" {
 		return "", nil, fmt.Errorf("%s does not say which machine it is from; give --machine", input)
 	}
 	if e.Commit == "unknown" { // a build without git's help; its time tells it from others
-		e.Commit += e.Measured.Format("-20060102T150405")
+		e.Commit += "-" + e.Measured.Format(compactTime)
 	}
 	if err := e.place(ctx); err != nil {
 		return "", nil, err
@@ -53,25 +55,36 @@ func AddWithWarnings(
 	return path, e.warnings, err
 }
 
+// dirtySuffix marks a commit that was measured with uncommitted changes.
+const dirtySuffix = "-dirty"
+
+// place gives the entry its commit's full name and position, if git knows them.
 func (e *entry) place(ctx context.Context) error {
-	ref, dirty := strings.CutSuffix(cmp.Or(e.Commit, "HEAD"), "-dirty")
-	repo, err := gitrepo.Open(ctx, "")
-	var commit string
-	if err == nil {
-		commit, err = repo.Commit(ctx, ref)
-	}
-	switch {
-	case err != nil && ref == "HEAD":
+	ref, dirty := strings.CutSuffix(cmp.Or(e.Commit, "HEAD"), dirtySuffix)
+	repo, commit, err := resolve(ctx, ref)
+	if err != nil && ref == "HEAD" {
 		return errors.New("a benchmark file names no commit, and there is no git HEAD here; give --commit")
-	case err != nil:
+	}
+	if err != nil {
 		return nil // a label of the user's own, or a commit of another repository
-	case dirty:
-		commit += "-dirty"
 	}
 	e.Commit = commit
-	e.Time, e.Depth, err = repo.Position(ctx, strings.TrimSuffix(commit, "-dirty"))
-	if repo.Shallow(ctx) {
+	if dirty {
+		e.Commit += dirtySuffix
+	}
+	e.Time, e.Depth, err = repo.Position(ctx, commit)
+	if repo.Shallow(ctx) { // which counts only the ancestors that it has
 		e.Depth = 0
 	}
 	return err
+}
+
+// resolve looks a ref up in the repository of the working directory.
+func resolve(ctx context.Context, ref string) (repo *gitrepo.Repo, commit string, err error) {
+	repo, err = gitrepo.Open(ctx, "")
+	if err != nil {
+		return nil, "", err
+	}
+	commit, err = repo.Commit(ctx, ref)
+	return repo, commit, err
 }

@@ -5,10 +5,10 @@ const allocations = "allocs/op"
 // counts is chain for allocations, which a gate reports only if they clearly changed.
 func (s *Series) counts(commits [][]observation) {
 	first := commits[0][0]
-	s.Points = []Point{{first.entry.Base, first.Time, first.value.Base}}
+	s.Points = []Point{first.basePoint()}
 	previousBase := first.entry.Base
 	for _, group := range commits {
-		o := group[len(group)-1]
+		o := latest(group)
 		from := o.value.Base
 		if o.entry.Base == previousBase { // what the commit before changed is not this one's doing
 			from = s.Points[len(s.Points)-1].Value
@@ -16,7 +16,7 @@ func (s *Series) counts(commits [][]observation) {
 		if from != o.Value {
 			s.Shifts = append(s.Shifts, Shift{Commit: o.Commit, From: from, To: o.Value})
 		}
-		s.Points = append(s.Points, Point{o.Commit, o.Time, o.Value})
+		s.Points = append(s.Points, o.point(o.Value))
 		previousBase = o.entry.Base
 	}
 }

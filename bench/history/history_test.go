@@ -15,7 +15,11 @@ import (
 func findings(s *Series) string {
 	var found []string
 	for _, shift := range s.Shifts {
-		found = append(found, shift.Commit+map[bool]string{true: "?"}[shift.Unconfirmed])
+		text := shift.Commit
+		if shift.Unconfirmed {
+			text += "?"
+		}
+		found = append(found, text)
 	}
 	if s.Drift != 0 {
 		found = append(found, fmt.Sprintf("drift %.0f", 5*math.Round(20*s.Drift)))
@@ -23,8 +27,14 @@ func findings(s *Series) string {
 	return strings.Join(found, " ")
 }
 
+// step is a level of 1 that changes by size at a commit.
 func step(at int, size float64) func(int) float64 {
-	return func(i int) float64 { return 1 + size*float64(min(max(i-at+1, 0), 1)) }
+	return func(commit int) float64 {
+		if commit < at {
+			return 1
+		}
+		return 1 + size
+	}
 }
 
 var shapes = []struct {
@@ -54,7 +64,8 @@ func TestLevels(t *testing.T) {
 		return func() *Series {
 			s := new(Series)
 			for i := range 40 {
-				s.Points = append(s.Points, Point{Commit: fmt.Sprint("c", i), Value: level(i) * (1 + noise*rng.NormFloat64())})
+				measured := level(i) * (1 + noise*rng.NormFloat64())
+				s.Points = append(s.Points, Point{Commit: fmt.Sprint("c", i), Value: measured})
 			}
 			s.segment(0.02)
 			return s
@@ -71,17 +82,22 @@ func TestLevels(t *testing.T) {
 
 func TestGateRatiosChain(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
+	parent := func(commit int) int { return commit - 1 }
+	release := func(int) int { return 0 }
 	for _, shape := range shapes {
-		for _, baseOf := range []func(int) int{func(i int) int { return i - 1 }, func(int) int { return 0 }} {
+		for _, baseOf := range []func(int) int{parent, release} {
 			mostlyFinds(t, shape.want, func() *Series {
 				var commits [][]observation
 				for i := 1; i < 40; i++ {
 					const noise = 0.0015
 					machine := 1 + rng.Float64() // a different speed every day
-					commits = append(commits, []observation{{
-						&entry{Commit: fmt.Sprint("c", i), Base: fmt.Sprint("c", baseOf(i))},
-						value{Value: machine * shape.level(i) * (1 + noise*rng.NormFloat64()), Base: machine * shape.level(baseOf(i)), Error: noise},
-					}})
+					e := &entry{Commit: fmt.Sprint("c", i), Base: fmt.Sprint("c", baseOf(i))}
+					v := value{
+						Value: machine * shape.level(i) * (1 + noise*rng.NormFloat64()),
+						Base:  machine * shape.level(baseOf(i)),
+						Error: noise,
+					}
+					commits = append(commits, []observation{{entry: e, value: v}})
 				}
 				s := new(Series)
 				s.chain(commits, 0.02)
@@ -97,12 +113,14 @@ func TestParallelJobsLoseNothingAndMachinesStayApart(t *testing.T) {
 	var wg sync.WaitGroup
 	for i := range 20 {
 		path := filepath.Join(dir, fmt.Sprint(i))
-		if err := os.WriteFile(path, fmt.Appendf(nil, "cpu: %c\nBenchmarkX 1 %d ns/op\n", 'A'+i%2, 1+i%2), 0o600); err != nil {
+		text := fmt.Appendf(nil, "cpu: %c\nBenchmarkX 1 %d ns/op\n", 'A'+i%2, 1+i%2)
+		if err := os.WriteFile(path, text, 0o600); err != nil {
 			t.Fatal(err)
 		}
+		labels := Labels{Commit: fmt.Sprint("../v", i), Machine: "ci"}
 		for range 2 {
 			wg.Go(func() {
-				if _, err := Add(t.Context(), "store", path, Labels{Commit: fmt.Sprint("../v", i), Machine: "ci"}); err != nil {
+				if _, err := Add(t.Context(), "store", path, labels); err != nil {
 					t.Error(err)
 				}
 			})
@@ -132,7 +150,8 @@ func TestVersion1Opens(t *testing.T) {
 			got = append(got, fmt.Sprintf("%s %s %s %.3g", s.Source, s.Name, p.Commit, p.Value))
 		}
 	}
-	if want := "file Sum first 5e-09, gate Sum first 2e-09, gate Sum second 3e-09"; strings.Join(got, ", ") != want {
+	const want = "file Sum first 5e-09, gate Sum first 2e-09, gate Sum second 3e-09"
+	if strings.Join(got, ", ") != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

@@ -26,17 +26,8 @@ func beyondNoise(y []float64) bool {
 // are further apart than either is wide. It finds large changes on few points,
 // where their order alone proves nothing.
 func hasCleanBreak(y []float64) bool {
-	// These are the lengths from which two speeds that come and go at random seldom
-	// leave a level of only two points at either end, or of one at the newest.
-	const allowsTwo, allowsNewest = 9, 16
-	first, last := fewestPoints/2, len(y)-fewestPoints/2
-	if len(y) >= allowsTwo {
-		first, last = 2, len(y)-2
-	}
-	if len(y) >= allowsNewest {
-		last = len(y) - 1
-	}
-	for cut := first; cut <= last; cut++ {
+	before, after := shortestLevels(len(y))
+	for cut := before; cut <= len(y)-after; cut++ {
 		lowBefore, highBefore := stats.Bounds(y[:cut])
 		lowAfter, highAfter := stats.Bounds(y[cut:])
 		gap := max(lowAfter-highBefore, lowBefore-highAfter)
@@ -45,6 +36,20 @@ func hasCleanBreak(y []float64) bool {
 		}
 	}
 	return false
+}
+
+// shortestLevels returns the points that a clean break needs on each side, in a series of n.
+func shortestLevels(n int) (before, after int) {
+	// These are the lengths from which two speeds that come and go at random seldom
+	// leave a level of only two points at either end, or of one at the newest.
+	const allowsTwo, allowsNewest = 9, 16
+	switch {
+	case n >= allowsNewest:
+		return 2, 1
+	case n >= allowsTwo:
+		return 2, 2
+	}
+	return fewestPoints / 2, fewestPoints / 2
 }
 
 // orderMatters is a permutation test: noise looks no different when it is shuffled.
@@ -58,7 +63,6 @@ func orderMatters(y []float64) bool {
 	rivals := 0
 	for range shuffles {
 		rng.Shuffle(len(scores), func(i, j int) { scores[i], scores[j] = scores[j], scores[i] })
-		const rounding = 1e-9
 		if contrast(scores, sums) >= observed-rounding {
 			rivals++
 		}
@@ -78,7 +82,8 @@ func normalScores(y []float64) []float64 {
 	for i, v := range y {
 		below, _ := slices.BinarySearch(sorted, v)
 		upTo, _ := slices.BinarySearch(sorted, math.Nextafter(v, math.Inf(1)))
-		scores[i] = stats.StdNormal.InvCDF(float64(below+upTo) / float64(2*len(y)))
+		quantile := float64(below+upTo) / float64(2*len(y)) // equal values share the middle of their ranks
+		scores[i] = stats.StdNormal.InvCDF(quantile)
 	}
 	mean := stats.Mean(scores)
 	for i := range scores {
@@ -93,9 +98,11 @@ func trend(scores []float64) float64 {
 	for i, score := range scores {
 		moment += float64(i) * score
 	}
-	n := float64(len(scores))
-	return moment * moment / (n * (n*n - 1) / 12)
+	return moment * moment / spreadOf(float64(len(scores)))
 }
+
+// spreadOf returns the sum of the squared distances of 0, 1 … n-1 from their middle.
+func spreadOf(n float64) float64 { return n * (n*n - 1) / 12 }
 
 // contrast is the trend or, if that is more, how far the most unusual stretch stands
 // out from the rest. It works in sums, which has one element more than scores.
@@ -111,7 +118,7 @@ func contrast(scores, sums []float64) float64 {
 	}
 	// Stretches in the middle are a shift that was undone. They are many, so they count for less.
 	const discount = 0.7
-	for length := 2; length <= n/2; length += (length + 1) / 2 {
+	for length := 2; length <= n/2; length += (length + 1) / 2 { // lengths close together tell the same
 		var furthest float64
 		for end := length; end <= n; end++ {
 			furthest = max(furthest, math.Abs(sums[end]-sums[end-length]))

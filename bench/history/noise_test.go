@@ -50,7 +50,9 @@ func segmented(length int, value func(commit int) float64) *Series {
 // checkRate allows a twentieth of the series a finding. Long ones get fewer trials.
 func checkRate(t *testing.T, name string, length int, analyse func() *Series) {
 	t.Helper()
-	series, found := max(min(*trials, 20**trials/length), *trials/5), 0
+	series := min(*trials, *trials*20/length)
+	series = max(series, *trials/5)
+	found := 0
 	for range series {
 		if findings(analyse()) != "" {
 			found++

@@ -11,29 +11,44 @@ type piece struct {
 	first, last float64 // the line's values at its ends
 }
 
-// partition is optimal by dynamic programming over where the last piece starts.
-func partition(y []float64, sigma float64) []piece {
+const (
+	// shortestSlope keeps a step among a few points from passing for a slope.
+	shortestSlope = 6
+	// slopePrice is that of a sloping piece, in level ones: it has one more number to fit noise with.
+	slopePrice = 1.7
+)
+
+// priceOfPiece is the squared error that one more level piece must save, in a series of n.
+func priceOfPiece(n int, sigma float64) float64 {
+	// The best of n places to cut gains about log n variances from noise alone.
+	variances := 3*math.Log(float64(n)) + 4
 	// The noise is itself estimated, and poorly from few points.
-	price := sigma * sigma * (3*math.Log(float64(len(y))) + 4) * (1 + 10/float64(len(y)))
-	const shortestSlope = 6
-	cost, lastPiece := make([]float64, len(y)+1), make([]piece, len(y)+1)
+	doubt := 1 + 10/float64(n)
+	return sigma * sigma * variances * doubt
+}
+
+// partition returns the pieces with the least squared error and price together. It
+// is optimal, by dynamic programming over where the last piece starts.
+func partition(y []float64, sigma float64) []piece {
+	price := priceOfPiece(len(y), sigma)
+	cost := make([]float64, len(y)+1)    // of the best partition of y[:i]
+	lastPiece := make([]piece, len(y)+1) // of that partition
 	for end := 1; end <= len(y); end++ {
 		cost[end] = math.Inf(1)
-		var sum, squares, moment float64 // of y less its last value, x counting back from the end
-		for start := end - 1; start >= 0; start-- {
-			n, v := float64(end-start), y[start]-y[end-1]
-			sum, squares, moment = sum+v, squares+v*v, moment+(n-1)*v
-			level, residue := y[end-1]+sum/n, squares-sum*sum/n
-			if c := cost[start] + price + residue; c < cost[end] {
-				cost[end], lastPiece[end] = c, piece{start, level, level}
+		consider := func(p piece, ownCost float64) {
+			if total := cost[p.start] + ownCost; total < cost[end] {
+				cost[end] = total
+				lastPiece[end] = p
 			}
-			if n < shortestSlope {
-				continue
-			}
-			middle, spread := (n-1)/2, n*(n*n-1)/12
-			slope := (moment - middle*sum) / spread
-			if c := cost[start] + 1.7*price + residue - slope*slope*spread; c < cost[end] {
-				cost[end], lastPiece[end] = c, piece{start, level + slope*middle, level - slope*middle}
+		}
+		f := fit{start: end, origin: y[end-1]}
+		for f.start > 0 {
+			f.prepend(y[f.start-1])
+			level, residue := f.level()
+			consider(level, price+residue)
+			if f.n >= shortestSlope {
+				slope, residue := f.slope()
+				consider(slope, slopePrice*price+residue)
 			}
 		}
 	}
@@ -43,4 +58,40 @@ func partition(y []float64, sigma float64) []piece {
 	}
 	slices.Reverse(pieces)
 	return pieces
+}
+
+// A fit is the sums for least squares over a stretch that grows backwards from its end.
+type fit struct {
+	start   int
+	origin  float64 // the last value; the sums are of differences from it, to keep their digits
+	n       float64
+	sum     float64
+	squares float64
+	moment  float64 // each difference times its distance from the end
+}
+
+func (f *fit) prepend(y float64) {
+	difference := y - f.origin
+	f.sum += difference
+	f.squares += difference * difference
+	f.moment += f.n * difference
+	f.n++
+	f.start--
+}
+
+// level returns the best level piece, and the squared error that it leaves.
+func (f *fit) level() (p piece, residue float64) {
+	mean := f.origin + f.sum/f.n
+	return piece{start: f.start, first: mean, last: mean}, f.squares - f.sum*f.sum/f.n
+}
+
+// slope is level for the best sloping piece.
+func (f *fit) slope() (p piece, residue float64) {
+	p, residue = f.level()
+	middle := (f.n - 1) / 2
+	spread := spreadOf(f.n)
+	fall := (f.moment - middle*f.sum) / spread // from one point to the next
+	p.first += fall * middle
+	p.last -= fall * middle
+	return p, residue - fall*fall*spread
 }

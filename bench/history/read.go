@@ -1,6 +1,7 @@
 package history
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"os"
@@ -15,14 +16,21 @@ import (
 	"github.com/sigbench/sigbench/internal/textfile"
 )
 
+// read makes an entry of any kind of input.
 func read(input string) (*entry, error) {
 	gateFile := filepath.Join(input, "gate.json")
 	if _, err := os.Stat(gateFile); err == nil {
-		input = gateFile
-	} else if runfolder.IsFolder(input) {
+		return readFile(gateFile)
+	}
+	if runfolder.IsFolder(input) {
 		return readRun(input)
 	}
-	f, name, err := textfile.Open(input)
+	return readFile(input)
+}
+
+// readFile reads a gate's result or a benchmark file, which may come from a pipe.
+func readFile(path string) (*entry, error) {
+	f, name, err := textfile.Open(path)
 	if err != nil {
 		return nil, err
 	}
@@ -31,19 +39,29 @@ func read(input string) (*entry, error) {
 	if err != nil {
 		return nil, err
 	}
-	text := strings.TrimSpace(string(data))
-	if strings.HasPrefix(text, "{") && strings.Contains(text, `"base_commit"`) {
+	if isGateResult(data) {
 		var r gate.Result
 		if err := textfile.DecodeVersioned(data, name, compare.Version, &r); err != nil {
 			return nil, err
 		}
 		return fromGate(&r), nil
 	}
-	e := &entry{Source: sourceFile, Measured: time.Now().UTC()}
-	if info, err := os.Stat(input); err == nil && info.Mode().IsRegular() {
-		e.Measured = info.ModTime().UTC()
-	}
+	e := &entry{Source: sourceFile, Measured: timeOf(path)}
 	return e, e.readBenchmarks(string(data), name)
+}
+
+// isGateResult looks for a field, as the output of go test -json starts with a brace too.
+func isGateResult(data []byte) bool {
+	text := bytes.TrimSpace(data)
+	return bytes.HasPrefix(text, []byte("{")) && bytes.Contains(text, []byte(`"base_commit"`))
+}
+
+// timeOf returns when a file was written, or for a pipe the present.
+func timeOf(path string) time.Time {
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+		return info.ModTime().UTC()
+	}
+	return time.Now().UTC()
 }
 
 func (e *entry) readBenchmarks(text, name string) error {
@@ -95,9 +113,10 @@ func readRun(dir string) (*entry, error) {
 			e.leaveOut(name, "its generator was the limit")
 			continue
 		}
+		const msPerSecond = 1000
 		e.Values = append(e.Values,
-			value{Name: name, Unit: "p50-sec", Value: s.Latency.P50 / 1000},
-			value{Name: name, Unit: "p99-sec", Value: s.Latency.P99 / 1000})
+			value{Name: name, Unit: "p50-sec", Value: s.Latency.P50 / msPerSecond},
+			value{Name: name, Unit: "p99-sec", Value: s.Latency.P99 / msPerSecond})
 	}
 	for _, variant := range run.Variants {
 		e.leaveOut(variant.Dir, "it is a run folder of its own")
@@ -114,23 +133,36 @@ func fromGate(r *gate.Result) *entry {
 		Measured: r.Time,
 	}
 	if r.Dirty {
-		e.Commit += "-dirty"
+		e.Commit += dirtySuffix
 	}
 	for _, row := range r.Rows {
-		v := value{Package: row.Package, Name: row.Name, Unit: row.Unit, Value: row.New, Base: row.Old}
-		switch c := row.Change; {
-		case row.Unit == allocations:
-			e.Values = append(e.Values, v)
-		case c != nil && c.High != nil && row.Old > 0 && row.New > 0:
-			v.Error = (math.Log1p(*c.High) - math.Log1p(c.Estimate)) / highEnd
-			v.Rounds = row.NewSamples
-			e.Values = append(e.Values, v)
-		default:
-			e.leaveOut(row.Name+" "+row.Unit, "the gate measured no ratio")
-		}
+		e.addGateRow(row)
 	}
 	for _, name := range r.Added {
 		e.leaveOut(name, "it is new, so the gate measured no ratio")
 	}
 	return e
+}
+
+func (e *entry) addGateRow(row compare.Row) {
+	v := value{
+		Package: row.Package,
+		Name:    row.Name,
+		Unit:    row.Unit,
+		Value:   row.New,
+		Base:    row.Old,
+	}
+	if row.Unit == allocations { // a count has no error
+		e.Values = append(e.Values, v)
+		return
+	}
+	c := row.Change
+	hasRatio := c != nil && c.High != nil && row.Old > 0 && row.New > 0
+	if !hasRatio {
+		e.leaveOut(row.Name+" "+row.Unit, "the gate measured no ratio")
+		return
+	}
+	v.Error = (math.Log1p(*c.High) - math.Log1p(c.Estimate)) / highEnd
+	v.Rounds = row.NewSamples
+	e.Values = append(e.Values, v)
 }

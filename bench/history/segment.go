@@ -8,6 +8,12 @@ import (
 	"github.com/sigbench/sigbench/internal/benchdata"
 )
 
+// Distances, in standard deviations of the noise.
+const (
+	leastStep  = 2 // a smaller step is a bend in a slope
+	leastSpike = 3 // normal noise seldom goes further
+)
+
 // A scale is the one on which the noise of a series is about even.
 type scale struct {
 	to, back func(float64) float64
@@ -46,13 +52,14 @@ func (s *Series) segment(threshold float64) {
 	pieces := partition(withoutSpikes(y, sigma), sigma)
 	drift := pieces[len(pieces)-1].last - pieces[0].first
 	for i := 1; i < len(pieces); i++ {
-		from, to, start := pieces[i-1].last, pieces[i].first, pieces[i].start
-		const leastStep = 2 // deviations; a smaller step is a bend in a slope
+		from, to := pieces[i-1].last, pieces[i].first
+		step := to - from
+		start := pieces[i].start
 		switch {
 		case start == 1: // one odd first point is no level
-			drift -= to - from
-		case matters(scale.change(to-from), threshold) && math.Abs(to-from) > leastStep*sigma:
-			drift -= to - from
+			drift -= step
+		case matters(scale.change(step), threshold) && math.Abs(step) > leastStep*sigma:
+			drift -= step
 			s.Shifts = append(s.Shifts, Shift{
 				Commit:      s.Points[start].Commit,
 				From:        tidy(scale.back(from)),
@@ -68,7 +75,9 @@ func (s *Series) segment(threshold float64) {
 
 // tidy drops the last digits, which scaling there and back has spoilt.
 func tidy(v float64) float64 {
-	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'g', 10, 64), 64)
+	const digits = 10
+	text := strconv.FormatFloat(v, 'g', digits, 64)
+	v, _ = strconv.ParseFloat(text, 64)
 	return v
 }
 
@@ -84,17 +93,20 @@ func noiseOf(y []float64) float64 {
 		steps[i] = math.Abs(steps[i] - slope)
 	}
 	slices.Sort(steps)
-	// Three quarters of the steps of normal noise are within 1.63 deviations.
-	const exact = 1e-4
-	return max(steps[(len(steps)-1)*3/4]/1.63, exact)
+	const (
+		normalQuartile = 1.63 // deviations, within which are three quarters of the steps of normal noise
+		leastNoise     = 1e-4 // so that a piece has a price even in an exact series
+	)
+	upperQuartile := steps[(len(steps)-1)*3/4]
+	return max(upperQuartile/normalQuartile, leastNoise)
 }
 
 // withoutSpikes levels single points that leave both neighbours far behind.
 func withoutSpikes(y []float64, sigma float64) []float64 {
-	const far = 3 // deviations
 	clean := slices.Clone(y)
 	for i := 1; i < len(y)-1; i++ {
-		if middle := benchdata.Median(y[i-1 : i+2]); math.Abs(y[i]-middle) > far*sigma {
+		middle := benchdata.Median(y[i-1 : i+2])
+		if math.Abs(y[i]-middle) > leastSpike*sigma {
 			clean[i] = middle
 		}
 	}

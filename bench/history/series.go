@@ -6,8 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"golang.org/x/perf/benchunit"
-
 	"github.com/sigbench/sigbench/internal/benchdata"
 )
 
@@ -58,41 +56,24 @@ const defaultLast = 500
 // be told from noise.
 func (s *Series) TooShort() bool { return s.Source != sourceGate && len(s.Points) < fewestPoints }
 
-// An observation is a value with the entry that it is from.
-type observation struct {
-	*entry
-	value
-}
-
 // Show reads a store and analyses its series.
 func Show(store string, q Query) ([]Series, error) {
 	entries, err := load(store)
 	if err != nil {
 		return nil, err
 	}
-	slices.SortStableFunc(entries, func(a, b entry) int {
-		return cmp.Or(cmp.Compare(a.Machine, b.Machine), cmp.Compare(a.Source, b.Source),
-			a.Time.Compare(b.Time), cmp.Compare(a.Depth, b.Depth), a.Measured.Compare(b.Measured))
-	})
-	type key struct{ machine, source, pkg, name, unit string }
-	var keys []key
-	observed := map[key][]observation{}
-	for i := range entries {
-		e := &entries[i]
-		for _, v := range e.Values {
-			// A stored zero may be in the benchmark's own unit, such as wait-ns/op.
-			v.Value, v.Unit = benchunit.Tidy(v.Value, v.Unit)
-			k := key{e.Machine, e.Source, v.Package, v.Name, v.Unit}
-			if observed[k] == nil {
-				keys = append(keys, k)
-			}
-			observed[k] = append(observed[k], observation{e, v})
-		}
-	}
+	slices.SortStableFunc(entries, compareEntries)
+	keys, observed := bySeries(entries)
 	all := []Series{}
 	for _, k := range keys {
-		s := Series{Machine: k.machine, Source: k.source, Package: k.pkg, Name: k.name, Unit: k.unit}
-		s.Shifts = []Shift{}
+		s := Series{
+			Machine: k.machine,
+			Source:  k.source,
+			Package: k.pkg,
+			Name:    k.name,
+			Unit:    k.unit,
+			Shifts:  []Shift{},
+		}
 		if q.Keep == nil || q.Keep(&s) {
 			s.analyse(byCommit(observed[k]), q)
 			all = append(all, s)
@@ -102,7 +83,8 @@ func Show(store string, q Query) ([]Series, error) {
 }
 
 func (s *Series) analyse(commits [][]observation, q Query) {
-	commits = commits[max(len(commits)-cmp.Or(q.Last, defaultLast), 0):]
+	last := cmp.Or(q.Last, defaultLast)
+	commits = commits[max(len(commits)-last, 0):]
 	switch {
 	case s.Source != sourceGate:
 		s.levels(commits)
@@ -114,30 +96,21 @@ func (s *Series) analyse(commits [][]observation, q Query) {
 	}
 }
 
-// byCommit groups repeated measurements of a commit, in order of the first.
-func byCommit(all []observation) (groups [][]observation) {
-	index := map[string]int{}
-	for _, o := range all {
-		if _, seen := index[o.Commit]; !seen {
-			index[o.Commit], groups = len(groups), append(groups, nil)
-		}
-		groups[index[o.Commit]] = append(groups[index[o.Commit]], o)
-	}
-	return groups
-}
-
+// levels gives each commit the median of its measurements.
 func (s *Series) levels(commits [][]observation) {
 	for _, group := range commits {
 		var values []float64
 		for _, o := range group {
 			values = append(values, o.Value)
 		}
-		s.Points = append(s.Points, Point{group[0].Commit, group[0].Time, benchdata.Median(values)})
+		s.Points = append(s.Points, group[0].point(benchdata.Median(values)))
 	}
 }
 
+// rounding is a difference that floating-point arithmetic alone may have made.
+const rounding = 1e-9
+
 // matters reports whether a change, as a fraction, is past the threshold.
 func matters(change, threshold float64) bool {
-	const rounding = 1e-9
 	return math.Abs(change) > max(threshold, rounding)
 }

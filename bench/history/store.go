@@ -3,6 +3,11 @@
 // A store is a folder with one small JSON file for each result. Files are only
 // ever added, under names that come from their content, so parallel jobs need no
 // lock, adding twice adds once, and two branches merge without conflict.
+//
+// [Show] turns the store into a series for each benchmark, unit and machine. A
+// gate's results are ratios with known errors, and are multiplied up into a chain.
+// Other results are levels whose noise is unknown: such a series must first prove
+// to be more than noise, and is then cut into the straight pieces that fit it best.
 package history
 
 import (
@@ -49,6 +54,7 @@ type entry struct {
 	warnings []string // about what of the input is not in Values
 }
 
+// A value is one benchmark's figure in one unit.
 type value struct {
 	Package string  `json:"package,omitempty"`
 	Name    string  `json:"name"`
@@ -61,11 +67,30 @@ type value struct {
 	Rounds int     `json:"rounds,omitempty"`
 }
 
+// compactTime is the layout of a time in a name.
+const compactTime = "20060102T150405"
+
 var unsafeInName = regexp.MustCompile(`[^a-z0-9]+`)
 
+// slug makes text fit for a file's name on any system.
 func slug(text string, most int) string {
 	text = unsafeInName.ReplaceAllString(strings.ToLower(text), "-")
 	return strings.Trim(text[:min(len(text), most)], "-")
+}
+
+// folderName is the machine's name for people, and a hash to keep apart those that start alike.
+func (e *entry) folderName() string {
+	const nameLength, hashBytes = 48, 3
+	hash := sha256.Sum256([]byte(e.Machine))
+	return fmt.Sprintf("%s-%x", slug(e.Machine, nameLength), hash[:hashBytes])
+}
+
+// fileName sorts by time, and is the same only for the same content.
+func (e *entry) fileName(content []byte) string {
+	const commitLength, hashBytes = 12, 6
+	hash := sha256.Sum256(content)
+	commit := slug(e.Commit, commitLength)
+	return fmt.Sprintf("%s-%s-%x.json", e.Time.Format(compactTime), commit, hash[:hashBytes])
 }
 
 func (e *entry) save(store string) (path string, err error) {
@@ -73,12 +98,11 @@ func (e *entry) save(store string) (path string, err error) {
 	if err != nil {
 		return "", err
 	}
-	machine, content := sha256.Sum256([]byte(e.Machine)), sha256.Sum256(data)
-	dir := filepath.Join(store, fmt.Sprintf("%s-%x", slug(e.Machine, 48), machine[:3]))
+	dir := filepath.Join(store, e.folderName())
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return "", err
 	}
-	path = filepath.Join(dir, fmt.Sprintf("%s-%s-%x.json", e.Time.Format("20060102T150405"), slug(e.Commit, 12), content[:6]))
+	path = filepath.Join(dir, e.fileName(data))
 	return path, atomicfile.Write(path, append(data, '\n'))
 }
 
@@ -88,26 +112,38 @@ func load(store string) (entries []entry, err error) {
 		return nil, err
 	}
 	for _, machine := range machines {
-		if !machine.IsDir() || strings.HasPrefix(machine.Name(), ".") {
+		if !machine.IsDir() || isHidden(machine) {
 			continue
 		}
-		files, err := os.ReadDir(filepath.Join(store, machine.Name()))
+		more, err := loadMachine(filepath.Join(store, machine.Name()))
 		if err != nil {
 			return nil, err
 		}
-		for _, file := range files {
-			if filepath.Ext(file.Name()) != ".json" || strings.HasPrefix(file.Name(), ".") {
-				continue
-			}
-			var e entry
-			if err := textfile.ReadVersioned(filepath.Join(store, machine.Name(), file.Name()), Version, &e); err != nil {
-				return nil, err
-			}
-			entries = append(entries, e)
-		}
+		entries = append(entries, more...)
 	}
 	if len(entries) == 0 {
 		return nil, fmt.Errorf("%s holds no history; start it with sigbench history add", store)
 	}
 	return entries, nil
 }
+
+func loadMachine(dir string) (entries []entry, err error) {
+	files, err := os.ReadDir(dir)
+	if err != nil {
+		return nil, err
+	}
+	for _, file := range files {
+		if filepath.Ext(file.Name()) != ".json" || isHidden(file) {
+			continue
+		}
+		var e entry
+		if err := textfile.ReadVersioned(filepath.Join(dir, file.Name()), Version, &e); err != nil {
+			return nil, err
+		}
+		entries = append(entries, e)
+	}
+	return entries, nil
+}
+
+// isHidden is true of .git, and of a file that another job is still writing.
+func isHidden(file fs.DirEntry) bool { return strings.HasPrefix(file.Name(), ".") }

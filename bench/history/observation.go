@@ -1,0 +1,73 @@
+package history
+
+import (
+	"cmp"
+
+	"golang.org/x/perf/benchunit"
+)
+
+// An observation is a value with the entry that it is from.
+type observation struct {
+	*entry
+	value
+}
+
+// point returns a point at the observation's commit.
+func (o observation) point(level float64) Point {
+	return Point{Commit: o.Commit, Time: o.Time, Value: level}
+}
+
+// basePoint is where a gate's series starts. The time of the base is not stored.
+func (o observation) basePoint() Point {
+	return Point{Commit: o.entry.Base, Time: o.Time, Value: o.value.Base}
+}
+
+// compareEntries puts the entries of each machine and source in the order of their commits.
+func compareEntries(a, b entry) int {
+	return cmp.Or(
+		cmp.Compare(a.Machine, b.Machine),
+		cmp.Compare(a.Source, b.Source),
+		a.Time.Compare(b.Time),
+		cmp.Compare(a.Depth, b.Depth),
+		a.Measured.Compare(b.Measured),
+	)
+}
+
+// A seriesKey is what the observations of one series have in common.
+type seriesKey struct{ machine, source, pkg, name, unit string }
+
+// bySeries groups the values of all entries. The keys are in order of appearance.
+func bySeries(entries []entry) (keys []seriesKey, observed map[seriesKey][]observation) {
+	observed = map[seriesKey][]observation{}
+	for i := range entries {
+		e := &entries[i]
+		for _, v := range e.Values {
+			// A stored zero may be in the benchmark's own unit, such as wait-ns/op.
+			v.Value, v.Unit = benchunit.Tidy(v.Value, v.Unit)
+			k := seriesKey{machine: e.Machine, source: e.Source, pkg: v.Package, name: v.Name, unit: v.Unit}
+			if observed[k] == nil {
+				keys = append(keys, k)
+			}
+			observed[k] = append(observed[k], observation{entry: e, value: v})
+		}
+	}
+	return keys, observed
+}
+
+// byCommit groups repeated measurements of a commit, in order of the first.
+func byCommit(all []observation) (groups [][]observation) {
+	index := map[string]int{}
+	for _, o := range all {
+		i, seen := index[o.Commit]
+		if !seen {
+			i = len(groups)
+			index[o.Commit] = i
+			groups = append(groups, nil)
+		}
+		groups[i] = append(groups[i], o)
+	}
+	return groups
+}
+
+// latest returns the last measurement of a commit.
+func latest(group []observation) observation { return group[len(group)-1] }

@@ -1,62 +1,100 @@
 // Package atomicfile writes files that are never seen half written.
+//
+// The data goes to a hidden file in the same folder, which is then renamed. A
+// reader, or a crash, finds either the old content or the new. Devices and pipes
+// cannot be renamed over, and are written in place.
 package atomicfile
 
 import (
 	"cmp"
 	"crypto/rand"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 )
 
-// temporary creates the file that will be renamed to the returned path. It
-// returns nil for a device or a pipe, which must be written in place.
-func temporary(path string) (*os.File, string, error) {
+// destination returns the file that a write to path replaces, which a link may
+// lead to, or reports that path must be written in place.
+func destination(path string) (file string, inPlace bool, err error) {
 	info, err := os.Stat(path)
-	switch {
-	case err == nil && info.IsDir():
-		return nil, "", fmt.Errorf("cannot write %s: it is a folder", path)
-	case err == nil && !info.Mode().IsRegular(), strings.HasPrefix(path, "/dev/std"), strings.HasPrefix(path, "/dev/fd/"):
-		return nil, path, nil
+	exists := err == nil
+	if exists && info.IsDir() {
+		return "", false, fmt.Errorf("cannot write %s: it is a folder", path)
 	}
-	if real, err := filepath.EvalSymlinks(path); err == nil {
-		path = real
+	isSpecial := exists && !info.Mode().IsRegular()
+	// These may lead to a regular file that the shell has opened.
+	isDescriptor := strings.HasPrefix(path, "/dev/std") || strings.HasPrefix(path, "/dev/fd/")
+	if isSpecial || isDescriptor {
+		return path, true, nil
 	}
-	name := filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+"."+rand.Text()[:8])
-	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if pathErr, ok := err.(*os.PathError); ok { //nolint:errorlint // OpenFile returns it bare
-		return nil, "", fmt.Errorf("cannot write %s: %w", path, pathErr.Err)
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		return resolved, false, nil
 	}
-	return f, path, err
+	return path, false, nil
+}
+
+// createBeside creates the file that will be renamed to path. Its error names path.
+func createBeside(path string) (*os.File, error) {
+	const randomLetters = 8 // 40 bits keep parallel writers apart
+	name := "." + filepath.Base(path) + "." + rand.Text()[:randomLetters]
+	f, err := os.OpenFile(filepath.Join(filepath.Dir(path), name), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if pathErr, ok := errors.AsType[*os.PathError](err); ok {
+		return nil, fmt.Errorf("cannot write %s: %w", path, pathErr.Err)
+	}
+	return f, err
 }
 
 // Check reports whether Write would be able to start, so that a long
 // measurement is not lost to a mistyped path.
 func Check(path string) error {
-	f, _, err := temporary(path)
-	if f == nil {
+	path, inPlace, err := destination(path)
+	if err != nil || inPlace {
 		return err
 	}
-	return cmp.Or(f.Close(), os.Remove(f.Name()))
+	f, err := createBeside(path)
+	if err != nil {
+		return err
+	}
+	errClose := f.Close()
+	errRemove := os.Remove(f.Name())
+	return cmp.Or(errClose, errRemove)
 }
 
 // Write replaces the file at path.
 func Write(path string, data []byte) error {
-	f, path, err := temporary(path)
+	path, inPlace, err := destination(path)
 	if err != nil {
 		return err
 	}
-	if f == nil {
-		if f, err = os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0); err != nil {
-			return err
-		}
-		_, err = f.Write(data)
-		return cmp.Or(err, f.Close())
+	if inPlace {
+		return writeInPlace(path, data)
 	}
-	_, err = f.Write(data)
-	if err = cmp.Or(err, f.Sync(), f.Close()); err == nil {
+	return replace(path, data)
+}
+
+func writeInPlace(path string, data []byte) error {
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
+	if err != nil {
+		return err
+	}
+	_, errWrite := f.Write(data)
+	errClose := f.Close()
+	return cmp.Or(errWrite, errClose)
+}
+
+func replace(path string, data []byte) error {
+	f, err := createBeside(path)
+	if err != nil {
+		return err
+	}
+	_, errWrite := f.Write(data)
+	errSync := f.Sync()
+	errClose := f.Close()
+	err = cmp.Or(errWrite, errSync, errClose)
+	if err == nil {
 		err = os.Rename(f.Name(), path)
 	}
 	if err != nil {

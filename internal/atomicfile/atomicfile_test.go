@@ -18,7 +18,8 @@ func TestWriteReplacesAndLeavesNothingElse(t *testing.T) {
 			t.Fatal(err)
 		}
 		got, _ := os.ReadFile(path)
-		if entries, _ := os.ReadDir(dir); string(got) != text || len(entries) != 1 {
+		entries, _ := os.ReadDir(dir)
+		if string(got) != text || len(entries) != 1 {
 			t.Errorf("got %q in %d files", got, len(entries))
 		}
 	}

@@ -1,5 +1,11 @@
 // Package benchdata reads files in the Go benchmark format into series of
 // samples, and summarises them as benchstat does.
+//
+// Saved output is seldom clean, and benchstat passes over any line that it does not
+// understand. Here a line takes three steps, so that no result is lost in silence:
+// unwrap strips what a CI log or -json put around it, splitLine finds a name and
+// figures amid what the benchmark printed, and a parser joins those that ended up
+// on different lines.
 package benchdata
 
 import (

@@ -10,7 +10,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
-const saved = "cpu: Z80\npkg: a\nBenchmarkX \t 10\t 5 ns/op\nBenchmarkX-2 \t 10\t 3 ns/op\nPASS\npkg: b\nBenchmarkX \t 10\t 7 ns/op\t 2 MB/s\n"
+const saved = "cpu: Z80\npkg: a\nBenchmarkX \t 10\t 5 ns/op\nBenchmarkX-2 \t 10\t 3 ns/op\nPASS\n" +
+	"pkg: b\nBenchmarkX \t 10\t 7 ns/op\t 2 MB/s\n"
 
 func describe(text string) string {
 	f, err := Read(strings.NewReader(text), "f")
@@ -40,8 +41,10 @@ func asEvents(text string) (events string) {
 
 func TestSavedFormsReadTheSame(t *testing.T) {
 	const want = "[Z80] {a X sec/op}[5e-09] {a X-2 sec/op}[3e-09] {b X sec/op}[7e-09] {b X B/s}[2e+06]"
-	before := func(prefix, text string) string { return regexp.MustCompile(`(?m)^`).ReplaceAllString(text, prefix) }
-	powerShell, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(saved, "\n", "\r\n"))
+	lineStart := regexp.MustCompile(`(?m)^`)
+	before := func(prefix, text string) string { return lineStart.ReplaceAllString(text, prefix) }
+	utf16 := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder()
+	powerShell, _ := utf16.String(strings.ReplaceAll(saved, "\n", "\r\n"))
 	for name, text := range map[string]string{
 		"plain":      saved,
 		"PowerShell": powerShell,

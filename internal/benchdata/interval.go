@@ -12,15 +12,19 @@ import (
 // (Tukey and McLaughlin's t interval). A stray value moves neither.
 func TrimmedMean(values []float64, alpha float64) (mean, halfWidth float64) {
 	sorted := slices.Sorted(slices.Values(values))
-	n, cut := len(sorted), len(sorted)/8
+	n := len(sorted)
+	cut := n / 8
 	kept := sorted[cut : n-cut]
 	mean = stats.Mean(kept)
+	// The variance is that of all values, with those cut off moved in to the nearest kept.
 	for i := range cut {
-		sorted[i], sorted[n-1-i] = kept[0], kept[len(kept)-1]
+		sorted[i] = kept[0]
+		sorted[n-1-i] = kept[len(kept)-1]
 	}
 	h := float64(len(kept))
 	standardError := math.Sqrt(stats.Variance(sorted) * float64(n-1) / (h * (h - 1)))
-	return mean, standardError * stats.InvCDF(stats.TDist{V: h - 1})(1-alpha/2)
+	t := stats.InvCDF(stats.TDist{V: h - 1})
+	return mean, standardError * t(1-alpha/2)
 }
 
 // Ratio estimates a over b from two independent samples: the median of the ratios
@@ -35,7 +39,11 @@ func Ratio(a, b []float64) (estimate, low, high float64, bounded bool) {
 	}
 	slices.Sort(ratios)
 	m, n := float64(len(a)), float64(len(b))
-	beyond := int(math.Floor(m*n/2 - 0.5 - 1.96*math.Sqrt(m*n*(m+n+1)/12)))
+	// U is about normal. The ratios beyond each end are as many as its critical value.
+	const z95, continuity = 1.96, 0.5
+	mean := m * n / 2
+	deviation := math.Sqrt(m * n * (m + n + 1) / 12)
+	beyond := int(math.Floor(mean - continuity - z95*deviation))
 	if beyond < 0 {
 		return Median(ratios), 0, 0, false
 	}

@@ -13,7 +13,8 @@ func TestTrimmedMeanCoversAsOftenAsItSays(t *testing.T) {
 		for range 2000 {
 			values := make([]float64, n)
 			for i := range values {
-				if values[i] = rng.NormFloat64(); rng.IntN(20) == 0 {
+				values[i] = rng.NormFloat64()
+				if rng.IntN(20) == 0 {
 					values[i] *= 30
 				}
 			}
@@ -28,17 +29,20 @@ func TestTrimmedMeanCoversAsOftenAsItSays(t *testing.T) {
 }
 
 func TestRatioCoversAsOftenAsItSays(t *testing.T) {
-	rng, missed := rand.New(rand.NewPCG(1, 2)), 0
+	rng := rand.New(rand.NewPCG(1, 2))
+	missed := 0
 	for range 2000 {
 		var a, b []float64
 		for range 6 {
-			a, b = append(a, 3*math.Exp(rng.NormFloat64())), append(b, math.Exp(rng.NormFloat64()))
+			a = append(a, 3*math.Exp(rng.NormFloat64()))
+			b = append(b, math.Exp(rng.NormFloat64()))
 		}
 		if _, low, high, _ := Ratio(a, b); low > 3 || high < 3 {
 			missed++
 		}
 	}
-	if _, _, _, bounded := Ratio([]float64{1, 2, 3}, []float64{1, 2, 3}); missed < 40 || missed > 120 || bounded {
+	_, _, _, bounded := Ratio([]float64{1, 2, 3}, []float64{1, 2, 3})
+	if missed < 40 || missed > 120 || bounded {
 		t.Errorf("%d of 2,000 intervals miss; three samples give one: %v", missed, bounded)
 	}
 }

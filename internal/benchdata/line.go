@@ -28,9 +28,11 @@ var (
 	paddedFigures = regexp.MustCompile(`\d\t +(` + figure + `(?:\s+` + figure + `)*)$`)
 	timedFigures  = regexp.MustCompile(`\d\s+(` + number + `\s+(?:ns|sec)/op(?:\s+` + figure + `)*)$`)
 
+	// What may follow a name in a result that is damaged.
 	likeFigures = regexp.MustCompile(`^\d+(?:$|\s+[-+.\d]|\s.*/op)`)
 	countAlone  = regexp.MustCompile(`^\d+$`)
-	cutUnit     = regexp.MustCompile(`\s(?:\S+/|(?:ns|B|allocs)/o)$|^\s*\S+\s+ns?$`)
+	// Figures that end inside one of go test's units, as in 7 ns/o.
+	cutUnit = regexp.MustCompile(`\s(?:\S+/|(?:ns|B|allocs)/o)$|^\s*\S+\s+ns?$`)
 )
 
 // A benchLine is what one line holds of a result. Any part may be missing.
@@ -54,6 +56,26 @@ func splitLine(line string) benchLine {
 	}
 	l.sure = l.figures != ""
 
+	l.findName(line)
+
+	whole := plainResult.FindStringSubmatch(text)
+	switch {
+	case padded && l.name != "": // as go test wrote it
+	case whole != nil:
+		l.name = whole[1]
+		l.figures = whole[2]
+	case likeFigures.MatchString(l.rest) && !plainResult.MatchString(l.name+" "+l.rest):
+		// Of 10 1 234 ns/op, the end alone would be a wrong number.
+		l.dropFigures()
+	}
+	if cutUnit.MatchString(l.figures) {
+		l.dropFigures()
+	}
+	return l
+}
+
+// findName tries the surest form of a name first.
+func (l *benchLine) findName(line string) {
 	at := nameAndTab.FindStringSubmatchIndex(line)
 	l.announced = at != nil
 	if at == nil {
@@ -62,24 +84,17 @@ func splitLine(line string) benchLine {
 	if at == nil && l.sure {
 		at = nameAnywhere.FindStringSubmatchIndex(line)
 	}
-	if at != nil {
-		l.name = line[at[2]:at[3]]
-		l.rest = strings.TrimSpace(line[at[1]:])
+	if at == nil {
+		return
 	}
+	matchEnd, nameStart, nameEnd := at[1], at[2], at[3]
+	l.name = line[nameStart:nameEnd]
+	l.rest = strings.TrimSpace(line[matchEnd:])
+}
 
-	whole := plainResult.FindStringSubmatch(text)
-	switch {
-	case padded && l.name != "": // as go test wrote it
-	case whole != nil:
-		l.name, l.figures = whole[1], whole[2]
-	case likeFigures.MatchString(l.rest) && !plainResult.MatchString(l.name+" "+l.rest):
-		// Of 10 1 234 ns/op, the end alone would be a wrong number.
-		l.figures, l.sure = "", false
-	}
-	if cutUnit.MatchString(l.figures) {
-		l.figures, l.sure = "", false
-	}
-	return l
+func (l *benchLine) dropFigures() {
+	l.figures = ""
+	l.sure = false
 }
 
 func lastGroup(re *regexp.Regexp, text string) string {

@@ -78,10 +78,16 @@ func (p *parser) read(line string) error {
 // readSetting reports whether text is a line of the header.
 func (p *parser) readSetting(text string) bool {
 	found := setting.FindStringSubmatch(text)
+	if found == nil {
+		p.inHeader = false
+		return false
+	}
+	whole, key, value := found[0], found[1], found[2]
+	standsAlone := whole == text
 	mayFollowText := p.inHeader || headerStart.MatchString(text)
-	p.inHeader = found != nil && (found[0] == text || mayFollowText && !nameAndTab.MatchString(text))
+	p.inHeader = standsAlone || mayFollowText && !nameAndTab.MatchString(text)
 	if p.inHeader {
-		p.config[found[1]] = found[2]
+		p.config[key] = value
 	}
 	return p.inHeader
 }
@@ -97,28 +103,38 @@ func (p *parser) readUnit(text string) error {
 }
 
 func (p *parser) readResult(l benchLine) error {
-	here := &waiting{l, p.config["pkg"], p.lines.Number()}
+	if l.name == "" {
+		return p.readNameless(l)
+	}
 	running := p.waiting != nil && p.waiting.announced
-	switch {
-	case l.name == "" && !l.sure:
-		return nil
-	case l.name == "" && p.waiting == nil:
-		p.warn(here.line, Key{}, "these figures follow no benchmark's name, and are left out")
-		return nil
-	case l.name == "":
-		here, p.waiting = p.waiting, nil
-		return p.add(here, l.figures)
-	case running && !l.announced && l.figures == "":
+	if running && !l.announced && l.figures == "" {
 		return nil // the benchmark prints a name
 	}
 	if err := p.settle(l.name); err != nil {
 		return err
 	}
-	if l.sure || l.figures != "" && !l.announced {
+	here := &waiting{benchLine: l, pkg: p.config["pkg"], line: p.lines.Number()}
+	// After a name that go test announced, unsure figures may be the benchmark's own output.
+	complete := l.sure || l.figures != "" && !l.announced
+	if complete {
 		return p.add(here, l.figures)
 	}
 	p.waiting = here
 	return nil
+}
+
+// readNameless gives the figures of a line to the benchmark that waits for them.
+func (p *parser) readNameless(l benchLine) error {
+	if !l.sure {
+		return nil
+	}
+	w := p.waiting
+	if w == nil {
+		p.warn(p.lines.Number(), Key{}, "these figures follow no benchmark's name, and are left out")
+		return nil
+	}
+	p.waiting = nil
+	return p.add(w, l.figures)
 }
 
 // settle stops waiting, because the benchmark named next starts or the run ends.
@@ -151,20 +167,26 @@ func (w *waiting) skipped(next string) bool {
 	return w.rest == "" && w.name != "Benchmark" && !followed
 }
 
-func (p *parser) add(w *waiting, figures string) error {
+// noteMachine records the header that a result stands under.
+func (p *parser) noteMachine() {
 	f := p.file
 	for _, name := range []string{"goos", "goarch", "cpu"} {
 		if value := p.config[name]; value != "" && !slices.Contains(f.Config[name], value) {
 			f.Config[name] = append(f.Config[name], value)
 		}
 	}
+}
+
+func (p *parser) add(w *waiting, figures string) error {
+	p.noteMachine()
+	f := p.file
 	for pair := range slices.Chunk(strings.Fields(figures), 2) {
 		value, err := strconv.ParseFloat(pair[0], 64)
 		if err != nil {
 			return p.lines.At(w.line, fmt.Errorf("the benchmark result is malformed: %w", err))
 		}
 		value, unit := benchunit.Tidy(value, pair[1])
-		key := Key{w.pkg, strings.TrimPrefix(w.name, "Benchmark"), unit}
+		key := Key{Pkg: w.pkg, Name: strings.TrimPrefix(w.name, "Benchmark"), Unit: unit}
 		if math.IsNaN(value) || math.IsInf(value, 0) {
 			f.NotFinite[key]++
 			p.warn(w.line, key, w.name+" has "+strings.Join(pair, " ")+"; such samples are left out")
@@ -180,10 +202,12 @@ func (p *parser) add(w *waiting, figures string) error {
 
 // warn keeps the first warning about each subject.
 func (p *parser) warn(line int, subject Key, message string) {
-	if !p.noted[subject] {
-		p.noted[subject] = true
-		p.file.Warnings = append(p.file.Warnings, p.lines.At(line, errors.New(message)).Error())
+	if p.noted[subject] {
+		return
 	}
+	p.noted[subject] = true
+	placed := p.lines.At(line, errors.New(message))
+	p.file.Warnings = append(p.file.Warnings, placed.Error())
 }
 
 func (p *parser) finish() (*File, error) {

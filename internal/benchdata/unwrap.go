@@ -27,12 +27,11 @@ type event struct{ Action, Package, Output string }
 func unwrap(lines *textfile.Lines, p *parser) error {
 	events := joiner{parser: p, unfinished: map[string]string{}}
 	for lines.Next() {
-		line := logPrefix.ReplaceAllString(colour.ReplaceAllString(lines.Text(), ""), "")
-		line = strings.TrimLeft(line, " \t")
-		var e event
+		line := withoutLogMarks(lines.Text())
+		e, isEvent := parseEvent(line)
 		var err error
 		switch {
-		case strings.HasPrefix(line, "{") && json.Unmarshal([]byte(line), &e) == nil && e.Action != "":
+		case isEvent:
 			err = events.add(e)
 		case strings.HasPrefix(line, `{"Time":`):
 			err = lines.Here(errors.New("this event of go test -json is broken or cut off"))
@@ -47,6 +46,20 @@ func unwrap(lines *textfile.Lines, p *parser) error {
 		return err
 	}
 	return events.flush()
+}
+
+func withoutLogMarks(line string) string {
+	line = colour.ReplaceAllString(line, "")
+	line = logPrefix.ReplaceAllString(line, "")
+	return strings.TrimLeft(line, " \t")
+}
+
+func parseEvent(line string) (e event, ok bool) {
+	if !strings.HasPrefix(line, "{") {
+		return e, false
+	}
+	err := json.Unmarshal([]byte(line), &e)
+	return e, err == nil && e.Action != ""
 }
 
 // A joiner joins the pieces into which go test -json cuts a line.

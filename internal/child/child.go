@@ -27,6 +27,13 @@ const (
 	AdminPrefix     = "admin on "
 )
 
+const (
+	// startTimeout is generous, for an emulator on a stalled machine.
+	startTimeout = time.Minute
+	// stopTimeout is the time that a target gets to finish its requests before it is killed.
+	stopTimeout = 10 * time.Second
+)
+
 // A Target is a running sigbench serve on loopback.
 type Target struct {
 	URL, AdminURL string
@@ -47,53 +54,103 @@ type Options struct {
 
 // Start runs serve and waits until it listens. The secret travels in the
 // child's environment.
-func Start(ctx context.Context, o Options) (_ *Target, err error) {
-	if o.Binary == "" {
-		if o.Binary, err = os.Executable(); err != nil {
-			return nil, err
-		}
-	}
-	id, secret := strings.ToLower(rand.Text()[:24]), rand.Text()[:20]
-	t := &Target{Key: core.NewKey(id, secret), Secret: secret}
-	t.cmd = exec.Command(o.Binary, append([]string{
-		"serve", "--listen", "127.0.0.1:0", "--admin", "127.0.0.1:0", "--api-key", id, "--until-stdin-closes",
-		"--sha256", digest.Backend(), "--isa", lanes.ISA(),
-	}, o.Args...)...)
-	// Unless the kernel is set up to run foreign programs, we must name the emulator.
-	if emulator := process.Emulator(); strings.HasPrefix(filepath.Base(emulator), "qemu-") && !strings.Contains(emulator, "binfmt") {
-		if _, err := os.Stat(emulator); err == nil {
-			t.cmd = exec.Command(emulator, t.cmd.Args...)
-		}
-	}
-	t.cmd.Env, t.cmd.Stderr = append(os.Environ(), "SIGBENCH_SECRET="+secret), &t.stderr
-	process.Shield(t.cmd)
-	if t.leash, err = t.cmd.StdinPipe(); err != nil {
-		return nil, err
-	}
-	stdout, err := t.cmd.StdoutPipe()
+func Start(ctx context.Context, o Options) (*Target, error) {
+	const idLength, secretLength = 24, 20 // letters, each of five random bits
+	id := strings.ToLower(rand.Text()[:idLength])
+	secret := rand.Text()[:secretLength]
+	cmd, err := serveCommand(o, id)
 	if err != nil {
 		return nil, err
 	}
-	if err := process.StartOn(t.cmd, o.Cores); err != nil {
+	t := &Target{Key: core.NewKey(id, secret), Secret: secret, cmd: cmd}
+	cmd.Env = append(os.Environ(), "SIGBENCH_SECRET="+secret)
+	cmd.Stderr = &t.stderr
+	process.Shield(cmd)
+	t.leash, err = cmd.StdinPipe()
+	if err != nil {
+		return nil, err
+	}
+	stdout, err := cmd.StdoutPipe()
+	if err != nil {
+		return nil, err
+	}
+	if err := process.StartOn(cmd, o.Cores); err != nil {
 		return nil, fmt.Errorf("starting the target: %w", err)
 	}
-	ctx, cancel := context.WithTimeout(ctx, time.Minute)
+	ctx, cancel := context.WithTimeout(ctx, startTimeout)
 	defer cancel()
-	defer context.AfterFunc(ctx, func() { _ = t.cmd.Process.Kill() })()
-	for lines := bufio.NewScanner(stdout); lines.Scan(); {
-		if url, ok := strings.CutPrefix(lines.Text(), ListeningPrefix); ok {
-			t.URL = url
-		} else if t.AdminURL, ok = strings.CutPrefix(lines.Text(), AdminPrefix); ok {
-			return t, nil
+	spare := context.AfterFunc(ctx, t.kill)
+	defer spare()
+	if !t.readAddresses(stdout) {
+		return nil, fmt.Errorf("the target did not start: %w", t.Stop())
+	}
+	return t, nil
+}
+
+// serveCommand gives the child the same hashing code as this process has.
+func serveCommand(o Options, keyID string) (cmd *exec.Cmd, err error) {
+	binary := o.Binary
+	if binary == "" {
+		binary, err = os.Executable()
+		if err != nil {
+			return nil, err
 		}
 	}
-	return nil, fmt.Errorf("the target did not start: %w", t.Stop())
+	args := []string{
+		"serve",
+		"--listen", "127.0.0.1:0",
+		"--admin", "127.0.0.1:0",
+		"--api-key", keyID,
+		"--until-stdin-closes",
+		"--sha256", digest.Backend(),
+		"--isa", lanes.ISA(),
+	}
+	args = append(args, o.Args...)
+	cmd = exec.Command(binary, args...)
+	if emulator := neededEmulator(); emulator != "" {
+		cmd = exec.Command(emulator, cmd.Args...)
+	}
+	return cmd, nil
+}
+
+// neededEmulator returns the QEMU that runs this process, unless the kernel is set
+// up to start it for foreign programs by itself.
+func neededEmulator() string {
+	emulator := process.Emulator()
+	isQEMU := strings.HasPrefix(filepath.Base(emulator), "qemu-")
+	if !isQEMU || strings.Contains(emulator, "binfmt") {
+		return ""
+	}
+	if _, err := os.Stat(emulator); err != nil {
+		return ""
+	}
+	return emulator
+}
+
+// readAddresses reports whether the child got as far as announcing the last of them.
+func (t *Target) readAddresses(stdout io.Reader) bool {
+	lines := bufio.NewScanner(stdout)
+	for lines.Scan() {
+		if url, ok := strings.CutPrefix(lines.Text(), ListeningPrefix); ok {
+			t.URL = url
+		}
+		if url, ok := strings.CutPrefix(lines.Text(), AdminPrefix); ok {
+			t.AdminURL = url
+			return true
+		}
+	}
+	return false
+}
+
+func (t *Target) kill() {
+	_ = t.cmd.Process.Kill() // it may have ended meanwhile
 }
 
 // Stop ends the process and waits for it.
 func (t *Target) Stop() error {
 	_ = t.leash.Close() // the child may be gone already; Wait will say so
-	defer time.AfterFunc(10*time.Second, func() { _ = t.cmd.Process.Kill() }).Stop()
+	deadline := time.AfterFunc(stopTimeout, t.kill)
+	defer deadline.Stop()
 	if err := t.cmd.Wait(); err != nil {
 		return fmt.Errorf("%w: %s", err, strings.TrimSpace(t.stderr.String()))
 	}

@@ -3,6 +3,7 @@ package child
 import (
 	"context"
 	"fmt"
+	"io"
 	"net/http"
 	"time"
 
@@ -24,10 +25,16 @@ func (u Usage) Requests() float64 { return u.Valid + u.Refused }
 // Since returns the usage after an earlier reading.
 func (u Usage) Since(before Usage) Usage {
 	return Usage{
-		u.CPUSeconds - before.CPUSeconds, u.Valid - before.Valid, u.Refused - before.Refused,
-		u.VerifySeconds - before.VerifySeconds, u.Batches - before.Batches,
+		CPUSeconds:    u.CPUSeconds - before.CPUSeconds,
+		Valid:         u.Valid - before.Valid,
+		Refused:       u.Refused - before.Refused,
+		VerifySeconds: u.VerifySeconds - before.VerifySeconds,
+		Batches:       u.Batches - before.Batches,
 	}
 }
+
+// metricsTimeout allows for a target that is still working off a backlog.
+const metricsTimeout = 30 * time.Second
 
 // Usage reads the target's metrics.
 func (t *Target) Usage(ctx context.Context) (u Usage, err error) {
@@ -35,13 +42,18 @@ func (t *Target) Usage(ctx context.Context) (u Usage, err error) {
 	if err != nil {
 		return u, err
 	}
-	resp, err := (&http.Client{Timeout: 30 * time.Second}).Do(req)
+	client := http.Client{Timeout: metricsTimeout}
+	resp, err := client.Do(req)
 	if err != nil {
 		return u, fmt.Errorf("reading the target's metrics: %w", err)
 	}
 	defer resp.Body.Close()
+	return parseUsage(resp.Body)
+}
+
+func parseUsage(metrics io.Reader) (u Usage, err error) {
 	parser := expfmt.NewTextParser(model.UTF8Validation)
-	families, err := parser.TextToMetricFamilies(resp.Body)
+	families, err := parser.TextToMetricFamilies(metrics)
 	for _, m := range families["sigbench_cpu_seconds_total"].GetMetric() {
 		u.CPUSeconds += m.GetCounter().GetValue()
 	}
@@ -52,13 +64,15 @@ func (t *Target) Usage(ctx context.Context) (u Usage, err error) {
 		u.Batches += float64(m.GetHistogram().GetSampleCount())
 	}
 	for _, m := range families["sigbench_verdicts_total"].GetMetric() {
-		count := &u.Refused
+		valid := false
 		for _, label := range m.GetLabel() {
-			if label.GetValue() == "ok" {
-				count = &u.Valid
-			}
+			valid = valid || label.GetValue() == "ok"
 		}
-		*count += m.GetCounter().GetValue()
+		if valid {
+			u.Valid += m.GetCounter().GetValue()
+		} else {
+			u.Refused += m.GetCounter().GetValue()
+		}
 	}
 	return u, err
 }

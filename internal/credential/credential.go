@@ -1,4 +1,9 @@
 // Package credential holds the keys that a command works with.
+//
+// Keys are kept as plain text, which the reference code in core/plain takes, and
+// are prepared for package core on demand. Many come from a table that has been
+// through a spreadsheet; [ReadCSV] refuses the damage that this does, since a
+// damaged secret would show only as a wrong signature.
 package credential
 
 import (

@@ -25,40 +25,59 @@ type layout struct {
 // above the header are a title. No error quotes a secret.
 func ReadCSV(r io.Reader, name string) (Set, error) {
 	lines := textfile.NewLines(r, name)
-	var table *layout
-	var set Set
-	seen := map[string]int{}
+	table := keyTable{byID: map[string]plain.Key{}}
 	for lines.Next() {
-		header, err := parseHeader(lines.Text())
-		if err != nil {
+		if err := table.read(lines.Text()); err != nil {
 			return nil, lines.Here(err)
-		}
-		if header != nil { // also where two files were joined
-			table = header
-		}
-		if header != nil || table == nil {
-			continue
-		}
-		key, err := table.parseRow(lines.Text())
-		first, repeated := seen[key.ID]
-		switch {
-		case err != nil:
-			return nil, lines.Here(err)
-		case repeated && set[first] != key:
-			return nil, lines.Here(errors.New("this key is already listed above with another secret or area"))
-		case !repeated && key.ID != "":
-			seen[key.ID], set = len(set), append(set, key)
 		}
 	}
 	switch {
 	case lines.Err() != nil:
 		return nil, lines.Err()
-	case table == nil:
+	case table.layout == nil:
 		return nil, lines.At(1, errors.New("no header row names the columns key and secret"))
-	case len(set) == 0:
+	case len(table.keys) == 0:
 		return nil, lines.Here(errors.New("there is no key below the header"))
 	}
-	return set, nil
+	return table.keys, nil
+}
+
+// A keyTable is what the rows so far have given.
+type keyTable struct {
+	layout *layout // nil above the header
+	keys   Set
+	byID   map[string]plain.Key
+}
+
+func (t *keyTable) read(row string) error {
+	header, err := parseHeader(row)
+	switch {
+	case err != nil:
+		return err
+	case header != nil: // also where two files were joined
+		t.layout = header
+		return nil
+	case t.layout == nil:
+		return nil
+	}
+	key, err := t.layout.parseRow(row)
+	if err != nil || key.ID == "" {
+		return err
+	}
+	return t.add(key)
+}
+
+// add allows a key to be repeated exactly.
+func (t *keyTable) add(key plain.Key) error {
+	first, repeated := t.byID[key.ID]
+	switch {
+	case !repeated:
+		t.byID[key.ID] = key
+		t.keys = append(t.keys, key)
+	case first != key:
+		return errors.New("this key is already listed above with another secret or area")
+	}
+	return nil
 }
 
 // cells splits a row. Spaces around a cell are padding unless it is quoted.
@@ -68,21 +87,27 @@ func cells(row string, delimiter rune) ([]string, error) {
 		return nil, nil
 	}
 	r := csv.NewReader(strings.NewReader(row))
-	r.Comma, r.TrimLeadingSpace = delimiter, delimiter != '\t'
+	r.Comma = delimiter
+	r.TrimLeadingSpace = delimiter != '\t' // or it would swallow empty cells
 	all, err := r.Read()
 	if err != nil {
-		return nil, errors.New("the quotation marks do not pair up; quote the whole cell and double any inside it")
+		return nil, errors.New("the quotation marks do not pair up; " +
+			"quote the whole cell and double any inside it")
 	}
 	for i := range all {
-		if _, column := r.FieldPos(i); !strings.HasPrefix(row[column-1:], `"`) {
+		_, column := r.FieldPos(i)
+		quoted := strings.HasPrefix(row[column-1:], `"`)
+		if !quoted {
 			all[i] = strings.TrimSpace(all[i])
 		}
 	}
 	return all, nil
 }
 
+// parseHeader returns nil unless the row is a header, with any of the usual delimiters.
 func parseHeader(row string) (*layout, error) {
-	if row = strings.ToLower(row); !strings.Contains(row, "secret") {
+	row = strings.ToLower(row)
+	if !strings.Contains(row, "secret") {
 		return nil, nil
 	}
 	for _, delimiter := range ",;\t|" {
@@ -90,7 +115,13 @@ func parseHeader(row string) (*layout, error) {
 		for i := range names {
 			names[i] = strings.TrimSpace(names[i])
 		}
-		l := &layout{delimiter, len(names), slices.Index(names, "key"), slices.Index(names, "secret"), slices.Index(names, "area")}
+		l := &layout{
+			delimiter: delimiter,
+			width:     len(names),
+			key:       slices.Index(names, "key"),
+			secret:    slices.Index(names, "secret"),
+			area:      slices.Index(names, "area"),
+		}
 		if l.key < 0 || l.secret < 0 {
 			continue
 		}
@@ -114,7 +145,8 @@ func (l *layout) parseRow(row string) (key plain.Key, err error) {
 		return key, err
 	}
 	if len(all) > l.width && strings.Join(all[l.width:], "") != "" {
-		return key, fmt.Errorf("the row has %d cells and the header %d; quote a cell that holds %q", len(all), l.width, l.delimiter)
+		return key, fmt.Errorf("the row has %d cells and the header %d; quote a cell that holds %q",
+			len(all), l.width, l.delimiter)
 	}
 	cell := func(i int) string {
 		if i < 0 || i >= len(all) {
@@ -123,15 +155,24 @@ func (l *layout) parseRow(row string) (key plain.Key, err error) {
 		return all[i]
 	}
 	key = plain.Key{ID: cell(l.key), Secret: cell(l.secret), Area: cell(l.area)}
+	return key, checkKey(key)
+}
+
+// checkKey finds the damage that editors and spreadsheets do.
+func checkKey(key plain.Key) error {
 	switch {
 	case key.ID == "":
-		return key, errors.New("the key is empty")
+		return errors.New("the key is empty")
 	case key.Secret == "":
-		return key, errors.New("the secret is empty")
-	case strings.ContainsFunc(key.ID+key.Secret+key.Area, func(r rune) bool { return !unicode.IsPrint(r) }):
-		return key, errors.New("a cell holds an invisible character, such as a tab or a no-break space; type it again")
+		return errors.New("the secret is empty")
+	case strings.ContainsFunc(key.ID+key.Secret+key.Area, isInvisible):
+		return errors.New("a cell holds an invisible character, such as a tab or a no-break space; " +
+			"type it again")
 	case rounded.MatchString(key.ID) || rounded.MatchString(key.Secret):
-		return key, errors.New("a spreadsheet has rounded the key or secret to a number like 1.2E+15; format the column as text and enter it again")
+		return errors.New("a spreadsheet has rounded the key or secret to a number like 1.2E+15; " +
+			"format the column as text and enter it again")
 	}
-	return key, textfile.CheckUTF8(key.ID, key.Secret, key.Area)
+	return textfile.CheckUTF8(key.ID, key.Secret, key.Area)
 }
+
+func isInvisible(r rune) bool { return !unicode.IsPrint(r) }

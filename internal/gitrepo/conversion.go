@@ -11,17 +11,38 @@ import (
 // A conversion is the attributes that make a file differ from what git stores.
 type conversion struct{ filter, text, eol, ident, encoding string }
 
+// conversions asks git for the conversion of each file.
 func (c call) conversions(ctx context.Context, files []string) (map[string]conversion, error) {
 	names := []string{"filter", "text", "eol", "ident", "working-tree-encoding"}
+	args := append([]string{"check-attr", "--stdin", "-z"}, names...)
 	c.paths = files
-	records, err := c.records(ctx, append([]string{"check-attr", "--stdin", "-z"}, names...)...)
-	const perAttribute = 3 // the path, the name and the value
-	all := map[string]conversion{}
-	for file := range slices.Chunk(records, perAttribute*len(names)) {
-		value := func(i int) string { return file[perAttribute*i+2] }
-		all[file[0]] = conversion{value(0), value(1), value(2), value(3), value(4)}
+	records, err := c.records(ctx, args...)
+	if err != nil {
+		return nil, err
 	}
-	return all, err
+	all := map[string]conversion{}
+	for record := range slices.Chunk(records, 3) {
+		path, name, value := record[0], record[1], record[2]
+		attributes := all[path]
+		attributes.set(name, value)
+		all[path] = attributes
+	}
+	return all, nil
+}
+
+func (c *conversion) set(name, value string) {
+	switch name {
+	case "filter":
+		c.filter = value
+	case "text":
+		c.text = value
+	case "eol":
+		c.eol = value
+	case "ident":
+		c.ident = value
+	case "working-tree-encoding":
+		c.encoding = value
+	}
 }
 
 // findPointers returns the files below dir that Git LFS has not filled in.

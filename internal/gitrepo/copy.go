@@ -32,6 +32,7 @@ func exists(path string) bool {
 	return err == nil
 }
 
+// copyFile copies a file or a link, and passes over anything else.
 func copyFile(from, to string) error {
 	info, err := os.Lstat(from)
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
@@ -43,22 +44,30 @@ func copyFile(from, to string) error {
 	if err := os.MkdirAll(filepath.Dir(to), 0o777); err != nil {
 		return err
 	}
-	if info.Mode()&fs.ModeSymlink != 0 {
-		target, err := os.Readlink(from)
-		if err != nil {
-			return err
-		}
-		return os.Symlink(target, to)
+	switch {
+	case info.Mode()&fs.ModeSymlink != 0:
+		return copyLink(from, to)
+	case info.Mode().IsRegular():
+		return copyContent(from, to, info.Mode().Perm())
 	}
-	if !info.Mode().IsRegular() {
-		return nil
+	return nil
+}
+
+func copyLink(from, to string) error {
+	target, err := os.Readlink(from)
+	if err != nil {
+		return err
 	}
+	return os.Symlink(target, to)
+}
+
+func copyContent(from, to string, perm fs.FileMode) error {
 	src, err := os.Open(from)
 	if err != nil {
 		return err
 	}
 	defer src.Close()
-	dst, err := os.OpenFile(to, os.O_WRONLY|os.O_CREATE|os.O_EXCL, info.Mode().Perm())
+	dst, err := os.OpenFile(to, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
 	if err != nil {
 		return err
 	}

@@ -73,8 +73,8 @@ func (r *Repo) startExport(ctx context.Context, commit, dir, index string) (*exp
 	env := []string{"GIT_INDEX_FILE=" + index, "GIT_DIR=" + gitDir, "LC_ALL=C"}
 	e := &export{
 		repo:       r,
-		inWorkTree: call{dir: r.Root, env: append(slices.Clip(env), "GIT_WORK_TREE="+r.Root)},
-		inCopy:     call{dir: dir, env: append(slices.Clip(env), "GIT_WORK_TREE="+dir)},
+		inWorkTree: call{dir: r.Root, env: slices.Concat(env, []string{"GIT_WORK_TREE=" + r.Root})},
+		inCopy:     call{dir: dir, env: slices.Concat(env, []string{"GIT_WORK_TREE=" + dir})},
 	}
 	_, _, err = e.inWorkTree.run(ctx, "read-tree", "--no-sparse-checkout", commit)
 	return e, err
@@ -82,6 +82,9 @@ func (r *Repo) startExport(ctx context.Context, commit, dir, index string) (*exp
 
 // A gitlink is a submodule's place and commit.
 type gitlink struct{ path, commit string }
+
+// gitlinkMode is what the index has for a submodule in place of a file's mode.
+const gitlinkMode = "160000"
 
 // entries lists the commit, but for what a sparse checkout leaves out.
 func (e *export) entries(ctx context.Context) (files []string, submodules []gitlink, err error) {
@@ -91,11 +94,13 @@ func (e *export) entries(ctx context.Context) (files []string, submodules []gitl
 	}
 	records, err := e.inCopy.records(ctx, "ls-files", "--stage", "-z")
 	for _, record := range records {
-		fields, path, _ := strings.Cut(record, "\t")
+		description, path, _ := strings.Cut(record, "\t")
+		fields := strings.Fields(description)
+		mode, object := fields[0], fields[1]
 		switch {
 		case leftOut[path]:
-		case strings.HasPrefix(fields, "160000 "):
-			submodules = append(submodules, gitlink{path, strings.Fields(fields)[1]})
+		case mode == gitlinkMode:
+			submodules = append(submodules, gitlink{path: path, commit: object})
 		default:
 			files = append(files, path)
 		}
@@ -136,7 +141,9 @@ func (e *export) copyUnchanged(
 			rest = append(rest, path)
 			continue
 		}
-		if err := copyFile(filepath.Join(e.repo.Root, path), filepath.Join(e.inCopy.dir, path)); err != nil {
+		from := filepath.Join(e.repo.Root, path)
+		to := filepath.Join(e.inCopy.dir, path)
+		if err := copyFile(from, to); err != nil {
 			return nil, err
 		}
 	}

@@ -1,15 +1,16 @@
 // Package gitrepo reads a git repository without changing it.
+//
+// It runs the git command, so that the user's filters and settings apply. To
+// compare two versions, [Repo.Snapshot] copies the work tree and [Repo.Export]
+// writes out a commit, in such a way that a file differs between the two copies
+// only if git sees a change in it.
 package gitrepo
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"os/exec"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 )
@@ -22,44 +23,9 @@ type Repo struct {
 
 // Open finds the repository that holds dir.
 func Open(ctx context.Context, dir string) (*Repo, error) {
-	out, err := (&Repo{Root: dir}).git(ctx, "rev-parse", "--show-toplevel", "--show-prefix")
+	out, _, err := call{dir: dir}.run(ctx, "rev-parse", "--show-toplevel", "--show-prefix")
 	root, prefix, _ := strings.Cut(out, "\n")
-	return &Repo{filepath.FromSlash(root), filepath.FromSlash(prefix)}, err
-}
-
-// A call is a run of git.
-type call struct {
-	dir   string
-	env   []string
-	paths []string // for its standard input
-}
-
-func (c call) run(ctx context.Context, args ...string) (stdout, stderr string, err error) {
-	var messages bytes.Buffer
-	// Neither a file watcher nor a shared index may see an index that is not the user's.
-	settings := []string{"-c", "core.fsmonitor=false", "-c", "core.splitIndex=false"}
-	cmd := exec.CommandContext(ctx, "git", append(settings, args...)...)
-	cmd.Dir = c.dir
-	cmd.Stderr = &messages
-	cmd.Env = slices.Concat(os.Environ(), []string{"GIT_OPTIONAL_LOCKS=0"}, c.env)
-	if len(c.paths) > 0 {
-		cmd.Stdin = strings.NewReader(strings.Join(c.paths, "\x00") + "\x00")
-	}
-	out, err := cmd.Output()
-	stderr = strings.TrimSpace(messages.String())
-	if err != nil {
-		return "", stderr, fmt.Errorf("git %s: %w: %s", args[0], err, stderr)
-	}
-	return strings.TrimSuffix(string(out), "\n"), stderr, nil
-}
-
-// records runs a command that ends each record with a NUL.
-func (c call) records(ctx context.Context, args ...string) ([]string, error) {
-	out, _, err := c.run(ctx, args...)
-	if out == "" {
-		return nil, err
-	}
-	return strings.Split(strings.TrimSuffix(out, "\x00"), "\x00"), nil
+	return &Repo{Root: filepath.FromSlash(root), Prefix: filepath.FromSlash(prefix)}, err
 }
 
 func (r *Repo) git(ctx context.Context, args ...string) (string, error) {
@@ -81,8 +47,10 @@ func (r *Repo) Shallow(ctx context.Context) bool {
 func (r *Repo) Commit(ctx context.Context, ref string) (string, error) {
 	commit, err := r.git(ctx, "rev-parse", "--verify", "--quiet", "--end-of-options", ref+"^{commit}")
 	switch {
-	case err == nil || ctx.Err() != nil:
-		return commit, ctx.Err()
+	case ctx.Err() != nil:
+		return "", ctx.Err()
+	case err == nil:
+		return commit, nil
 	case r.Shallow(ctx):
 		return "", fmt.Errorf("unknown ref %q: %w", ref, ErrShallow)
 	}

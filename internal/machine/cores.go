@@ -2,14 +2,13 @@ package machine
 
 import (
 	"fmt"
-	"os"
 	"runtime"
 	"strings"
 )
 
 // Quota returns the cores' worth of CPU time that this process's container allows,
 // or zero for no limit.
-func Quota() float64 { return host{os.DirFS("/")}.quota() }
+func Quota() float64 { return thisHost().quota() }
 
 // UsableCores returns the CPU seconds that this process can use in a second. That can
 // be less than GOMAXPROCS, which rounds a quota up, and to at least 2.

@@ -1,10 +1,13 @@
 // Package machine describes the computer and the build that made a measurement.
+//
+// Figures from two machines must not be mixed, so every stored result carries a
+// [Machine]. It includes what a CPU's name hides: a container's quota, a hypervisor,
+// an emulator and the hashing code in use. What the system does not tell stays empty.
 package machine
 
 import (
 	"cmp"
 	"fmt"
-	"os"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -52,12 +55,14 @@ func CurrentBackends() Backends {
 }
 
 func (b Backends) String() string {
-	return fmt.Sprintf("sha256 %s (lanes: %s), md5 %s (lanes: %s)", b.SHA256, b.SHA256Lanes, b.MD5, b.MD5Lanes)
+	return fmt.Sprintf("sha256 %s (lanes: %s), md5 %s (lanes: %s)",
+		b.SHA256, b.SHA256Lanes, b.MD5, b.MD5Lanes)
 }
 
 // Describe returns this machine.
 func Describe() Machine {
-	h, cpu := host{os.DirFS("/")}, &cpuid.CPU
+	h := thisHost()
+	cpu := &cpuid.CPU
 	m := Machine{
 		OS:          runtime.GOOS,
 		Arch:        runtime.GOARCH,
@@ -71,13 +76,16 @@ func Describe() Machine {
 		Backends:    CurrentBackends(),
 	}
 	slices.Sort(m.Features)
-	if name, model := h.armCPU(); runtime.GOARCH == "amd64" {
+	if runtime.GOARCH == "amd64" {
 		m.CPUModel = fmt.Sprintf("family %d model %d", cpu.Family, cpu.Model)
 	} else {
-		m.CPU, m.CPUModel = cmp.Or(name, m.CPU, "unknown "+runtime.GOARCH), model
+		name, model := h.armCPU()
+		m.CPU = cmp.Or(name, m.CPU, "unknown "+runtime.GOARCH)
+		m.CPUModel = model
 	}
 	if cpu.VM() {
-		m.Hypervisor = cmp.Or(strings.Trim(cpu.HypervisorVendorString, "\x00 "), m.Hypervisor, "unknown")
+		vendor := strings.Trim(cpu.HypervisorVendorString, "\x00 ")
+		m.Hypervisor = cmp.Or(vendor, m.Hypervisor, "unknown")
 	}
 	if emulator := process.Emulator(); emulator != "" {
 		m.Emulator = filepath.Base(emulator)
@@ -93,11 +101,13 @@ func (m Machine) Name() string {
 	if m.CPUQuota > 0 {
 		parts = append(parts, fmt.Sprintf("quota %.3g", m.CPUQuota))
 	}
-	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), ", ")
+	parts = slices.DeleteFunc(parts, func(s string) bool { return s == "" })
+	return strings.Join(parts, ", ")
 }
 
 // BenchmarkHeader returns the configuration lines of a Go benchmark file.
 func (m Machine) BenchmarkHeader() string {
-	return fmt.Sprintf("goos: %s\ngoarch: %s\npkg: github.com/sigbench/sigbench/bench\ncpu: %s\nbackends: %v\n",
-		m.OS, m.Arch, m.CPU, m.Backends)
+	const pkg = "github.com/sigbench/sigbench/bench"
+	return fmt.Sprintf("goos: %s\ngoarch: %s\npkg: %s\ncpu: %s\nbackends: %v\n",
+		m.OS, m.Arch, pkg, m.CPU, m.Backends)
 }

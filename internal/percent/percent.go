@@ -1,4 +1,5 @@
-// Package percent reads shares as people type them.
+// Package percent reads shares as people type them. Flags speak in percent, and
+// the code in fractions; this is the one place where the first becomes the second.
 package percent
 
 import (

@@ -9,12 +9,17 @@ import (
 	"golang.org/x/sys/unix"
 )
 
+// samplePause is short enough to see 1 % of a run of 40 ms.
+const samplePause = 150 * time.Microsecond
+
 // BlockedTime samples a process until it ends, and returns for about how long
 // none of its threads was running or ready to run.
 func BlockedTime(pid int) time.Duration {
 	tasks := "/proc/" + strconv.Itoa(pid) + "/task/"
-	began, samples, blocked := time.Now(), 0, 0
-	for ; ; samples++ {
+	pause := unix.NsecToTimespec(samplePause.Nanoseconds())
+	began := time.Now()
+	var samples, blocked int
+	for {
 		// Work may pass between threads while they are read, so look twice.
 		running, alive := anyRunnable(tasks)
 		if alive && !running {
@@ -23,24 +28,43 @@ func BlockedTime(pid int) time.Duration {
 		if !alive {
 			return time.Since(began) * time.Duration(blocked) / time.Duration(max(samples, 1))
 		}
+		samples++
 		if !running {
 			blocked++
 		}
-		_ = unix.Nanosleep(&unix.Timespec{Nsec: 150_000}, nil) // waking early does no harm
+		_ = unix.Nanosleep(&pause, nil) // waking early does no harm
 	}
 }
+
+// The states of a thread, as in proc(5).
+const (
+	runnable = 'R'
+	zombie   = 'Z'
+	dead     = 'X'
+)
 
 func anyRunnable(tasks string) (running, alive bool) {
 	threads, _ := os.ReadDir(tasks)
 	for _, thread := range threads {
-		stat, _ := os.ReadFile(tasks + thread.Name() + "/stat")
-		// The state follows the name, which is in parentheses and may hold any.
-		if i := bytes.LastIndexByte(stat, ')') + 2; i > 1 && i < len(stat) {
-			if stat[i] == 'R' {
-				return true, true
-			}
-			alive = alive || stat[i] != 'Z' && stat[i] != 'X'
+		switch threadState(tasks + thread.Name() + "/stat") {
+		case runnable:
+			return true, true
+		case zombie, dead:
+		default:
+			alive = true
 		}
 	}
 	return false, alive
+}
+
+// threadState takes a thread that is gone for dead.
+func threadState(statFile string) byte {
+	stat, _ := os.ReadFile(statFile)
+	// The state follows the name, which is in parentheses and may hold any.
+	nameEnd := bytes.LastIndexByte(stat, ')')
+	at := nameEnd + len(") ")
+	if nameEnd < 0 || at >= len(stat) {
+		return dead
+	}
+	return stat[at]
 }

@@ -10,7 +10,10 @@ import (
 // Emulator returns the program that is emulating this one, or "".
 func Emulator() string {
 	var own, native uint16
-	if windows.IsWow64Process2(windows.CurrentProcess(), &own, &native) == nil && native == pe.IMAGE_FILE_MACHINE_ARM64 && runtime.GOARCH != "arm64" {
+	if err := windows.IsWow64Process2(windows.CurrentProcess(), &own, &native); err != nil {
+		return ""
+	}
+	if native == pe.IMAGE_FILE_MACHINE_ARM64 && runtime.GOARCH != "arm64" {
 		return "Windows on Arm"
 	}
 	return ""

@@ -13,7 +13,10 @@ import (
 // cannot be pinned.
 func Cores() (cores []int) {
 	var set unix.CPUSet
-	if unix.SchedGetaffinity(0, &set) != nil || unix.SchedSetaffinity(0, &set) != nil {
+	if err := unix.SchedGetaffinity(0, &set); err != nil {
+		return nil
+	}
+	if err := unix.SchedSetaffinity(0, &set); err != nil { // a sandbox may allow only asking
 		return nil
 	}
 	for core := 0; len(cores) < set.Count(); core++ {
@@ -47,7 +50,7 @@ func StartOn(cmd *exec.Cmd, cores []int) error {
 	if err := unix.SchedSetaffinity(0, setOf(cores)); err != nil {
 		return err
 	}
-	defer unix.SchedSetaffinity(0, &before) //nolint:errcheck // it was allowed a moment ago
+	defer func() { _ = unix.SchedSetaffinity(0, &before) }() // it was allowed a moment ago
 	return cmd.Start()
 }
 
@@ -57,7 +60,9 @@ func MoveTo(cores []int) (undo func()) {
 	if len(cores) == 0 {
 		return func() {}
 	}
-	before, procs := Cores(), runtime.GOMAXPROCS(min(len(cores), runtime.GOMAXPROCS(0)))
+	before := Cores()
+	procs := runtime.GOMAXPROCS(0)
+	runtime.GOMAXPROCS(min(len(cores), procs))
 	moveThreads(cores)
 	return func() {
 		moveThreads(before)

@@ -1,4 +1,9 @@
 // Package process asks the operating system about processes and places them.
+//
+// A measurement is only as good as its place: a server and its load must not share
+// a core, and a process that waited for one was not slow by its own fault. Linux
+// allows pinning and tells of waiting. Elsewhere the same functions do nothing or
+// return zero, so that callers need no build tags.
 package process
 
 import (

@@ -34,7 +34,8 @@ func splitCores(root fs.FS, cores []int) (server, generator []int) {
 func physicalCore(root fs.FS, core int) string {
 	// The second is the older name, which Linux has deprecated.
 	for _, file := range []string{"core_cpus_list", "thread_siblings_list"} {
-		threads, err := fs.ReadFile(root, fmt.Sprintf("sys/devices/system/cpu/cpu%d/topology/%s", core, file))
+		path := fmt.Sprintf("sys/devices/system/cpu/cpu%d/topology/%s", core, file)
+		threads, err := fs.ReadFile(root, path)
 		if err == nil {
 			return strings.TrimSpace(string(threads))
 		}

@@ -8,17 +8,14 @@ import (
 
 // Differences warns of what, besides code and CPU, keeps runs from being alike.
 func Differences(runs ...*Folder) (warnings []string) {
-	for _, aspect := range []struct {
-		what string
-		of   func(Manifest) string
-	}{
-		{"Go versions", func(m Manifest) string { return m.GoVersion }},
-		{"settings", func(m Manifest) string { return m.Settings.String() }},
-	} {
-		if values := Distinct(runs, aspect.of); len(values) > 1 {
-			warnings = append(warnings, fmt.Sprintf("the %s differ (%s)", aspect.what, strings.Join(values, "; ")))
+	check := func(what string, of func(Manifest) string) {
+		if values := Distinct(runs, of); len(values) > 1 {
+			warning := fmt.Sprintf("the %s differ (%s)", what, strings.Join(values, "; "))
+			warnings = append(warnings, warning)
 		}
 	}
+	check("Go versions", func(m Manifest) string { return m.GoVersion })
+	check("settings", func(m Manifest) string { return m.Settings.String() })
 	for _, r := range runs {
 		if !r.Manifest.Complete {
 			warnings = append(warnings, r.Dir+" was cut short")
@@ -38,5 +35,6 @@ func Distinct(runs []*Folder, of func(Manifest) string) (values []string) {
 }
 
 func (s Settings) String() string {
-	return fmt.Sprintf("%d samples of %g ms, attacks of %g s at %d/s", s.Count, 1000*s.BenchSeconds, s.AttackSeconds, s.AttackRate)
+	return fmt.Sprintf("%d samples of %g ms, attacks of %g s at %d/s",
+		s.Count, 1000*s.BenchSeconds, s.AttackSeconds, s.AttackRate)
 }

@@ -71,11 +71,13 @@ func Create(dir string, m Manifest) (*Folder, error) {
 	if dir != "" {
 		return r, r.claim()
 	}
-	stamp := filepath.Join("results", m.Started.Format("2006-01-02-150405"))
-	for r.Dir = stamp; ; r.Dir += "+" {
-		if err := r.claim(); !errors.Is(err, errTaken) {
+	r.Dir = filepath.Join("results", m.Started.Format("2006-01-02-150405"))
+	for {
+		err := r.claim()
+		if !errors.Is(err, errTaken) {
 			return r, err
 		}
+		r.Dir += "+" // another run started in the same second
 	}
 }
 
@@ -101,7 +103,8 @@ func (r *Folder) claim() error {
 	f, err := os.OpenFile(r.Path(ManifestFile), os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o666)
 	if errors.Is(err, fs.ErrExist) {
 		return fmt.Errorf("%s %w", r.Dir, errTaken)
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	return errors.Join(f.Close(), r.SaveManifest())
@@ -119,10 +122,11 @@ func (r *Folder) SaveBench(text []byte) error {
 		return err
 	}
 	parsed, err := benchdata.Read(bytes.NewReader(text), BenchFile)
-	if err == nil {
-		r.Bench = parsed
+	if err != nil {
+		return err
 	}
-	return err
+	r.Bench = parsed
+	return nil
 }
 
 // SummaryPath is the file of an attack's summary.

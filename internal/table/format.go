@@ -6,18 +6,29 @@ import (
 	"strconv"
 )
 
+// roundsToThousand is the least figure that three significant digits cannot hold.
+const roundsToThousand = 999.5
+
 // Figure writes three significant digits, or a whole number with separators.
 func Figure(v float64) string {
-	switch size := math.Abs(v); {
+	switch {
 	case math.IsNaN(v) || math.IsInf(v, 0):
 		return "-"
 	case v == 0:
 		return "0"
-	case size < 999.5:
-		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(size, 'e', 2, 64), 64)
-		return strconv.FormatFloat(v, 'f', 2-int(math.Floor(math.Log10(rounded))), 64)
+	case math.Abs(v) < roundsToThousand:
+		return threeDigits(v)
 	}
 	return Count(int64(math.Round(v)))
+}
+
+func threeDigits(v float64) string {
+	const afterFirst = 2
+	// Rounding comes first, as it may add a digit before the point: 99.96 is 100.
+	scientific := strconv.FormatFloat(math.Abs(v), 'e', afterFirst, 64)
+	rounded, _ := strconv.ParseFloat(scientific, 64)
+	exponent := int(math.Floor(math.Log10(rounded)))
+	return strconv.FormatFloat(v, 'f', afterFirst-exponent, 64)
 }
 
 // Count writes a whole number with thousands separators.
@@ -32,7 +43,7 @@ func Count[T int | int64 | uint64](n T) string {
 // Seconds writes a time in the unit that suits it.
 func Seconds(s float64) string {
 	for _, unit := range []string{"s", "ms", "µs"} {
-		if math.Abs(s) >= 0.9995 {
+		if math.Abs(s) >= roundsToThousand/1000 { // of the next smaller unit
 			return Figure(s) + " " + unit
 		}
 		s *= 1000

@@ -22,13 +22,18 @@ func New(header ...string) *Table { return &Table{Header: header} }
 // Add appends a row.
 func (t *Table) Add(cells ...string) { t.Rows = append(t.Rows, cells) }
 
+// allRows includes the header.
+func (t *Table) allRows() [][]string { return append([][]string{t.Header}, t.Rows...) }
+
+// figure matches a cell that starts like a number, or stands for the lack of one.
 var figure = regexp.MustCompile(`^([-+~≥]? ?[\d.]|~|-?$)`)
 
 // NumericColumns reports which columns hold figures, and so align to the right.
 func (t *Table) NumericColumns() []bool {
 	numeric := make([]bool, len(t.Header))
-	for i := 1; i < len(numeric); i++ {
-		numeric[i] = !slices.ContainsFunc(t.Rows, func(row []string) bool { return i < len(row) && !figure.MatchString(row[i]) })
+	for i := 1; i < len(numeric); i++ { // the first holds names
+		hasText := func(row []string) bool { return i < len(row) && !figure.MatchString(row[i]) }
+		numeric[i] = !slices.ContainsFunc(t.Rows, hasText)
 	}
 	return numeric
 }
@@ -45,24 +50,31 @@ func Printable(s string) string {
 
 // Text returns the table in aligned columns.
 func (t *Table) Text() string {
-	rows := append([][]string{t.Header}, t.Rows...)
-	widths, numeric := make([]int, len(t.Header)), t.NumericColumns()
-	for _, row := range rows {
-		for i, cell := range row {
-			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
-		}
-	}
+	widths := t.widths()
+	numeric := t.NumericColumns()
 	var out strings.Builder
-	for _, row := range rows {
+	for _, row := range t.allRows() {
 		padded := make([]string, len(row))
 		for i, cell := range row {
-			if pad := strings.Repeat(" ", widths[i]-utf8.RuneCountInString(cell)); numeric[i] {
+			pad := strings.Repeat(" ", widths[i]-utf8.RuneCountInString(cell))
+			if numeric[i] {
 				padded[i] = pad + Printable(cell)
 			} else {
 				padded[i] = Printable(cell) + pad
 			}
 		}
-		out.WriteString(strings.TrimRight(strings.Join(padded, "  "), " ") + "\n")
+		line := strings.Join(padded, "  ")
+		out.WriteString(strings.TrimRight(line, " ") + "\n")
 	}
 	return out.String()
+}
+
+func (t *Table) widths() []int {
+	widths := make([]int, len(t.Header))
+	for _, row := range t.allRows() {
+		for i, cell := range row {
+			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
+		}
+	}
+	return widths
 }

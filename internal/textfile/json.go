@@ -15,10 +15,12 @@ func ReadAll(r io.Reader, name string) ([]byte, error) {
 	data, err := io.ReadAll(io.LimitReader(Decode(r), MaxJSON+1))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
-	} else if len(data) > MaxJSON {
+	}
+	if len(data) > MaxJSON {
 		return nil, fmt.Errorf("%s is larger than %d MiB", name, MaxJSON>>20)
 	}
-	return bytes.TrimSuffix(bytes.TrimLeft(data, "\ufeff"), []byte("\x1a")), nil
+	data = bytes.TrimLeft(data, byteOrderMark)
+	return bytes.TrimSuffix(data, []byte(ctrlZ)), nil
 }
 
 // DecodeVersioned reads a JSON document of sigbench's own, which must have a
@@ -32,7 +34,8 @@ func DecodeVersioned[T any](data []byte, name string, newest int, into *T) error
 	case head.Version < 1:
 		return fmt.Errorf("%s has no format version, so sigbench did not write it", name)
 	case head.Version > newest:
-		return fmt.Errorf("%s has format version %d and this sigbench reads up to %d; use a newer sigbench", name, head.Version, newest)
+		return fmt.Errorf("%s has format version %d and this sigbench reads up to %d; use a newer sigbench",
+			name, head.Version, newest)
 	}
 	if err := json.Unmarshal(data, into); err != nil {
 		return fmt.Errorf("%s: %w", name, err)

@@ -24,16 +24,23 @@ type Lines struct {
 // NewLines reads r, which messages will call name.
 func NewLines(r io.Reader, name string) *Lines {
 	scanner := bufio.NewScanner(Decode(r))
-	scanner.Buffer(make([]byte, 64<<10), MaxLine)
-	searched := 0 // so that a long line is not searched again after every read
-	scanner.Split(func(data []byte, atEOF bool) (int, []byte, error) {
-		size, line := cutLine(data, searched, atEOF)
-		if searched = 0; size == 0 {
-			searched = max(len(data)-2, 0)
-		}
-		return size, line, nil
-	})
+	scanner.Buffer(make([]byte, bufferSize), MaxLine)
+	scanner.Split(new(splitter).split)
 	return &Lines{name: name, scanner: scanner}
+}
+
+// A splitter remembers how far it has looked for the end of a line, so that a long
+// one is not searched again after every read.
+type splitter struct{ searched int }
+
+func (s *splitter) split(data []byte, atEOF bool) (size int, line []byte, err error) {
+	size, line = cutLine(data, s.searched, atEOF)
+	s.searched = 0
+	if size == 0 {
+		const unfinishedEnd = len("\r\r")
+		s.searched = max(len(data)-unfinishedEnd, 0)
+	}
+	return size, line, nil
 }
 
 // cutLine ends a line at LF, CR, CR LF, or the CR CR LF of a text that was
@@ -51,7 +58,8 @@ func cutLine(data []byte, from int, atEOF bool) (size int, line []byte) {
 		rest := string(data[end:min(end+len(ending), len(data))])
 		if rest == ending {
 			return end + len(ending), data[:end]
-		} else if !atEOF && strings.HasPrefix(ending, rest) {
+		}
+		if !atEOF && strings.HasPrefix(ending, rest) {
 			return 0, nil
 		}
 	}
@@ -68,8 +76,9 @@ func (l *Lines) Next() bool {
 		return false
 	}
 	l.number++
-	// Joining files leaves marks inside, and DOS tools end a file with Ctrl-Z.
-	l.text = strings.TrimSuffix(strings.TrimLeft(l.scanner.Text(), "\ufeff"), "\x1a")
+	// Joining files leaves their starts and ends inside.
+	text := strings.TrimLeft(l.scanner.Text(), byteOrderMark)
+	l.text = strings.TrimSuffix(text, ctrlZ)
 	return true
 }
 

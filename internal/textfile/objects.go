@@ -30,28 +30,41 @@ func (o *Objects) Next() (object json.RawMessage, line int, err error) {
 		return nil, 0, err
 	}
 	line = o.lines.Number()
-	in := &io.LimitedReader{R: readerFunc(o.read), N: MaxLine}
-	decoder := json.NewDecoder(in)
-	err = decoder.Decode(&object)
-	// A cut inside a string or a word shows as a line end where none may be.
-	syntax, isSyntax := errors.AsType[*json.SyntaxError](err)
-	cutInLine := isSyntax && syntax.Offset == MaxLine-in.N && !o.fill()
-	switch {
-	case o.lines.Err() != nil:
-		return nil, 0, o.lines.Err()
-	case errors.Is(err, io.ErrUnexpectedEOF) || cutInLine:
-		err = fmt.Errorf("%w: this object does not end, or not within %d MiB", ErrCut, MaxLine>>20)
-	case err != nil:
-		err = fmt.Errorf("the object that starts here is not valid JSON: %w", err)
-	default:
-		err = CheckUTF8(string(object))
+	object, err = o.decode()
+	if errRead := o.lines.Err(); errRead != nil {
+		return nil, 0, errRead
 	}
 	if err != nil {
 		return nil, 0, o.lines.At(line, err)
 	}
+	return object, line, nil
+}
+
+// decode reads the object that starts here, and stops right after it.
+func (o *Objects) decode() (object json.RawMessage, err error) {
+	in := &io.LimitedReader{R: readerFunc(o.read), N: MaxLine}
+	decoder := json.NewDecoder(in)
+	if err := decoder.Decode(&object); err != nil {
+		if o.isCut(err, MaxLine-in.N) {
+			return nil, fmt.Errorf("%w: this object does not end, or not within %d MiB", ErrCut, MaxLine>>20)
+		}
+		return nil, fmt.Errorf("the object that starts here is not valid JSON: %w", err)
+	}
+	if err := CheckUTF8(string(object)); err != nil {
+		return nil, err
+	}
 	unread, _ := io.Copy(io.Discard, decoder.Buffered()) // memory cannot fail
 	o.offset -= int(unread)
-	return object, line, nil
+	return object, nil
+}
+
+// isCut reports whether a decoder that has read so many bytes failed for lack of more.
+func (o *Objects) isCut(err error, read int64) bool {
+	// A cut inside a string or a word shows as a line end where none may be.
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return syntax.Offset == read && !o.fill()
+	}
+	return errors.Is(err, io.ErrUnexpectedEOF)
 }
 
 func (o *Objects) skipToObject() error {
@@ -59,7 +72,7 @@ func (o *Objects) skipToObject() error {
 		switch c := o.line[o.offset]; {
 		case c == '{':
 			return nil
-		case c == '\n', c == ' ', c == '\t', c == ',' && o.inArray:
+		case c == '\n', c == ' ', c == '\t', c == ',' && o.inArray: // only separates
 		case c == '[' && !o.inArray, c == ']' && o.inArray:
 			o.inArray = !o.inArray
 		case c == '#' && o.offset == 0:
@@ -80,7 +93,8 @@ func (o *Objects) skipToObject() error {
 // fill reports whether there is more to read, if need be on the next line.
 func (o *Objects) fill() bool {
 	if o.offset == len(o.line) && o.lines.Next() {
-		o.line, o.offset = strings.TrimSpace(o.lines.Text())+"\n", 0
+		o.line = strings.TrimSpace(o.lines.Text()) + "\n"
+		o.offset = 0
 	}
 	return o.offset < len(o.line)
 }

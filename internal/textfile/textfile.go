@@ -1,5 +1,9 @@
 // Package textfile reads text the way people save it: in UTF-8, UTF-16 or
 // UTF-32, with or without a byte-order mark, and with any kind of line end.
+//
+// [Decode] turns the bytes into UTF-8. [Lines] cuts that into lines and counts
+// them, so that every error can name its place, and [Objects] finds JSON objects
+// in the lines. [ReadVersioned] is for the documents that sigbench itself stores.
 package textfile
 
 import (
@@ -14,6 +18,16 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+const (
+	byteOrderMark = "\ufeff"
+	// ctrlZ is what DOS tools end a file with.
+	ctrlZ = "\x1a"
+	// bufferSize is what a pipe holds on Linux, so that one read can empty it.
+	bufferSize = 64 << 10
+	// longestMark is the size of the byte-order mark of UTF-32.
+	longestMark = 4
 )
 
 // IsStdin reports whether path is one of the names for standard input.
@@ -33,8 +47,8 @@ func Open(path string) (io.ReadCloser, string, error) {
 // is read before the first Read, so a silent pipe holds up only its reader.
 func Decode(r io.Reader) io.Reader {
 	decoded := sync.OnceValue(func() io.Reader {
-		buffered := bufio.NewReaderSize(r, 64<<10)
-		start, _ := buffered.Peek(4) // a read error comes back with the first Read
+		buffered := bufio.NewReaderSize(r, bufferSize)
+		start, _ := buffered.Peek(longestMark) // a read error comes back with the first Read
 		if enc := sniff(start); enc != nil {
 			return enc.NewDecoder().Reader(buffered)
 		}
@@ -65,7 +79,8 @@ func sniff(b []byte) encoding.Encoding {
 }
 
 // ErrCodePage is the error for bytes that could be in any legacy encoding.
-var ErrCodePage = errors.New("the text is not UTF-8, and its code page cannot be guessed; save the file as UTF-8")
+var ErrCodePage = errors.New("the text is not UTF-8, and its code page cannot be guessed; " +
+	"save the file as UTF-8")
 
 // CheckUTF8 returns ErrCodePage unless every part is UTF-8.
 func CheckUTF8(parts ...string) error {

@@ -23,14 +23,19 @@ func readAll(r io.Reader) (all []string, err error) {
 func TestEverySavedFormReadsTheSame(t *testing.T) {
 	want := []string{"a é", "", "b 😀"}
 	for _, enc := range []encoding.Encoding{
-		unicode.UTF8, unicode.UTF8BOM, utf32.UTF32(utf32.LittleEndian, utf32.UseBOM),
-		unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
-		unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
+		unicode.UTF8,
+		unicode.UTF8BOM,
+		utf32.UTF32(utf32.LittleEndian, utf32.UseBOM),
+		unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
+		unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
+		unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
+		unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
 	} {
 		for _, end := range []string{"\n", "\r\n", "\r", "\r\r\n"} {
 			for _, last := range []string{"", end} {
 				saved, _ := enc.NewEncoder().String(strings.Join(want, end) + last)
-				if got, err := readAll(iotest.OneByteReader(strings.NewReader(saved))); err != nil || !slices.Equal(got, want) {
+				got, err := readAll(iotest.OneByteReader(strings.NewReader(saved)))
+				if err != nil || !slices.Equal(got, want) {
 					t.Errorf("%v, %q: got %q, %v", enc, end, got, err)
 				}
 			}
@@ -50,7 +55,8 @@ func FuzzLines(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		whole, err := readAll(strings.NewReader(text))
 		trickled, _ := readAll(iotest.OneByteReader(strings.NewReader(text)))
-		if err != nil || !slices.Equal(whole, trickled) || strings.ContainsAny(strings.Join(whole, ""), "\r\n") {
+		keepsAnEnd := strings.ContainsAny(strings.Join(whole, ""), "\r\n")
+		if err != nil || !slices.Equal(whole, trickled) || keepsAnEnd {
 			t.Errorf("%q reads as %q at once and %q byte by byte (%v)", text, whole, trickled, err)
 		}
 	})

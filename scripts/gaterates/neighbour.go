@@ -9,7 +9,15 @@ import (
 	"time"
 )
 
-const neighbourArg = "neighbour"
+const (
+	// neighbourArg makes this program the neighbour.
+	neighbourArg = "neighbour"
+	// longestBurst spans several of the gate's rounds, so that some are hit and others not.
+	longestBurst = 400 * time.Millisecond
+	// sweptBytes is more than a core's own caches hold.
+	sweptBytes = 16 << 20
+	cacheLine  = 64
+)
 
 func startNeighbour() (stop func(), err error) {
 	self, err := os.Executable()
@@ -21,28 +29,32 @@ func startNeighbour() (stop func(), err error) {
 	if err != nil {
 		return nil, err
 	}
-	return func() {
+	stop = func() {
 		leash.Close()
 		_ = cmd.Wait() // it only ever exits with 0
-	}, cmd.Start()
+	}
+	return stop, cmd.Start()
 }
 
-// beANeighbour is busy half the time on every core, in bursts of up to 400 ms
-// that sweep 16 MiB through the caches. It exits when its input closes.
+// beANeighbour loads every core until its input closes.
 func beANeighbour() {
 	for range runtime.NumCPU() {
-		go func() {
-			memory := make([]byte, 16<<20)
-			for {
-				for end := time.Now().Add(rand.N(400 * time.Millisecond)); time.Now().Before(end); {
-					for i := 0; i < len(memory); i += 64 {
-						memory[i]++
-					}
-				}
-				time.Sleep(rand.N(400 * time.Millisecond))
-			}
-		}()
+		go sweepInBursts()
 	}
 	_, _ = io.Copy(io.Discard, os.Stdin)
 	os.Exit(0)
+}
+
+// sweepInBursts is busy half the time, pulling memory through the caches.
+func sweepInBursts() {
+	memory := make([]byte, sweptBytes)
+	for {
+		end := time.Now().Add(rand.N(longestBurst))
+		for time.Now().Before(end) {
+			for i := 0; i < len(memory); i += cacheLine {
+				memory[i]++
+			}
+		}
+		time.Sleep(rand.N(longestBurst))
+	}
 }

@@ -23,7 +23,8 @@ type repo string
 
 func (r repo) run(name string, args ...string) ([]byte, error) {
 	cmd := exec.Command(name, args...)
-	cmd.Dir, cmd.Stderr = string(r), os.Stderr
+	cmd.Dir = string(r)
+	cmd.Stderr = os.Stderr
 	return cmd.Output()
 }
 

@@ -67,7 +67,9 @@ var knownServers = []knownServer{{
 }}
 
 const (
-	searches  = 5
+	// searches is how many must be right, so that none passes by luck.
+	searches = 5
+	// tolerance is how far from the truth a figure may be, as a fraction.
 	tolerance = 0.03
 )
 
@@ -88,7 +90,8 @@ func (k knownServer) search() (*capacity.Result, error) {
 	cmd := exec.Command(binary, "capacity", "--scheme=canonical", "--api-key="+keyID, "--summary=-")
 	cmd.Args = append(cmd.Args, k.flags...)
 	cmd.Env = append(os.Environ(), "SIGBENCH_SECRET="+secret)
-	cmd.Stdin, cmd.Stderr = &targets, &stderr
+	cmd.Stdin = &targets
+	cmd.Stderr = &stderr
 	summary, err := cmd.Output()
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w: %s", k.name, err, stderr.String())
@@ -108,7 +111,8 @@ func (k knownServer) check() (err error) {
 		}
 		found = append(found, fmt.Sprint(*r.Capacity))
 		if math.Abs(*r.Capacity/k.capacity-1) > tolerance {
-			err = errors.Join(err, fmt.Errorf("%s: %v is off by over %v%%", k.name, *r.Capacity, 100*tolerance))
+			errOff := fmt.Errorf("%s: %v is off by over %v%%", k.name, *r.Capacity, 100*tolerance)
+			err = errors.Join(err, errOff)
 		}
 	}
 	fmt.Printf("%s, truly %.4g a second: %s\n", k.name, k.capacity, strings.Join(found, ", "))

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 
 	"github.com/sigbench/sigbench/core"
@@ -17,74 +18,125 @@ import (
 )
 
 // A generator loads the server for two seconds and returns its own CPU time.
+const (
+	turnSeconds = 2
+	// turns is how often each generator runs. The median of five outlasts two stalls.
+	turns = 5
+)
+
+// flatOut are the flags, the same for vegeta and sigbench, that load as wrk does.
+var flatOut = []string{"-rate=0", "-max-workers=64", fmt.Sprintf("-duration=%ds", turnSeconds)}
+
+// A generator loads the server for one turn and returns its own CPU time.
 type generator struct {
 	name string
-	run  func() (cpuSeconds float64, err error)
+	run  func(server *child.Target, cores []int) (cpuSeconds float64, err error)
 }
 
-func generators(server *child.Target, cores []int) []generator {
-	flatOut := []string{"attack", "-rate=0", "-max-workers=64", "-duration=2s"}
-	ours := func(args ...string) func() (float64, error) {
-		return func() (float64, error) {
-			_, state, err := generate(server, cores, append(flatOut, append(args, "--scheme=canonical")...)...)
-			if err != nil {
-				return 0, err
-			}
-			return cpuSeconds(state), nil
+// generators has the two rivals first.
+var generators = []generator{
+	{name: "stock vegeta, unsigned", run: stockVegeta},
+	{name: "wrk, unsigned", run: stockWrk},
+	ours("vegeta engine", "-output="+os.DevNull),
+	ours("fast engine", "--engine=fast", "-output="+os.DevNull),
+	ours("fast engine, -output none", "--engine=fast", "-output=none"),
+}
+
+func stockVegeta(server *child.Target, cores []int) (float64, error) {
+	cmd := exec.Command("vegeta", "attack", "-output="+os.DevNull)
+	cmd.Args = append(cmd.Args, flatOut...)
+	cmd.Stdin = strings.NewReader("GET " + server.URL + path)
+	if err := process.StartOn(cmd, cores); err != nil {
+		return 0, err
+	}
+	err := cmd.Wait()
+	return cpuSeconds(cmd.ProcessState), err
+}
+
+func stockWrk(server *child.Target, cores []int) (float64, error) {
+	request := &core.Request{Method: []byte("GET"), URI: []byte(path)}
+	_, cpu, err := wrk.Run(server.URL, request, turnSeconds, cores)
+	return cpu, err
+}
+
+// ours is sigbench, which also signs.
+func ours(name string, flags ...string) generator {
+	flags = slices.Concat(flatOut, flags, []string{"--scheme=canonical"})
+	run := func(server *child.Target, cores []int) (float64, error) {
+		_, state, err := attack(server, cores, flags...)
+		if err != nil {
+			return 0, err
 		}
+		return cpuSeconds(state), nil
 	}
-	return []generator{
-		{"stock vegeta, unsigned", func() (float64, error) {
-			cmd := exec.Command("vegeta", append(flatOut, "-output="+os.DevNull)...)
-			cmd.Stdin = strings.NewReader("GET " + server.URL + path)
-			if err := process.StartOn(cmd, cores); err != nil {
-				return 0, err
-			}
-			err := cmd.Wait()
-			return cpuSeconds(cmd.ProcessState), err
-		}},
-		{"wrk, unsigned", func() (float64, error) {
-			_, cpu, err := wrk.Run(server.URL, &core.Request{Method: []byte("GET"), URI: []byte(path)}, 2, cores)
-			return cpu, err
-		}},
-		{"vegeta engine", ours("-output=" + os.DevNull)},
-		{"fast engine", ours("--engine=fast", "-output="+os.DevNull)},
-		{"fast engine, -output none", ours("--engine=fast", "-output=none")},
-	}
+	return generator{name: name, run: run}
 }
 
-// engines lets the generators take turns on one server, which counts their requests.
+// rate returns the requests for a second of the generator's CPU time, as the server counts them.
+func (g generator) rate(server *child.Target, cores []int) (float64, error) {
+	before, err := server.Usage(context.Background())
+	if err != nil {
+		return 0, err
+	}
+	cpu, err := g.run(server, cores)
+	if err != nil {
+		return 0, err
+	}
+	after, err := server.Usage(context.Background())
+	return after.Since(before).Requests() / cpu, err
+}
+
+// engines lets the generators take turns on one server.
 func engines() (err error) {
-	ctx := context.Background()
 	serverCores, cores := process.SplitCores()
-	server, err := child.Start(ctx, child.Options{Binary: binary, Cores: serverCores, Args: []string{"--scheme=none"}})
+	server, err := child.Start(context.Background(), child.Options{
+		Binary: binary,
+		Cores:  serverCores,
+		Args:   []string{"--scheme=none"},
+	})
 	if err != nil {
 		return err
 	}
 	defer func() { err = cmp.Or(err, server.Stop()) }()
-	all := generators(server, cores)
-	rates := make([][]float64, len(all))
-	for turn := range 5 * len(all) {
-		before, errBefore := server.Usage(ctx)
-		cpu, err := all[turn%len(all)].run()
-		after, errAfter := server.Usage(ctx)
-		if err := cmp.Or(err, errBefore, errAfter); err != nil {
-			return err
-		}
-		rates[turn%len(all)] = append(rates[turn%len(all)], after.Since(before).Requests()/cpu)
+	if err := printRates(server, cores); err != nil {
+		return err
 	}
+	return printLags(server, cores)
+}
+
+func printRates(server *child.Target, cores []int) error {
+	rates := make([][]float64, len(generators))
+	for range turns {
+		for i, g := range generators {
+			rate, err := g.rate(server, cores)
+			if err != nil {
+				return err
+			}
+			rates[i] = append(rates[i], rate)
+		}
+	}
+	ofVegeta := benchdata.Median(rates[0])
+	ofWrk := benchdata.Median(rates[1])
 	out := table.New("generator", "requests/CPU s", "× vegeta", "× wrk")
-	for i, g := range all {
+	for i, g := range generators {
 		rate := benchdata.Median(rates[i])
-		out.Add(g.name, table.Figure(rate), table.Figure(rate/benchdata.Median(rates[0])), table.Figure(rate/benchdata.Median(rates[1])))
+		out.Add(g.name, table.Figure(rate), table.Figure(rate/ofVegeta), table.Figure(rate/ofWrk))
 	}
 	fmt.Print(out.Text())
+	return nil
+}
+
+// printLags shows how well each engine keeps to a timetable.
+func printLags(server *child.Target, cores []int) error {
 	for _, engine := range []string{"vegeta", "fast"} {
-		r, _, err := generate(server, cores, "attack", "--scheme=canonical", "--engine="+engine, "-rate=5000", "-duration=4s", "-output=none")
+		summary, _, err := attack(server, cores,
+			"--scheme=canonical", "--engine="+engine, "-rate=5000", "-duration=4s", "-output=none")
 		if err != nil {
 			return err
 		}
-		fmt.Printf("%s engine at 5,000/s: lag p50 %s, p99 %s\n", engine, table.Millis(r.Generator.Lag.P50), table.Millis(r.Generator.Lag.P99))
+		lag := summary.Generator.Lag
+		fmt.Printf("%s engine at 5,000/s: lag p50 %s, p99 %s\n",
+			engine, table.Millis(lag.P50), table.Millis(lag.P99))
 	}
 	return nil
 }

@@ -17,38 +17,54 @@ import (
 
 	"github.com/sigbench/sigbench/internal/child"
 	"github.com/sigbench/sigbench/internal/process"
-	"github.com/sigbench/sigbench/loadgen/capacity"
+	"github.com/sigbench/sigbench/loadgen"
 )
 
-const binary = "bin/sigbench"
+const (
+	binary = "bin/sigbench"
+	// path is what every generator asks a sigbench server for.
+	path = "/v1/events?workspace=main"
+)
 
 func main() {
-	checks := map[string]func() error{"engines": engines, "capacity": knownCapacity, "soak": soak}
-	if len(os.Args) != 2 || checks[os.Args[1]] == nil {
-		log.Fatal("usage: loadcheck engines|capacity|soak")
+	const usage = "usage: loadcheck engines|capacity|soak"
+	if len(os.Args) != 2 {
+		log.Fatal(usage)
 	}
-	if err := checks[os.Args[1]](); err != nil {
+	var err error
+	switch os.Args[1] {
+	case "engines":
+		err = engines()
+	case "capacity":
+		err = knownCapacity()
+	case "soak":
+		err = soak()
+	default:
+		log.Fatal(usage)
+	}
+	if err != nil {
 		log.Fatal(err)
 	}
 }
 
-// generate runs attack or capacity on one URL and returns its summary.
-func generate(server *child.Target, cores []int, args ...string) (*capacity.Result, *os.ProcessState, error) {
+// attack runs the command on one URL, and returns its summary and how it ended.
+func attack(server *child.Target, cores []int, flags ...string) (*loadgen.Summary, *os.ProcessState, error) {
 	var stdout, stderr bytes.Buffer
-	cmd := exec.Command(binary, append(args, "--api-key", server.Key.ID(), "--summary", "-")...)
-	cmd.Stdin, cmd.Stdout, cmd.Stderr = strings.NewReader("GET "+server.URL+path), &stdout, &stderr
+	cmd := exec.Command(binary, "attack", "--api-key", server.Key.ID(), "--summary", "-")
+	cmd.Args = append(cmd.Args, flags...)
+	cmd.Stdin = strings.NewReader("GET " + server.URL + path)
+	cmd.Stdout = &stdout
+	cmd.Stderr = &stderr
 	cmd.Env = append(os.Environ(), "SIGBENCH_SECRET="+server.Secret)
 	if err := process.StartOn(cmd, cores); err != nil {
 		return nil, nil, err
 	}
 	_ = cmd.Wait() // the summary tells more than the status
-	r := new(capacity.Result)
-	if err := json.Unmarshal(stdout.Bytes(), r); err != nil {
+	summary := new(loadgen.Summary)
+	if err := json.Unmarshal(stdout.Bytes(), summary); err != nil {
 		return nil, nil, fmt.Errorf("%w: %s", err, stderr.String())
 	}
-	return r, cmd.ProcessState, nil
+	return summary, cmd.ProcessState, nil
 }
-
-const path = "/v1/events?workspace=main"
 
 func cpuSeconds(s *os.ProcessState) float64 { return (s.UserTime() + s.SystemTime()).Seconds() }

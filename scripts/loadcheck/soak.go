@@ -17,10 +17,41 @@ import (
 
 // peakMiB reads Maxrss, in KiB on Linux, by name, as not every system has it.
 func peakMiB(s *os.ProcessState) float64 {
-	if field := reflect.ValueOf(s.SysUsage()).Elem().FieldByName("Maxrss"); field.IsValid() {
+	usage := reflect.ValueOf(s.SysUsage()).Elem()
+	if field := usage.FieldByName("Maxrss"); field.IsValid() {
 		return float64(field.Int()) / 1024
 	}
 	return 0
+}
+
+// A soakRun is one attack, and what came of it.
+type soakRun struct {
+	summary *loadgen.Summary
+	peakMiB float64
+	err     error
+}
+
+// A soakPair is the same attack for a short and a long time. Memory that grows with
+// the requests shows as the difference.
+type soakPair struct {
+	scheme      core.Scheme
+	engine      loadgen.Engine
+	short, long soakRun
+}
+
+func (p *soakPair) run(server *child.Target, duration string) soakRun {
+	summary, state, err := attack(server, nil,
+		fmt.Sprint("--scheme=", p.scheme),
+		fmt.Sprint("--engine=", p.engine),
+		"--invalid=10%",
+		"-rate=300",
+		"-duration="+duration,
+		"-output="+os.DevNull,
+	)
+	if err != nil {
+		return soakRun{err: err}
+	}
+	return soakRun{summary: summary, peakMiB: peakMiB(state)}
 }
 
 // soak attacks one server with every scheme at once, in alternating engines and
@@ -31,37 +62,62 @@ func soak() (err error) {
 		return err
 	}
 	defer func() { err = cmp.Or(err, server.Stop()) }()
-	var (
-		wg     sync.WaitGroup
-		mu     sync.Mutex
-		merger loadgen.Merger
-		peaks  [2][8]float64
-	)
+	var wg sync.WaitGroup
+	var pairs []*soakPair
 	for i, scheme := range core.Schemes() {
-		for length, duration := range []string{"1m", "10m"} {
-			wg.Go(func() {
-				r, state, failed := generate(server, nil, "attack", fmt.Sprint("--scheme=", scheme), fmt.Sprint("--engine=", loadgen.Engine(i%2)),
-					"--invalid=10%", "-rate=300", "-duration="+duration, "-output="+os.DevNull)
-				mu.Lock()
-				defer mu.Unlock()
-				if failed == nil {
-					failed, peaks[length][i] = merger.Add(r.Summary), peakMiB(state)
-				}
-				err = errors.Join(err, failed)
-			})
-		}
+		p := &soakPair{scheme: scheme, engine: loadgen.Engine(i % 2)}
+		pairs = append(pairs, p)
+		wg.Go(func() { p.short = p.run(server, "1m") })
+		wg.Go(func() { p.long = p.run(server, "10m") })
 	}
 	wg.Wait()
-	used, errUsage := server.Usage(context.Background())
-	if err := cmp.Or(err, errUsage); err != nil {
+	sent, err := merge(pairs)
+	if err != nil {
 		return err
 	}
-	s, out := merger.Summary(), table.New("attack", "MiB in 1 min", "in 10 min", "ratio")
-	for i, scheme := range core.Schemes() {
-		out.Add(fmt.Sprint(scheme, ", ", loadgen.Engine(i%2)), table.Figure(peaks[0][i]), table.Figure(peaks[1][i]), table.Figure(peaks[1][i]/peaks[0][i]))
+	used, err := server.Usage(context.Background())
+	if err != nil {
+		return err
 	}
-	fmt.Printf("%sclients: %+v, errors: %v\nserver: %.0f valid, %.0f refused\n", out.Text(), s.Counts, s.Errors, used.Valid, used.Refused)
-	if s.Successes != s.Requests || used.Refused != float64(s.InvalidSent) || used.Requests() != float64(s.Requests) {
+	printPeaks(pairs)
+	return checkCounts(sent, used)
+}
+
+func merge(pairs []*soakPair) (*loadgen.Summary, error) {
+	var merger loadgen.Merger
+	var errs []error
+	for _, p := range pairs {
+		for _, r := range []soakRun{p.short, p.long} {
+			err := r.err
+			if err == nil {
+				err = merger.Add(r.summary)
+			}
+			errs = append(errs, err)
+		}
+	}
+	if err := errors.Join(errs...); err != nil {
+		return nil, err
+	}
+	return merger.Summary(), nil
+}
+
+func printPeaks(pairs []*soakPair) {
+	out := table.New("attack", "MiB in 1 min", "in 10 min", "ratio")
+	for _, p := range pairs {
+		name := fmt.Sprint(p.scheme, ", ", p.engine)
+		short, long := p.short.peakMiB, p.long.peakMiB
+		out.Add(name, table.Figure(short), table.Figure(long), table.Figure(long/short))
+	}
+	fmt.Print(out.Text())
+}
+
+// checkCounts holds what the clients sent against what the server saw.
+func checkCounts(sent *loadgen.Summary, used child.Usage) error {
+	fmt.Printf("clients: %+v, errors: %v\n", sent.Counts, sent.Errors)
+	fmt.Printf("server: %.0f valid, %.0f refused\n", used.Valid, used.Refused)
+	allSucceeded := sent.Successes == sent.Requests
+	serverAgrees := used.Refused == float64(sent.InvalidSent) && used.Requests() == float64(sent.Requests)
+	if !allSucceeded || !serverAgrees {
 		return errors.New("the counts disagree")
 	}
 	return nil

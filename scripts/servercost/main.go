@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"log"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/sigbench/sigbench/core"
 	"github.com/sigbench/sigbench/internal/benchdata"
@@ -22,65 +23,104 @@ import (
 
 var (
 	rounds  = flag.Int("rounds", 5, "turns of one second for each server")
-	compare = flag.String("compare", "verify", "verify: against --scheme none; batch: --batch against --batch=false")
-	isa     = flag.String("isa", "", "instruction set of the servers")
+	compare = flag.String("compare", "verify",
+		"verify: against --scheme none; batch: --batch against --batch=false")
+	isa = flag.String("isa", "", "instruction set of the servers")
 )
+
+// A duel is two servers that differ in one flag, and the request that both get.
+type duel struct {
+	scheme      core.Scheme
+	body        int // bytes
+	base, other string
+}
+
+func chosenDuels() (duels []duel) {
+	for _, scheme := range []core.Scheme{core.Mixpanel, core.Mashery, core.Canonical, core.SuprSend} {
+		if *compare == "verify" {
+			verifying := "--scheme=" + scheme.String()
+			duels = append(duels, duel{scheme: scheme, base: "--scheme=none", other: verifying})
+			continue
+		}
+		if scheme == core.Mashery { // it signs no body
+			continue
+		}
+		for _, body := range []int{0, 4 << 10, 16 << 10} {
+			duels = append(duels, duel{scheme: scheme, body: body, base: "--batch=false", other: "--batch"})
+		}
+	}
+	return duels
+}
 
 func main() {
 	flag.Parse()
 	out := table.New("request", "base/CPU s", "other/CPU s", "ratio", "lowest", "highest")
-	add := func(scheme core.Scheme, body int, base, other string) {
-		rates, err := duel(scheme, body, [2]string{base, other})
+	for _, d := range chosenDuels() {
+		rates, err := d.run()
 		if err != nil {
 			log.Fatal(err)
 		}
-		ratios := benchdata.Sample(rates[2]).Values
-		out.Add(fmt.Sprint(scheme, " ", body, " ", other), median(rates[0]), median(rates[1]), median(ratios),
-			table.Figure(ratios[0]), table.Figure(ratios[len(ratios)-1]))
-	}
-	for _, scheme := range []core.Scheme{core.Mixpanel, core.Mashery, core.Canonical, core.SuprSend} {
-		if *compare == "verify" {
-			add(scheme, 0, "--scheme=none", "--scheme="+scheme.String())
-		} else if scheme != core.Mashery {
-			for _, body := range []int{0, 4 << 10, 16 << 10} {
-				add(scheme, body, "--batch=false", "--batch")
-			}
-		}
+		out.Add(d.row(rates[0], rates[1])...)
 	}
 	fmt.Print(out.Text())
 }
 
-func median(values []float64) string { return table.Figure(benchdata.Summarize(values).Center) }
+func (d duel) row(base, other []float64) []string {
+	var ratios []float64
+	for round := range base {
+		ratios = append(ratios, other[round]/base[round])
+	}
+	return []string{
+		fmt.Sprint(d.scheme, " ", d.body, " ", d.other),
+		median(base),
+		median(other),
+		median(ratios),
+		table.Figure(slices.Min(ratios)),
+		table.Figure(slices.Max(ratios)),
+	}
+}
 
-// duel returns the rates of two servers, and their ratios, round by round.
-func duel(scheme core.Scheme, body int, args [2]string) (rates [3][]float64, err error) {
+func median(values []float64) string { return table.Figure(benchdata.Median(values)) }
+
+// run returns the rates of the base and of the other server, round by round.
+func (d duel) run() (rates [2][]float64, err error) {
 	serverCores, loadCores := process.SplitCores()
 	var servers [2]*child.Target
-	for i, arg := range args {
-		options := child.Options{Binary: "bin/sigbench", Cores: serverCores, Args: []string{arg, "--isa=" + *isa}}
-		if servers[i], err = child.Start(context.Background(), options); err != nil {
+	for i, arg := range []string{d.base, d.other} {
+		servers[i], err = child.Start(context.Background(), child.Options{
+			Binary: "bin/sigbench",
+			Cores:  serverCores,
+			Args:   []string{arg, "--isa=" + *isa},
+		})
+		if err != nil {
 			return rates, err
 		}
 		defer func() { err = errors.Join(err, servers[i].Stop()) }()
 	}
-	request := sample.Request(rand.New(rand.NewPCG(1, 1)), scheme, sample.Shape{Body: body})
+	rng := rand.New(rand.NewPCG(1, 1))
+	request := sample.Request(rng, d.scheme, sample.Shape{Body: d.body})
 	for round := range *rounds {
-		for _, i := range [2]int{round % 2, 1 - round%2} {
-			rate, err := measure(servers[i], scheme, request, loadCores)
+		first := round % 2
+		for _, i := range []int{first, 1 - first} {
+			rate, err := measure(servers[i], d.scheme, request, loadCores)
 			if err != nil {
 				return rates, err
 			}
 			rates[i] = append(rates[i], rate)
 		}
-		rates[2] = append(rates[2], rates[1][round]/rates[0][round])
 	}
 	return rates, nil
 }
 
+// measure returns the valid requests that a server answers for a second of its CPU time.
 func measure(server *child.Target, scheme core.Scheme, request *core.Request, cores []int) (float64, error) {
 	var signed core.Signed
+	signer := core.Signer{Scheme: scheme}
+	if err := signer.Sign(&signed, request, server.Key); err != nil {
+		return 0, err
+	}
 	before, err := server.Usage(context.Background())
-	if err := errors.Join(err, (&core.Signer{Scheme: scheme}).Sign(&signed, request, server.Key)); err != nil {
+	if err != nil {
 		return 0, err
 	}
 	if _, _, err := wrk.Run(server.URL, &signed.Request, 1, cores); err != nil {

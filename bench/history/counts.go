@@ -20,3 +20,17 @@ func (s *Series) counts(commits [][]observation) {
 		previousBase = o.entry.Base
 	}
 }
+
+// returnToBase adds what a gate says by silence. Where it timed a benchmark and has
+// no row for its allocations, they are the base's. That is news to a series whose
+// last count differed from the same base.
+func returnToBase(counts []observation, e *entry) []observation {
+	last := latest(counts)
+	reported := last.entry == e
+	if reported || last.entry.Base != e.Base || last.Value == last.value.Base {
+		return counts
+	}
+	returned := last.value
+	returned.Value = returned.Base
+	return append(counts, observation{entry: e, value: returned})
+}

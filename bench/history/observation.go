@@ -36,6 +36,11 @@ func compareEntries(a, b entry) int {
 // A seriesKey is what the observations of one series have in common.
 type seriesKey struct{ machine, source, pkg, name, unit string }
 
+// key returns the series that has the benchmark of v in a unit.
+func (e *entry) key(v value, unit string) seriesKey {
+	return seriesKey{machine: e.Machine, source: e.Source, pkg: v.Package, name: v.Name, unit: unit}
+}
+
 // bySeries groups the values of all entries. The keys are in order of appearance.
 func bySeries(entries []entry) (keys []seriesKey, observed map[seriesKey][]observation) {
 	observed = map[seriesKey][]observation{}
@@ -44,11 +49,19 @@ func bySeries(entries []entry) (keys []seriesKey, observed map[seriesKey][]obser
 		for _, v := range e.Values {
 			// A stored zero may be in the benchmark's own unit, such as wait-ns/op.
 			v.Value, v.Unit = benchunit.Tidy(v.Value, v.Unit)
-			k := seriesKey{machine: e.Machine, source: e.Source, pkg: v.Package, name: v.Name, unit: v.Unit}
+			k := e.key(v, v.Unit)
 			if observed[k] == nil {
 				keys = append(keys, k)
 			}
 			observed[k] = append(observed[k], observation{entry: e, value: v})
+		}
+		if e.Source != sourceGate {
+			continue
+		}
+		for _, v := range e.Values {
+			if k := e.key(v, allocations); observed[k] != nil {
+				observed[k] = returnToBase(observed[k], e)
+			}
 		}
 	}
 	return keys, observed

@@ -57,7 +57,7 @@ func (b *batch) verify(part []Verification) {
 		if f == nil {
 			f = j.conclude()
 		}
-		part[i].Verdict = j.verdict(schemes[i], f)
+		j.fillVerdict(&part[i].Verdict, schemes[i], f)
 		j.reset()
 	}
 }

@@ -81,8 +81,16 @@ func (c *canonical) readAuthorization(j *job) *fault {
 	if f := authorizationHeader.check(authorization); f != nil {
 		return f
 	}
-	first, rest := ascii.CutWord(authorization.value)
-	if string(first) != "signature" && !ascii.EqualFold(first, "signature") {
+	const usual = "signature " // and the hex at once, which spares two searches
+	value := authorization.value
+	if len(value) > len(usual) && string(value[:len(usual)]) == usual {
+		if j.claimHexSignature(value[len(usual):], algHMAC) {
+			return nil
+		}
+		j.signatureText = nil
+	}
+	first, rest := ascii.CutWord(value)
+	if !ascii.EqualFold(first, "signature") {
 		return badCanonicalSig
 	}
 	if algorithm, sig := ascii.CutWord(rest); len(sig) > 0 {

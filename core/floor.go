@@ -18,7 +18,7 @@ import (
 // is that of a request which is refused before any hashing.
 func (v *Verifier) Floor(r *Request) (func() bool, error) {
 	j := newWatchedJob()
-	scheme, f := v.begin(j, r, unixNow(v.Now))
+	_, f := v.begin(j, r, unixNow(v.Now))
 	j.verifier = nil // a cache would spare hashes
 	t := new(trace)
 	j.trace = t
@@ -26,7 +26,7 @@ func (v *Verifier) Floor(r *Request) (func() bool, error) {
 		f = j.runPlan()
 	}
 	if f != nil {
-		return nil, j.verdict(scheme, f).Err()
+		return nil, Verdict{fault: f, quoted: j.quoted}.Err()
 	}
 	if !j.sum.equals(&j.signature) {
 		j.procedure.retry(j)
@@ -58,11 +58,13 @@ type tracedTask struct {
 	isLast    bool // of its plan, so it may give the signature
 }
 
-func (t *trace) add(task *task, isLast bool) {
+// add records the task that a job has just run.
+func (t *trace) add(j *job) {
+	task := &j.task
 	if task.algorithm == noHash {
 		return
 	}
-	step := tracedTask{algorithm: task.algorithm, input: bytes.Clone(task.input), isLast: isLast}
+	step := tracedTask{algorithm: task.algorithm, input: bytes.Clone(task.input), isLast: j.planIsComplete()}
 	if task.algorithm == algHMAC {
 		step.key = bytes.Clone(task.key.text)
 	}

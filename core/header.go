@@ -4,7 +4,6 @@ import (
 	"strconv"
 
 	"github.com/sigbench/sigbench/core/internal/ascii"
-	"github.com/sigbench/sigbench/core/internal/date"
 )
 
 // A headerName is spelt as a signer sends it, and matches in any letter case.
@@ -21,16 +20,48 @@ var (
 
 var jsonType = []byte("application/json")
 
-// is keeps the commonest answer, another length, small enough to be inlined.
-func (n headerName) is(name []byte) bool { return len(name) == len(n) && n.isSpelt(name) }
-
-func (n headerName) isSpelt(name []byte) bool {
+func (n headerName) is(name []byte) bool {
 	return string(name) == string(n) || ascii.EqualFold(name, []byte(n))
 }
 
+// A headerIndex says where among a request's headers to look for a name, by its
+// length. Few names share a length, so a look-up seldom compares more than one.
+type headerIndex struct {
+	lengths uint32 // has the bit of each slot that is in use
+	spans   [lengthSlots]struct{ first, end uint32 }
+}
+
+// lengthSlots is more than the length of nearly any name.
+const lengthSlots = 32
+
+func slotOf(name []byte) uint { return uint(len(name)) % lengthSlots }
+
+// fill indexes headers, and returns the bytes in their names and values.
+func (x *headerIndex) fill(headers []Header) (size int) {
+	var lengths uint32
+	for i := range headers {
+		h := &headers[i]
+		size += len(h.Name) + len(h.Value)
+		slot := slotOf(h.Name)
+		if lengths>>slot&1 == 0 {
+			x.spans[slot].first = uint32(i)
+		}
+		x.spans[slot].end = uint32(i + 1)
+		lengths |= 1 << slot
+	}
+	x.lengths = lengths
+	return size
+}
+
+func (x *headerIndex) mayHave(name headerName) bool { return x.lengths>>slotOf(name)&1 != 0 }
+
 // header returns the last value of a header, trimmed.
 func (j *job) header(name headerName) (f field) {
-	for i := range j.headers {
+	if !j.headerIndex.mayHave(name) {
+		return field{}
+	}
+	span := &j.headerIndex.spans[slotOf(name)]
+	for i := span.first; i < span.end; i++ {
 		if h := &j.headers[i]; name.is(h.Name) {
 			f.value = ascii.Trim(h.Value)
 			f.count++
@@ -41,6 +72,10 @@ func (j *job) header(name headerName) (f field) {
 
 // copyHeaders passes on the request's headers, but for those to be replaced.
 func (j *job) copyHeaders(dst *Signed, replaced ...headerName) {
+	if !j.mayHaveAny(replaced) {
+		dst.Headers = append(dst.Headers, j.headers...)
+		return
+	}
 	for _, h := range j.headers {
 		if !isAmong(h.Name, replaced) {
 			dst.Headers = append(dst.Headers, h)
@@ -48,9 +83,18 @@ func (j *job) copyHeaders(dst *Signed, replaced ...headerName) {
 	}
 }
 
+func (j *job) mayHaveAny(names []headerName) bool {
+	for _, name := range names {
+		if j.headerIndex.mayHave(name) {
+			return true
+		}
+	}
+	return false
+}
+
 func isAmong(name []byte, names []headerName) bool {
 	for _, n := range names {
-		if n.is(name) {
+		if len(n) == len(name) && n.is(name) {
 			return true
 		}
 	}
@@ -64,7 +108,7 @@ func (s *Signed) addHeader(name headerName, value []byte) field {
 }
 
 func (j *job) addDate(dst *Signed) field {
-	return dst.addHeader(hDate, dst.keep(date.Append(dst.buf, j.now)))
+	return dst.addHeader(hDate, dst.keep(j.dates.Append(dst.buf, j.now)))
 }
 
 // addContentLength adds nothing to a chunked request, which cannot have a length.

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/sigbench/sigbench/core/digest"
+	"github.com/sigbench/sigbench/core/internal/date"
 	"github.com/sigbench/sigbench/core/internal/form"
 )
 
@@ -14,10 +15,14 @@ type job struct {
 	perRequest
 	procedures []procedure // by Scheme; each is made when it is first needed
 
+	headerIndex headerIndex
+
 	// Buffers that any procedure may use.
 	form    form.Form
 	msg     []byte // the string to sign
 	decoded []byte // credentials that had to be form-decoded
+
+	dates date.Writer
 
 	signature sum // as presented
 	sum       sum // as computed
@@ -87,13 +92,17 @@ func (j *job) hasOutgrownLimits() bool {
 
 // follow makes s, a known scheme, that of the job.
 func (j *job) follow(s Scheme) {
+	if int(s) >= len(j.procedures) || j.procedures[s] == nil {
+		j.addProcedure(s)
+	}
+	j.procedure = j.procedures[s]
+}
+
+func (j *job) addProcedure(s Scheme) {
 	for len(j.procedures) <= int(s) {
 		j.procedures = append(j.procedures, nil)
 	}
-	if j.procedures[s] == nil {
-		j.procedures[s] = registry[s].newProcedure()
-	}
-	j.procedure = j.procedures[s]
+	j.procedures[s] = registry[s].newProcedure()
 }
 
 var slash = []byte("/")
@@ -101,8 +110,9 @@ var slash = []byte("/")
 // load checks r against the limits and takes its request line apart.
 func (j *job) load(r *Request, limits Limits) *fault {
 	j.limits = limits.OrDefault()
+	headSize := len(r.Method) + len(r.URI) + j.headerIndex.fill(r.Headers)
 	switch {
-	case r.headSize() > j.limits.Head:
+	case headSize > j.limits.Head:
 		return headTooLarge
 	case len(r.Body) > j.limits.Body:
 		return bodyTooLarge

@@ -96,23 +96,24 @@ func (j *job) runPlan() *fault {
 		if f := j.planStep(step); f != nil {
 			return f
 		}
-		j.runTask()
+		j.task.run(&j.hasher)
+		j.traceTask()
 		if j.planIsComplete() {
 			return nil
 		}
 	}
 }
 
-func (j *job) runTask() {
-	j.task.run(&j.hasher)
+func (j *job) traceTask() {
 	if j.trace != nil {
-		j.trace.add(&j.task, j.planIsComplete())
+		j.trace.add(j)
 	}
 }
 
 // taskGivesSignature runs the last task of a plan, and checks its result.
 func (j *job) taskGivesSignature() bool {
-	j.runTask()
+	j.task.run(&j.hasher)
+	j.traceTask()
 	return j.sum.equals(&j.signature)
 }
 

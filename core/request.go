@@ -1,7 +1,5 @@
 package core
 
-import "cmp"
-
 // A Request is a view of an HTTP request as it is on the wire. The package
 // reads its bytes during a call, never changes them and keeps none afterwards.
 type Request struct {
@@ -41,15 +39,18 @@ func DefaultLimits() Limits { return Limits{}.OrDefault() }
 
 // OrDefault returns the limits in force: l with its zero fields filled in.
 func (l Limits) OrDefault() Limits {
-	const (
-		body   = 8 << 20
-		head   = 32 << 10
-		params = 1000
-		most   = 1 << 30 // offsets into a request are 32 bits wide
-	)
+	const body, head, params = 8 << 20, 32 << 10, 1000
 	return Limits{
-		Body:   min(cmp.Or(l.Body, body), most),
-		Head:   min(cmp.Or(l.Head, head), most),
-		Params: min(cmp.Or(l.Params, params), most),
+		Body:   limitOr(l.Body, body),
+		Head:   limitOr(l.Head, head),
+		Params: limitOr(l.Params, params),
 	}
+}
+
+func limitOr(limit, usual int) int {
+	const most = 1 << 30 // offsets into a request are 32 bits wide
+	if limit == 0 {
+		return usual
+	}
+	return min(limit, most)
 }

@@ -113,18 +113,17 @@ func (s *suprSend) readAuthorization(j *job) *fault {
 func (s *suprSend) claimSignature(j *job, text []byte) bool {
 	j.signatureText = text
 	j.encoding = inBase64
-	s.docForm = len(text) == base64HexSigLen && j.allow&DocExample != 0
-	if !s.docForm && len(text) != base64SigLen {
-		return false
-	}
-	var raw [base64HexSigLen / 4 * 3]byte
-	n, err := strictBase64.Decode(raw[:], text)
-	if s.docForm {
+	switch {
+	case len(text) == base64SigLen:
+		return ascii.DecodeBase64Digest((*[sha256.Size]byte)(j.signature[:]), (*[base64SigLen]byte)(text))
+	case len(text) == base64HexSigLen && j.allow&DocExample != 0:
+		s.docForm = true
 		j.encoding = inBase64OfHex
-		return err == nil && ascii.DecodeHex(j.signature[:sha256.Size], raw[:n])
+		var digits [base64HexSigLen / 4 * 3]byte
+		n, err := strictBase64.Decode(digits[:], text)
+		return err == nil && ascii.DecodeHex(j.signature[:sha256.Size], digits[:n])
 	}
-	copy(j.signature[:sha256.Size], raw[:])
-	return err == nil && n == sha256.Size
+	return false
 }
 
 func (s *suprSend) plan(j *job, step int) *fault {

@@ -1,9 +1,6 @@
 package core
 
-import (
-	"cmp"
-	"time"
-)
+import "time"
 
 // DefaultWindow is how far a client's clock may be off, each way.
 const DefaultWindow = 300 * time.Second
@@ -31,7 +28,7 @@ type Verifier struct {
 }
 
 // Verify checks r.
-func (v *Verifier) Verify(r *Request) Verdict {
+func (v *Verifier) Verify(r *Request) (verdict Verdict) {
 	j := getJob()
 	scheme, f := v.begin(j, r, unixNow(v.Now))
 	if f == nil {
@@ -40,7 +37,7 @@ func (v *Verifier) Verify(r *Request) Verdict {
 	if f == nil {
 		f = j.conclude()
 	}
-	verdict := j.verdict(scheme, f)
+	j.fillVerdict(&verdict, scheme, f)
 	putJob(j)
 	return verdict
 }
@@ -59,7 +56,7 @@ func (v *Verifier) begin(j *job, r *Request, now int64) (Scheme, *fault) {
 	j.verifier = v
 	j.allow = v.Allow
 	j.now = now
-	j.window = max(int64(cmp.Or(v.Window, DefaultWindow)/time.Second), 0)
+	j.window = v.windowSeconds()
 	scheme := v.Scheme
 	if f := j.load(r, v.Limits); f != nil {
 		return scheme, f
@@ -84,6 +81,13 @@ func (v *Verifier) begin(j *job, r *Request, now int64) (Scheme, *fault) {
 	return scheme, j.checkTime()
 }
 
+func (v *Verifier) windowSeconds() int64 {
+	if v.Window == 0 {
+		return int64(DefaultWindow / time.Second)
+	}
+	return max(int64(v.Window/time.Second), 0)
+}
+
 func (v *Verifier) lookUp(id []byte) *Key {
 	if v.Keys == nil {
 		return nil
@@ -99,9 +103,14 @@ func (j *job) conclude() *fault {
 	return j.procedure.admit(j)
 }
 
-func (j *job) verdict(scheme Scheme, f *fault) Verdict {
-	if f != nil {
-		return Verdict{fault: f, scheme: scheme, quoted: j.quoted}
+// fillVerdict writes in place: copying a Verdict that has just been put together stalls the CPU.
+func (j *job) fillVerdict(v *Verdict, scheme Scheme, f *fault) {
+	*v = Verdict{}
+	v.scheme = scheme
+	if f == nil {
+		v.key = j.key
+		return
 	}
-	return Verdict{key: j.key, scheme: scheme}
+	v.fault = f
+	v.quoted = j.quoted
 }

@@ -13,15 +13,17 @@ const (
 // AppendHex appends src, a multiple of four bytes, in lower-case hex. It works
 // on eight digits at once and without a table, so its time is constant.
 func AppendHex(dst, src []byte) []byte {
-	dst = slices.Grow(dst, 2*len(src))
-	for ; len(src) >= 4; src = src[4:] {
-		x := uint64(binary.LittleEndian.Uint32(src))
+	start := len(dst)
+	dst = slices.Grow(dst, 2*len(src))[:start+2*len(src)]
+	digits := dst[start:]
+	for i := 0; i+4 <= len(src); i += 4 {
+		x := uint64(binary.LittleEndian.Uint32(src[i : i+4]))
 		// Spread the four bytes apart, until each half of one has a byte to itself.
 		x = (x | x<<16) & everyOtherPair
 		x = (x | x<<8) & everyOtherByte
 		x = (x>>4 | x<<8) & (0x0f * EachByte)
 		letters := (x + 6*EachByte) >> 4 & EachByte // 1 where adding 6 carries, from 10 up
-		dst = binary.LittleEndian.AppendUint64(dst, x+'0'*EachByte+letters*('a'-'0'-10))
+		binary.LittleEndian.PutUint64(digits[2*i:2*i+8], x+'0'*EachByte+letters*('a'-'0'-10))
 	}
 	return dst
 }
@@ -33,8 +35,8 @@ func DecodeHex(dst, src []byte) bool {
 	}
 	const top = 0x80 * EachByte
 	valid := uint64(top)
-	for ; len(src) >= 8 && len(dst) >= 4; dst, src = dst[4:], src[8:] {
-		x := binary.LittleEndian.Uint64(src)
+	for i := 0; i+4 <= len(dst); i += 4 {
+		x := binary.LittleEndian.Uint64(src[2*i : 2*i+8])
 		folded := x | 0x20*EachByte // to lower case
 		// A byte is in a range if adding for its start sets the top bit, and adding for its end does not.
 		digits := (x + (0x80-'0')*EachByte) &^ (x + (0x7f-'9')*EachByte)
@@ -44,7 +46,7 @@ func DecodeHex(dst, src []byte) bool {
 		// Pack the eight values into four bytes.
 		x = (x<<4 | x>>8) & everyOtherByte
 		x = (x | x>>8) & everyOtherPair
-		binary.LittleEndian.PutUint32(dst, uint32(x|x>>16))
+		binary.LittleEndian.PutUint32(dst[i:i+4], uint32(x|x>>16))
 	}
 	return valid == top
 }

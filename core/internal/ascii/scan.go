@@ -35,6 +35,7 @@ func AllFrom(text []byte, lowest byte) bool {
 	if len(text) < WordSize {
 		return !slices.ContainsFunc(text, func(c byte) bool { return c < lowest || c >= Del })
 	}
+	const stride = 4 * WordSize
 	floor := uint64(lowest) * EachByte
 	// A byte's top bit is set if it is below the floor or above '~'.
 	outside := func(b []byte) uint64 {
@@ -42,11 +43,13 @@ func AllFrom(text []byte, lowest byte) bool {
 		return (word - floor) | (word + EachByte)
 	}
 	found := outside(text[len(text)-WordSize:])
-	for ; len(text) > 4*WordSize; text = text[4*WordSize:] {
-		found |= outside(text[0:8]) | outside(text[8:16]) | outside(text[16:24]) | outside(text[24:32])
+	for len(text) > stride {
+		words := (*[stride]byte)(text)
+		found |= outside(words[0:8]) | outside(words[8:16]) | outside(words[16:24]) | outside(words[24:32])
+		text = text[stride:]
 	}
-	for ; len(text) > WordSize; text = text[WordSize:] {
-		found |= outside(text)
+	for i := 0; i < len(text)-WordSize; i += WordSize {
+		found |= outside(text[i : i+WordSize])
 	}
 	return found&(0x80*EachByte) == 0
 }

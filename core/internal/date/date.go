@@ -33,6 +33,22 @@ func Append(dst []byte, unix int64) []byte {
 	return append(dst, " GMT"...)
 }
 
+// A Writer remembers the last date, as a busy signer writes each one many times.
+// The zero value is ready for use.
+type Writer struct {
+	unix int64
+	text [len("Sun, 20 Dec 2026 03:36:21 GMT")]byte
+}
+
+// Append is the function of that name.
+func (w *Writer) Append(dst []byte, unix int64) []byte {
+	if isNew := w.text[0] == 0; isNew || unix != w.unix {
+		copy(w.text[:], Append(w.text[:0], unix))
+		w.unix = unix
+	}
+	return append(dst, w.text[:]...)
+}
+
 func appendTwoDigits(dst []byte, n int) []byte { return append(dst, '0'+byte(n/10), '0'+byte(n%10)) }
 
 const (

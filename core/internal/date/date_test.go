@@ -32,8 +32,12 @@ func FuzzDate(f *testing.F) {
 }
 
 func TestDatesRoundTrip(t *testing.T) {
+	var w Writer
 	for unix := int64(0); unix < 253402300800; unix += 86400*11 + 3607 {
-		text := Append(nil, unix)
+		text := w.Append(nil, unix)
+		if again := w.Append(nil, unix); string(again) != string(text) {
+			t.Fatalf("%d: wrote %q and then %q", unix, text, again)
+		}
 		back, ok := Parse(text)
 		if want := time.Unix(unix, 0).UTC().Format(http.TimeFormat); string(text) != want || !ok || back != unix {
 			t.Fatalf("%d: wrote %q, want %q; read back %d", unix, text, want, back)

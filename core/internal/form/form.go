@@ -123,7 +123,9 @@ func (f *Form) CountInBody() (n int) {
 // HasSemicolon reports whether the form has a semicolon that is not escaped.
 // To fasthttp that is text, to older servers a separator, and net/http drops
 // the parameter that holds it.
-func (f *Form) HasSemicolon() bool { return HasSemicolon(f.query) || HasSemicolon(f.body) }
+func (f *Form) HasSemicolon() bool {
+	return HasSemicolon(f.query) || len(f.body) > 0 && HasSemicolon(f.body)
+}
 
 func HasSemicolon(text []byte) bool { return bytes.IndexByte(text, ';') >= 0 }
 

@@ -166,3 +166,9 @@ func TestARunFolderBringsItsAttacks(t *testing.T) {
 		t.Errorf("got %+v, %v", all, err)
 	}
 }
+
+func TestANegativeNumberOfPointsIsRefused(t *testing.T) {
+	if _, err := Show("testdata/v1", Query{Last: -1}); err == nil {
+		t.Error("no error")
+	}
+}

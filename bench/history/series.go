@@ -2,6 +2,7 @@ package history
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"slices"
 	"time"
@@ -58,6 +59,9 @@ func (s *Series) TooShort() bool { return s.Source != sourceGate && len(s.Points
 
 // Show reads a store and analyses its series.
 func Show(store string, q Query) ([]Series, error) {
+	if q.Last < 0 {
+		return nil, errors.New("the number of points to look at cannot be negative")
+	}
 	entries, err := load(store)
 	if err != nil {
 		return nil, err

@@ -5,8 +5,10 @@ package child
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -82,7 +84,8 @@ func Start(ctx context.Context, o Options) (*Target, error) {
 	spare := context.AfterFunc(ctx, t.kill)
 	defer spare()
 	if !t.readAddresses(stdout) {
-		return nil, fmt.Errorf("the target did not start: %w", t.Stop())
+		why := cmp.Or(t.Stop(), errors.New("it ended without a word"))
+		return nil, fmt.Errorf("the target did not start: %w", why)
 	}
 	return t, nil
 }

@@ -11,8 +11,6 @@ const (
 	defaultSample = 100 * time.Millisecond
 	// slowStep is a first step so long that no calibration is worth its time.
 	slowStep = 15 * time.Millisecond
-	// slowWarmUp is enough for such a benchmark: beside so much work, cold pools cost nothing.
-	slowWarmUp = 4
 	// longTrial is long enough to scale a sample from, however long that is to be.
 	longTrial = 10 * time.Millisecond
 	// trialGrowth is the factor from one trial to the next, and from the last to a short sample.
@@ -55,7 +53,6 @@ func (s *sampler) calibrate(length time.Duration) error {
 	}
 	if took > max(length, slowStep) {
 		s.n = s.step
-		s.warmUp = min(s.step, slowWarmUp)
 		return nil
 	}
 	for n := s.step; ; n *= trialGrowth {

@@ -15,7 +15,7 @@ const mostCounted = 64
 func (f *Form) Sort() {
 	n := len(f.params)
 	f.keys = slices.Grow(f.keys[:0], n)[:n]
-	f.spare = slices.Grow(f.spare[:0], n)[:n]
+	f.spare = slices.Grow(f.spare[:0], cap(f.params))[:n] // the two change places
 	index := uint64(1)<<bits.Len(uint(n)) - 1
 	for i, p := range f.params {
 		f.keys[i] = p.lead&^index | uint64(i)

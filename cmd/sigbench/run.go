@@ -25,7 +25,7 @@ func runCommand() *cli.Command {
 
 func runFlags() []cli.Flag {
 	return []cli.Flag{
-		&cli.BoolFlag{Name: "quick", Usage: "take under 30 seconds, with wider intervals"},
+		&cli.BoolFlag{Name: "quick", Usage: "take about half a minute, with wider intervals"},
 		&cli.StringFlag{
 			Name:      "out",
 			Usage:     "new or empty `DIR` for the results (default: under results/)",

@@ -5,7 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
+
+	"github.com/sigbench/sigbench/internal/table"
 )
 
 // explainTooFew says how many samples it would take to judge every row.
@@ -84,8 +85,5 @@ func (c *comparison) explainUnjudged() {
 
 func firstFew(names []string) string {
 	const most = 10 // to keep a message to a few lines
-	if len(names) <= most {
-		return strings.Join(names, ", ")
-	}
-	return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	return table.FirstFew(names, most)
 }

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/sigbench/sigbench/internal/gitrepo"
+	"github.com/sigbench/sigbench/internal/table"
 )
 
 // openRepository finds the two commits, and the settings that go test would use.
@@ -152,8 +152,5 @@ func (g *gate) survey(ctx context.Context, t *tree, s *side) (err error) {
 // someOf lists the first few names.
 func someOf(names []string) string {
 	const few = 5
-	if len(names) <= few {
-		return strings.Join(names, ", ")
-	}
-	return fmt.Sprintf("%s and %d more", strings.Join(names[:few], ", "), len(names)-few)
+	return table.FirstFew(names, few)
 }

@@ -16,9 +16,13 @@ import (
 const leastControls = 4
 
 // wantsControl reports whether the round that has just been played gets one. While
-// the benchmark looks slower each does, since that verdict has to beat them.
+// the benchmark looks slower each does, since that verdict has to beat them. So does
+// each while the control looks biased, which a few rounds can by chance.
 func (b *benchmark) wantsControl(threshold float64) bool {
 	if stats.Mean(logRatios(b.rounds)) > math.Log1p(threshold) {
+		return true
+	}
+	if len(b.controls) >= leastControls && isBiased(change(b.controls, 1), threshold) {
 		return true
 	}
 	isNewPair := len(b.rounds)%2 == 1 // two rounds in a row have the same two layouts

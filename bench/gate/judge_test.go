@@ -95,6 +95,15 @@ func TestASlowdownMustBeatTheControl(t *testing.T) {
 	}
 }
 
+func TestAControlThatLooksBiasedGetsMoreRounds(t *testing.T) {
+	for factor, want := range map[float64]bool{1: false, 1.05: true, 0.95: true} {
+		b := &benchmark{rounds: roundsOf(1), controls: roundsOf(factor, factor+0.001)}
+		if got := b.wantsControl(0.02); got != want {
+			t.Errorf("a control of %v wants more: %v", factor, got)
+		}
+	}
+}
+
 func TestNoiseIsThatOfTheMedianBenchmark(t *testing.T) {
 	p := &pkg{benchmarks: []*benchmark{
 		{controls: roundsOf(1)},

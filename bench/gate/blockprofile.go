@@ -66,7 +66,9 @@ func (g *gate) profileWaits(ctx context.Context, b *benchmark, side int) (waits,
 	defer func() { _ = os.RemoveAll(dir) }() // it goes with the scratch folder at the latest
 	path := filepath.Join(dir, "block.prof")
 	n := max(b.iterations/profileShortening, fewIterations)
-	e, err := b.alone(ctx, side, n, "-test.blockprofile="+path)
+	how := b.launch(side, n, nil)
+	how.flags = append(how.flags, "-test.blockprofile="+path)
+	e, err := b.run(ctx, how)
 	if err != nil {
 		return waits{}, err
 	}

@@ -11,6 +11,7 @@ const shortestCalibration = roundTime / 8
 // A pace is what a run of a benchmark takes.
 type pace struct {
 	seconds  float64       // for each iteration of a pass, timed or not
+	bytes    float64       // that an iteration allocates
 	fixed    time.Duration // apart from the iterations
 	fixedCPU time.Duration // the same in CPU time, which no stall adds to
 }
@@ -25,6 +26,7 @@ func (b *benchmark) findPace(ctx context.Context, core []int) error {
 			return err
 		}
 		b.pace.seconds = max(b.pace.seconds, p.seconds)
+		b.pace.bytes = max(b.pace.bytes, p.bytes)
 		b.pace.fixed = max(b.pace.fixed, p.fixed)
 		b.pace.fixedCPU = max(b.pace.fixedCPU, p.fixedCPU)
 	}
@@ -37,7 +39,9 @@ func (b *benchmark) calibrate(ctx context.Context, side int, core []int) (p pace
 	var earlier time.Duration // what n iterations took in the run before, if that was long enough
 	n := fewIterations
 	for {
-		e, err := b.runOn(ctx, side, n, core, b.flags())
+		how := b.launch(side, n, core)
+		how.garbage = int64(p.bytes * float64(n))
+		e, err := b.run(ctx, how)
 		if err != nil {
 			return p, err
 		}
@@ -45,6 +49,7 @@ func (b *benchmark) calibrate(ctx context.Context, side int, core []int) (p pace
 		if err != nil {
 			return p, err
 		}
+		p.bytes = r.bytes
 		timed := b.timed(r, n)
 		if n == fewIterations {
 			p.fixed = max(e.wall-timed, 0)

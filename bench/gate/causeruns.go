@@ -93,7 +93,8 @@ func (q *inquiry) runProfiled(
 	var targets []sampler.Target
 	for _, side := range sides {
 		r := &runs[side]
-		r.execution, err = l.start(ctx, side, n, core, append(q.flags(), r.flags(kinds)...))
+		flags := append(q.flags(), r.flags(kinds)...)
+		r.execution, err = l.start(ctx, launch{side: side, iterations: n, flags: flags, core: core})
 		if err != nil {
 			break
 		}

@@ -36,7 +36,8 @@ func (g *gate) discover(ctx context.Context, l *layout, side int) (*discovery, e
 	d := new(discovery)
 	var done []string // patterns of what need not run again
 	for {
-		e, err := l.run(ctx, side, 1, l.selecting(cmp.Or(g.Bench, "."), done...))
+		flags := l.selecting(cmp.Or(g.Bench, "."), done...)
+		e, err := l.run(ctx, launch{side: side, iterations: 1, flags: flags})
 		failure, hasFailed := asRunError(err)
 		if err != nil && !hasFailed {
 			return nil, err
@@ -79,7 +80,7 @@ func (l *layout) findCulprit(ctx context.Context, e *execution, failure *runErro
 		return e.output.culprit(), failure
 	}
 	for _, name := range e.output.recent {
-		alone, err := l.run(ctx, e.side, fewIterations, l.selecting(exactly(name)))
+		alone, err := l.run(ctx, launch{side: e.side, iterations: fewIterations, flags: l.selecting(exactly(name))})
 		if again, ok := asRunError(err); ok && len(alone.output.crash) > 0 {
 			return name, again
 		}

@@ -35,22 +35,24 @@ type execution struct {
 	wall, cpu time.Duration
 }
 
-// start runs the benchmarks that the flags select n times each: on one core, or
-// if there is none on all.
-func (l *layout) start(ctx context.Context, side, n int, core []int, flags []string) (*execution, error) {
-	return l.startWith(ctx, side, n, core, flags, nil)
+// A launch says how to run a test binary.
+type launch struct {
+	side       int
+	iterations int      // of each benchmark
+	flags      []string // which select the benchmarks
+	core       []int    // if there is none, it runs on all
+	peer       *os.File // a socket to the other side of a race, if it is in one
+	garbage    int64    // the bytes that its iterations are expected to allocate
 }
 
-// startWith is start for a binary that may have a socket to the other side of a race.
-func (l *layout) startWith(
-	ctx context.Context, side, n int, core []int, flags []string, peer *os.File,
-) (*execution, error) {
+func (l *layout) start(ctx context.Context, how launch) (*execution, error) {
+	side := how.side
 	procs := runtime.GOMAXPROCS(0)
-	if len(core) > 0 {
+	if len(how.core) > 0 {
 		procs = 1
 	}
 	ctx, cancel := context.WithCancelCause(ctx)
-	cmd := exec.CommandContext(ctx, l.binaries[side], l.arguments(n, flags)...)
+	cmd := exec.CommandContext(ctx, l.binaries[side], l.arguments(how.iterations, how.flags)...)
 	e := &execution{side: side, cmd: cmd, ctx: ctx, cancel: cancel}
 	e.watchdog = time.AfterFunc(l.patience, func() { cancel(hang(l.patience)) })
 	e.output.onProgress = func() { e.watchdog.Reset(l.patience) }
@@ -59,16 +61,16 @@ func (l *layout) startWith(
 	cmd.Env = append(cmd.Environ(), l.env[side]...)
 	cmd.Env = append(cmd.Env, "GOMAXPROCS="+strconv.Itoa(procs))
 	mode := stopwatch.Alone
-	if peer != nil {
+	if how.peer != nil {
 		mode = stopwatch.Paired
-		cmd.ExtraFiles = []*os.File{peer}
+		cmd.ExtraFiles = []*os.File{how.peer}
 	}
-	cmd.Env = append(cmd.Env, mode)
+	cmd.Env = append(cmd.Env, mode, stopwatch.WarmHeap(how.garbage))
 	cmd.Stdout = &e.output
 	cmd.Stderr = &e.output
 	cmd.WaitDelay = outputDelay
 	e.began = time.Now()
-	if err := process.StartOn(cmd, core); err != nil {
+	if err := process.StartOn(cmd, how.core); err != nil {
 		e.release()
 		return nil, err
 	}
@@ -88,14 +90,9 @@ func (p *pkg) arguments(n int, flags []string) []string {
 	return append(args, flags...)
 }
 
-// run is start on all cores, and wait.
-func (l *layout) run(ctx context.Context, side, n int, flags []string) (*execution, error) {
-	return l.runOn(ctx, side, n, nil, flags)
-}
-
-// runOn is start and wait.
-func (l *layout) runOn(ctx context.Context, side, n int, core []int, flags []string) (*execution, error) {
-	e, err := l.start(ctx, side, n, core, flags)
+// run is start and wait.
+func (l *layout) run(ctx context.Context, how launch) (*execution, error) {
+	e, err := l.start(ctx, how)
 	if err != nil {
 		return nil, err
 	}

@@ -166,7 +166,7 @@ func TestNamesSurviveGOMAXPROCSAndSelectOneBenchmark(t *testing.T) {
 	}
 	for _, name := range want {
 		b := benchmarks[name]
-		e, err := b.alone(t.Context(), work, 2)
+		e, err := b.run(t.Context(), b.launch(work, 2, nil))
 		f.check(err)
 		others := strings.Count(string(e.output.end), "ran ") > 1
 		// No pattern selects users/7 without its sibling users, but each has a clock of its own.

@@ -12,8 +12,8 @@ import (
 
 // A reading is the cost of one operation.
 type reading struct {
-	seconds, allocs float64
-	lap             stopwatch.Lap // zero if the binary has no stopwatch
+	seconds, allocs, bytes float64
+	lap                    stopwatch.Lap // zero if the binary has no stopwatch
 }
 
 func (r reading) hasLap() bool { return r.lap.Iterations > 0 }
@@ -204,6 +204,8 @@ func (w *resultWriter) addResult(name string, fields []string) {
 		switch fields[1] {
 		case "ns/op":
 			r.seconds = value / 1e9
+		case "B/op":
+			r.bytes = value
 		case "allocs/op":
 			r.allocs = value
 		}

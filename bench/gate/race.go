@@ -61,8 +61,10 @@ func (b *benchmark) together(ctx context.Context, d duel, core []int) (both [2]*
 	}
 	for _, i := range d.order() {
 		c := d.contestants[i]
+		how := b.launch(c.side, d.iterations, core)
+		how.peer = peers[i]
 		var errStart error
-		both[i], errStart = c.layout.startWith(ctx, c.side, d.iterations, core, b.flags(), peers[i])
+		both[i], errStart = c.layout.start(ctx, how)
 		peers[i].Close()
 		err = cmp.Or(err, errStart)
 	}
@@ -88,7 +90,7 @@ func (p pace) longestWait() time.Duration {
 func (b *benchmark) takeTurns(ctx context.Context, d duel) (round [2]reading, err error) {
 	for _, i := range d.order() {
 		c := d.contestants[i]
-		e, err := c.layout.run(ctx, c.side, d.iterations, b.flags())
+		e, err := c.layout.run(ctx, b.launch(c.side, d.iterations, nil))
 		if err != nil {
 			return round, err
 		}

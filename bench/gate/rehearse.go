@@ -231,7 +231,7 @@ func (r *rehearsal) execute(
 		binaries: r.layout.binaries,
 	}
 	l.env[side] = append(slices.Clone(p.env[side]), trap.Env)
-	e, err := l.start(ctx, side, 1, core, flags)
+	e, err := l.start(ctx, launch{side: side, iterations: 1, flags: flags, core: core})
 	if err != nil {
 		return nil, err
 	}

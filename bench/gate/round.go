@@ -152,9 +152,15 @@ func (g *gate) alone(ctx context.Context, b *benchmark, f func() error) error {
 
 func (b *benchmark) chargeSince(start time.Time) { b.spent += time.Since(start) }
 
-// alone runs one side on all cores.
-func (b *benchmark) alone(ctx context.Context, side, n int, more ...string) (*execution, error) {
-	return b.run(ctx, side, n, append(b.flags(), more...))
+// launch is for n iterations on one core, or if there is none on all.
+func (b *benchmark) launch(side, n int, core []int) launch {
+	return launch{
+		side:       side,
+		iterations: n,
+		flags:      b.flags(),
+		core:       core,
+		garbage:    int64(b.pace.bytes * float64(n)),
+	}
 }
 
 func (b *benchmark) flags() []string {

@@ -1,6 +1,7 @@
 package gate
 
 import (
+	"math"
 	"path/filepath"
 	"runtime"
 	"strings"
@@ -142,6 +143,58 @@ func TestEachBenchmarkGetsAClockThatIsValidForIt(t *testing.T) {
 	})
 }
 
+// Its allocations are the page faults of its timed part, by the kernel's count.
+const faulting = `package repo
+
+import (
+	"syscall"
+	"testing"
+)
+
+var sink []byte
+
+func faults() int64 {
+	var usage syscall.Rusage
+	syscall.Getrusage(syscall.RUSAGE_SELF, &usage)
+	return int64(usage.Minflt)
+}
+
+func BenchmarkGarbage(b *testing.B) {
+	before := faults()
+	for range b.N {
+		sink = make([]byte, 4096)
+		sink[0] = 1
+	}
+	b.ReportMetric(float64(faults()-before), "allocs/op")
+}
+`
+
+func TestARoundDoesNotPayForAFreshHeap(t *testing.T) {
+	f := newPinnedFixture(t, faulting)
+	t.Setenv("GODEBUG", "disablethp=1") // or a few faults would map it all
+	g, benchmarks := f.measured(Options{All: true})
+	b := benchmarks["Garbage"]
+	f.check(g.probe(t.Context(), b))
+	const pages = 600 // less than the heap's first goal
+	leastFaults := func(how launch) float64 {
+		least := math.Inf(1)
+		for range 3 {
+			e, err := b.run(t.Context(), how)
+			f.check(err)
+			r, err := e.result(b.name)
+			f.check(err)
+			least = min(least, r.allocs)
+		}
+		return least
+	}
+	how := b.launch(work, pages, process.Cores()[:1])
+	warm := leastFaults(how)
+	how.garbage = 0
+	if cold := leastFaults(how); warm > cold/4 {
+		t.Errorf("%v page faults, and %v on a fresh heap", warm, cold)
+	}
+}
+
 const idle = `package repo
 
 import "testing"
@@ -159,7 +212,8 @@ func TestAToolchainInTheModuleCacheGetsTheStopwatch(t *testing.T) {
 	t.Setenv("GOMODCACHE", cache)
 	t.Setenv("GOROOT", filepath.Join(cache, "toolchain"))
 	g, benchmarks := f.measured(Options{All: true})
-	e, err := benchmarks["Idle"].alone(t.Context(), work, 7)
+	b := benchmarks["Idle"]
+	e, err := b.run(t.Context(), b.launch(work, 7, nil))
 	f.check(err)
 	if r, err := e.result("Idle"); err != nil || r.lap.Iterations != 7 {
 		t.Errorf("got %+v, %v, with the warnings %q", r, err, g.Warnings)

@@ -65,7 +65,8 @@ type excess struct {
 }
 
 func (b *benchmark) firstPassExcess(ctx context.Context, side, n int, core []int) (excess, error) {
-	e, err := b.runOn(ctx, side, n, core, append(b.only(b.name), "-test.count=2"))
+	flags := append(b.only(b.name), "-test.count=2")
+	e, err := b.run(ctx, launch{side: side, iterations: n, flags: flags, core: core})
 	if err != nil {
 		return excess{}, err
 	}

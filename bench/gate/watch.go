@@ -82,7 +82,7 @@ func (b *benchmark) watchGrowth(ctx context.Context, side, n int, core []int) (w
 // watch notes for how much of the timed part none of the threads wanted the core.
 // Unlike wall time less CPU time, that does not grow with a busy neighbour.
 func (b *benchmark) watch(ctx context.Context, side, n int, core []int) (watched, error) {
-	e, err := b.start(ctx, side, n, core, b.flags())
+	e, err := b.start(ctx, b.launch(side, n, core))
 	if err != nil {
 		return watched{}, err
 	}

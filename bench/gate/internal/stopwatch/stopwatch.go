@@ -27,6 +27,10 @@ const (
 	Paired = "SIGBENCH_STOPWATCH=paired"
 )
 
+// WarmHeap returns the entry of the environment for a run that will allocate so many bytes.
+// Before each call of a benchmark, the binary then touches the memory that they will take.
+func WarmHeap(bytes int64) string { return fmt.Sprint("SIGBENCH_GARBAGE=", bytes) }
+
 // An edit extends lines of benchmark.go. None adds a line, so that stack traces
 // and profiles stay true to the source.
 type edit struct {
@@ -38,6 +42,7 @@ type edit struct {
 var edits = []edit{
 	{`timerOn +bool`, "$1; sigbench sigbenchWatch", 1},
 	{`func \(b \*B\) runN\(n int\) \{`, "$1 b.sigbench.meetings = 0;", 1},
+	{`runtime\.GC\(\)`, "sigbenchWarmHeap(); $1", 1},
 	{`func \(b \*B\) (?:Start|Reset)Timer\(\) \{`, "$1 b.sigbenchMeet();", 2},
 	{`b\.start = .*\)`, "b.sigbenchStart(); $1", 2},
 	{`b\.duration \+= .*\)`, "$1; b.sigbenchStop()", 1},

@@ -19,7 +19,7 @@ const leastControls = 4
 // the benchmark looks slower each does, since that verdict has to beat them. So does
 // each while the control looks biased, which a few rounds can by chance.
 func (b *benchmark) wantsControl(threshold float64) bool {
-	if stats.Mean(logRatios(b.rounds)) > math.Log1p(threshold) {
+	if len(b.rounds) >= leastControls && isLikelySlower(change(b.rounds, 1), threshold) {
 		return true
 	}
 	if len(b.controls) >= leastControls && isBiased(change(b.controls, 1), threshold) {

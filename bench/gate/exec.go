@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"runtime"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/sigbench/sigbench/bench/gate/internal/stopwatch"
@@ -66,6 +67,9 @@ func (l *layout) start(ctx context.Context, how launch) (*execution, error) {
 		cmd.ExtraFiles = []*os.File{how.peer}
 	}
 	cmd.Env = append(cmd.Env, mode, stopwatch.WarmHeap(how.garbage))
+	if how.garbage > 0 {
+		cmd.Env = append(cmd.Env, keepingPages(os.Getenv("GODEBUG")))
+	}
 	cmd.Stdout = &e.output
 	cmd.Stderr = &e.output
 	cmd.WaitDelay = outputDelay
@@ -75,6 +79,12 @@ func (l *layout) start(ctx context.Context, how launch) (*execution, error) {
 		return nil, err
 	}
 	return e, nil
+}
+
+// keepingPages has the runtime's spare pages stay mapped, unless the user says otherwise.
+// It gives them back in bursts, and whether one falls into a round is chance.
+func keepingPages(godebug string) string {
+	return strings.TrimSuffix("GODEBUG=madvdontneed=0,"+godebug, ",")
 }
 
 func (p *pkg) arguments(n int, flags []string) []string {

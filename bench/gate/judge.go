@@ -9,9 +9,9 @@ import (
 )
 
 // looks are the round counts at which a benchmark may be decided. Every look is
-// another chance to be fooled, so there are few. Each ends a stage, so that no
-// layout is linked in vain.
-var looks = []int{8, 16, 24, 32, 48, 64, 80, mostRounds}
+// another chance to be fooled, so there are few. Each ends a pair of layouts, so
+// that none is linked in vain.
+var looks = []int{8, 12, 16, 20, 24, 32, 40, 48, 64, 80, mostRounds}
 
 // mostRounds is the last look, after which a benchmark may stay inconclusive.
 const mostRounds = 104
@@ -141,8 +141,7 @@ func (b *benchmark) row(unit string) compare.Row {
 // verdict wants the whole interval on one side of the threshold. At the last
 // look it settles for a real slowdown whose best estimate is past the threshold.
 func verdict(c, control *compare.Change, threshold float64, last bool) compare.Verdict {
-	likelySlower := *c.Low > 0 && c.Estimate > threshold
-	looksSlower := *c.Low > threshold || last && likelySlower
+	looksSlower := *c.Low > threshold || last && isLikelySlower(c, threshold)
 	switch {
 	case isBiased(control, threshold), looksSlower && couldFeign(control, c):
 		return compare.Inconclusive
@@ -154,6 +153,10 @@ func verdict(c, control *compare.Change, threshold float64, last bool) compare.V
 		return compare.Same
 	}
 	return compare.Inconclusive
+}
+
+func isLikelySlower(c *compare.Change, threshold float64) bool {
+	return *c.Low > 0 && c.Estimate > threshold
 }
 
 // isFaster holds a gain to the widened margin, which is that of the low end.

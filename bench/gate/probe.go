@@ -9,6 +9,10 @@ const (
 	// roundTime is each contestant's share of a round. Some noise does not grow with
 	// it, such as the warming of caches, so shorter rounds give less for their time.
 	roundTime = 40 * time.Millisecond
+	// collectedRound is for a benchmark that outgrows the smallest heap in a round. The
+	// collector adds noise which does shrink with time, and each process costs more.
+	collectedRound = 2 * roundTime
+	smallestHeap   = 4 << 20
 	// A round takes as long as its set-up, which it pays for anyway, up to this.
 	longestRound = 200 * time.Millisecond
 	// mostStretch is how many times as long a round gets to make up for a stopped timer.
@@ -59,7 +63,11 @@ func (g *gate) probeForWall(ctx context.Context, b *benchmark, why string) error
 
 // raceIterations goes by an iteration's CPU time, so that a busy neighbour shortens no round.
 func (p pace) raceIterations(cpuSeconds float64) int {
-	length := min(max(roundTime, p.fixedCPU), longestRound)
+	length := max(roundTime, p.fixedCPU)
+	if p.bytes*float64(iterationsIn(roundTime, cpuSeconds)) > smallestHeap {
+		length = max(length, collectedRound)
+	}
+	length = min(length, longestRound)
 	n := min(iterationsIn(length, cpuSeconds), iterationsIn(mostStretch*length, p.seconds))
 	return max(n, fewIterations)
 }

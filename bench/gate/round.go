@@ -100,15 +100,17 @@ func (g *gate) addRound(ctx context.Context, b *benchmark) error {
 // one side might have a last garbage collection in every round that the other just misses.
 var lengthPercents = [...]int{100, 85, 115, 95, 110, 80, 120, 90, 105}
 
-// shortRounds is how many rounds are enough for most. Later races are twice as long,
-// which makes more of the layouts that few benchmarks are left to share.
-const shortRounds = 16
+// doublings are the round counts from which on races are twice as long as before. Few
+// benchmarks are then left to share a layout, so it pays to make more of each.
+var doublings = [...]int{16, 32}
 
 // newDuel returns the duel with that number. The contestants take turns to start first.
 func (b *benchmark) newDuel(old, cur contestant, number int) duel {
 	percent := lengthPercents[number%len(lengthPercents)]
-	if len(b.rounds) > shortRounds && b.whyWall == "" {
-		percent *= 2
+	for _, rounds := range doublings {
+		if len(b.rounds) >= rounds && b.whyWall == "" {
+			percent *= 2
+		}
 	}
 	n := min(int64(b.iterations)*int64(percent)/100, maxIterations)
 	return duel{

@@ -12,12 +12,21 @@ import (
 	"strings"
 )
 
-// runGo returns the output of a go command, or if it fails its messages.
-func runGo(ctx context.Context, dir string, env []string, args ...string) ([]byte, error) {
-	var stderr bytes.Buffer
+func goCommand(ctx context.Context, dir string, env []string, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(ctx, "go", args...)
 	cmd.Dir = dir
 	cmd.Env = append(cmd.Environ(), env...)
+	return cmd
+}
+
+func (t *tree) goCommand(ctx context.Context, args ...string) *exec.Cmd {
+	return goCommand(ctx, t.dir, t.env, args...)
+}
+
+// runGo returns the output of a go command, or if it fails its messages.
+func runGo(ctx context.Context, dir string, env []string, args ...string) ([]byte, error) {
+	var stderr bytes.Buffer
+	cmd := goCommand(ctx, dir, env, args...)
 	cmd.Stderr = &stderr
 	out, err := cmd.Output()
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync/atomic"
 	"time"
 )
 
@@ -23,8 +24,9 @@ type pkg struct {
 	names      []string     // of the benchmarks of either side
 	benchmarks []*benchmark // those that both sides have
 
-	first       *layout // in which the benchmarks were found
-	firstIsUsed bool    // by a stage, which then removes it
+	first       *layout                  // in which the benchmarks were found
+	firstIsUsed bool                     // by a stage, which then removes it
+	models      [2]atomic.Pointer[model] // for the later layouts
 }
 
 // findPackages copies both sides, and pairs their packages.

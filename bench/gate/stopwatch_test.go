@@ -143,7 +143,7 @@ func TestEachBenchmarkGetsAClockThatIsValidForIt(t *testing.T) {
 	})
 }
 
-// Its allocations are the page faults of its timed part, by the kernel's count.
+// It reports the page faults of its timed part, by the kernel's count, as allocations.
 const faulting = `package repo
 
 import (

@@ -6,7 +6,6 @@ import (
 	"io"
 	"maps"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -78,15 +77,13 @@ func (s *sifter) compile(ctx context.Context, l *layout, side int, paths []strin
 	defer func() { _ = os.Remove(messages.Name()) }() // it goes with the scratch folder at the latest
 	defer messages.Close()
 	patterns := append(slices.Clone(paths), l.path) // whose flags also serve for its tests
-	cmd := exec.CommandContext(ctx, "go", slices.Concat(
+	cmd := t.goCommand(ctx, slices.Concat(
 		[]string{"test", "-c", "-vet=off", "-o", l.binaries[side], "-json=false", "-x=false"},
 		t.flags,
 		s.env.appending("gcflags", patterns, "-S -dwarf=false"),
 		s.env.appending("asmflags", patterns, "-S"),
 		s.env.appending("ldflags", []string{l.path}, "-s=false -w"),
 		[]string{l.dirs[side]})...)
-	cmd.Dir = t.dir
-	cmd.Env = append(cmd.Environ(), t.env...)
 	cmd.Stderr = messages
 	if err := cmd.Run(); err != nil {
 		return c, fmt.Errorf("listing the code of %s: %w", t.name, err)

@@ -14,8 +14,10 @@ import (
 // fixed number of iterations, and many short samples, which suit its test of ranks.
 // All of the gate's time goes to those samples, as its own builds are free.
 const (
-	// rivalSample is long beside the start of a process, and spans several collections.
+	// rivalSample is long beside the start of a process.
 	rivalSample = 25 * time.Millisecond
+	// allocatingSample is long beside the page faults of a fresh heap, which would hide a slowdown.
+	allocatingSample = 100 * time.Millisecond
 	// leastRivalSamples a side is what benchstat's manual asks for. It gets them even if time is up.
 	leastRivalSamples = 10
 )
@@ -50,11 +52,15 @@ func (l *lab) benchstat(ctx context.Context, t trial, seconds float64) (outcome,
 func (l *lab) interleave(ctx context.Context, sides pair, of []benchmark, seconds float64) (outcome, error) {
 	var all []*series
 	for _, b := range of {
-		pace, err := sides.base.pace(ctx, b)
+		pace, err := sides.base.pace(ctx, b, "-test.benchmem")
 		if err != nil {
 			return outcome{}, err
 		}
-		all = append(all, &series{benchmark: b, iterations: iterationsIn(rivalSample, pace)})
+		length := rivalSample
+		if pace.allocs > 0 {
+			length = allocatingSample
+		}
+		all = append(all, &series{benchmark: b, iterations: iterationsIn(length, pace.seconds)})
 	}
 	start := time.Now()
 	for time.Since(start).Seconds() < seconds || len(all[0].base) < leastRivalSamples {

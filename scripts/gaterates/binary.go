@@ -118,8 +118,7 @@ func (b binary) sample(ctx context.Context, of benchmark, flags ...string) (samp
 	return slices.MinFunc(samples, func(a, b sample) int { return cmp.Compare(a.seconds, b.seconds) }), nil
 }
 
-// pace returns the seconds that an iteration takes in the quickest of some short runs.
-func (b binary) pace(ctx context.Context, of benchmark, flags ...string) (float64, error) {
-	s, err := b.sample(ctx, of, append([]string{"-test.benchtime=1ms", "-test.count=10"}, flags...)...)
-	return s.seconds, err
+// pace returns the quickest of some short runs.
+func (b binary) pace(ctx context.Context, of benchmark, flags ...string) (sample, error) {
+	return b.sample(ctx, of, append([]string{"-test.benchtime=1ms", "-test.count=10"}, flags...)...)
 }

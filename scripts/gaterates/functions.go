@@ -95,10 +95,11 @@ func (l *lab) takeCensus(ctx context.Context, b benchmark) (c census, err error)
 	if err != nil {
 		return c, err
 	}
-	c.seconds, err = plain.pace(ctx, b, oneThread)
+	pace, err := plain.pace(ctx, b, oneThread)
 	if err != nil {
 		return c, err
 	}
+	c.seconds = pace.seconds
 	n := max(iterationsIn(countedTime, c.seconds), 2) // one iteration takes a path of its own in testing
 	short, err := l.countBlocks(ctx, b, n)
 	if err != nil {

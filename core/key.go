@@ -3,6 +3,7 @@ package core
 import (
 	"bytes"
 	"fmt"
+	"strings"
 	"sync/atomic"
 )
 
@@ -64,6 +65,16 @@ func (k *Key) WithSessionToken(token string) *Key {
 
 // ID returns the public name of the key.
 func (k *Key) ID() string { return string(k.id()) }
+
+// Redact returns a text with mask in place of the key's secret and session token.
+func (k *Key) Redact(text, mask string) string {
+	for _, secret := range [][]byte{k.sessionToken, k.secret()} {
+		if len(secret) > 0 {
+			text = strings.ReplaceAll(text, string(secret), mask)
+		}
+	}
+	return text
+}
 
 // Area returns the Mashery area that the key is bound to, if any.
 func (k *Key) Area() string { return k.area }

@@ -17,7 +17,10 @@ func TestTheFastEngineSignsAndWritesWithoutAllocating(t *testing.T) {
 		a.Keys = temporaryKeys
 		a.Invalid = 0.5
 		a.Client.Chunked = chunked
-		a.Targets.all = a.Targets.all[1:] // the one with a body
+		withBody := a.Targets.Mix()[1]
+		withBody.URL += "{{data.a}}?n={{seq}}"
+		withBody.Body = []byte("b={{uuid}}")
+		a.Targets = mustMix(t, TargetsFile{Data: &Data{Text: []byte("a\nb&c")}}, withBody)
 		r, err := a.prepare()
 		if err != nil {
 			t.Fatal(err)

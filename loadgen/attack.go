@@ -57,14 +57,19 @@ func (e Engine) String() string {
 type Attack struct {
 	Name    string
 	Targets *Targets
-	// Pacer sets the schedule. A zero vegeta.Rate sends as fast as MaxWorkers allow.
+	// Pacer sets the schedule, and may be [Stages]. A zero vegeta.Rate sends as fast as MaxWorkers allow.
 	Pacer    vegeta.Pacer
 	Duration time.Duration // zero means until the context or the targets end
 	StartAt  time.Time     // zero means now
 	Shard    Shard
+	// Requests, unless it is zero, ends the attack after so many, of all shards together.
+	Requests uint64
+	// FirstSeq is the {{seq}} of the first request of the first shard.
+	FirstSeq uint64
+	Expect   Expectation
 
 	Scheme core.Scheme // Auto sends the requests unsigned
-	Keys   []*core.Key // used in rotation
+	Keys   []*core.Key // used in rotation, unless the Data of the Targets names them
 	Allow  core.Switch
 	// Settings and Lifetime are those of a [core.Signer].
 	Settings *core.Settings
@@ -85,6 +90,8 @@ type Attack struct {
 	Results vegeta.Encoder
 	// Progress, if set, gets the counts so far a few times a second.
 	Progress func(elapsed time.Duration, counts Counts, p99 time.Duration)
+	// Watch is Progress with more figures.
+	Watch func(Snapshot)
 	// Warn, if set, is told what of the targets is not sent as it was written,
 	// such as a header that signing replaces. Check and Run say each thing once.
 	Warn func(message string)
@@ -108,24 +115,59 @@ func (a *Attack) Run(ctx context.Context) (*Summary, error) {
 }
 
 func (a *Attack) prepare() (*run, error) {
-	if err := a.checkSettings(); err != nil {
+	if err := cmp.Or(a.checkSettings(), a.checkStages(), a.Expect.check()); err != nil {
 		return nil, err
 	}
 	if err := a.checkSigning(); err != nil {
 		return nil, err
 	}
 	r := &run{
-		Attack: a,
+		Attack: a.endingWithStages(),
 		mix:    newMix(a),
 		covers: coverageOf(a),
 		echoes: echoMarksOf(a),
 		warner: newWarner(a.Warn),
 	}
+	var err error
+	if r.mix.keyOfRow, err = a.Targets.keys.among(a.signingKeys()); err != nil {
+		return nil, err
+	}
 	if r.mix.forgedOnly {
 		r.warner.about(a.Scheme.String(), "signs no time, so every invalid request is a forged one")
 	}
-	err := r.newReviewer().reviewAll(&r.warner)
+	err = r.newReviewer().reviewAll(&r.warner)
 	return r, err
+}
+
+func (a *Attack) signingKeys() []*core.Key {
+	if a.Scheme == core.Auto {
+		return nil
+	}
+	return a.Keys
+}
+
+// stages is nil with any other pacer.
+func (a *Attack) stages() Stages {
+	stages, _ := a.Pacer.(Stages)
+	return stages
+}
+
+// endingWithStages returns an attack like a, whose Duration is no longer than its stages.
+func (a *Attack) endingWithStages() *Attack {
+	length := a.stages().Duration()
+	if length == 0 {
+		return a
+	}
+	ending := *a
+	ending.Duration = min(cmp.Or(a.Duration, length), length)
+	return &ending
+}
+
+func (a *Attack) checkStages() error {
+	if stages, ok := a.Pacer.(Stages); ok {
+		return stages.check()
+	}
+	return nil
 }
 
 func (a *Attack) checkSigning() error {

@@ -56,6 +56,7 @@ func routeGroup(o *outcome) uint32 {
 		route, _, _ := strings.Cut(o.target.URL, "?")
 		hash.Write([]byte(o.target.Method))
 		hash.Write([]byte(route))
+		hash.Write([]byte(o.target.Name))
 	}
 	return (hash.Sum32() + uint32(o.kind)) % routeGroups
 }

@@ -15,7 +15,8 @@ import (
 
 // A ticket is a request that is to be sent now. Times count from the start.
 type ticket struct {
-	seq    uint64
+	seq    uint64 // among those of this shard
+	number uint64 // its {{seq}}, which no other shard has
 	target *unsigned.Target
 	due    time.Duration
 	// ready is when the request could first be sent: due, or later if every
@@ -53,7 +54,7 @@ type dispatcher struct {
 	// due before it exists, so the schedule stands still meanwhile.
 	inputStall time.Duration
 	ended      bool
-	ranDry     bool // it ended with the last of the lazy targets
+	ranDry     bool // it ended with the last of the lazy targets, or of Requests
 }
 
 func newDispatcher(ctx context.Context, r *run) *dispatcher {
@@ -113,7 +114,11 @@ func (d *dispatcher) paced() bool { return d.schedule != nil }
 
 // nextDue waits until the next request is due, and finds its target.
 func (d *dispatcher) nextDue() (ticket, bool) {
-	t := ticket{seq: d.seq}
+	t := ticket{seq: d.seq, number: d.run.FirstSeq + d.place()}
+	if d.hasSentAll() {
+		d.ranDry = true
+		return t, false
+	}
 	if d.paced() {
 		due, ok := d.schedule()
 		t.due = due + d.inputStall
@@ -129,12 +134,17 @@ func (d *dispatcher) nextDue() (ticket, bool) {
 		ok := d.takeLazy(&t)
 		return t, ok
 	}
-	all := d.run.Targets.all
-	// Shards go by the place in the whole schedule, or all would send the same target at once.
-	place := t.seq*uint64(max(d.run.Shard.Count, 1)) + uint64(d.run.Shard.Index)
-	t.target = all[place%uint64(len(all))]
+	t.target = d.run.Targets.all[d.run.Targets.at(d.place())]
 	return t, true
 }
+
+// place is that of the next request in the whole schedule. Shards go by it, or all
+// would send the same thing at once.
+func (d *dispatcher) place() uint64 {
+	return d.seq*uint64(max(d.run.Shard.Count, 1)) + uint64(d.run.Shard.Index)
+}
+
+func (d *dispatcher) hasSentAll() bool { return d.run.Requests > 0 && d.place() >= d.run.Requests }
 
 // end is when the last request can fall due.
 func (d *dispatcher) end() time.Duration { return min(cmp.Or(d.run.Duration, forever), forever) }
@@ -216,6 +226,10 @@ func (d *dispatcher) sendingTime() time.Duration {
 		return min(d.now, d.end())
 	case constant && !sharded:
 		return dueAt(rate, d.seq) + d.inputStall
+	case constant && d.hasSentAll():
+		return min(dueAt(rate, d.run.Requests)+d.inputStall, d.end())
+	case d.run.stages() != nil && !d.ranDry: // however sparse their last requests are
+		return min(cmp.Or(d.stopped, d.end()), d.end())
 	case d.seq < 2 || sharded && !d.ranDry: // its own requests do not show the stretch
 		return cmp.Or(d.stopped, d.run.Duration, d.run.elapsed())
 	}

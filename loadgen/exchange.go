@@ -14,6 +14,7 @@ import (
 
 	"github.com/sigbench/sigbench/core"
 	"github.com/sigbench/sigbench/loadgen/internal/dial"
+	"github.com/sigbench/sigbench/loadgen/internal/glimpse"
 	"github.com/sigbench/sigbench/loadgen/internal/tap"
 )
 
@@ -34,12 +35,14 @@ type exchange struct {
 
 type countedBody struct {
 	io.ReadCloser
-	n uint64
+	n    uint64
+	seen glimpse.Body
 }
 
 func (b *countedBody) Read(p []byte) (int, error) {
 	n, err := b.ReadCloser.Read(p)
 	b.n += uint64(n)
+	b.seen.See(p[:n])
 	return n, err
 }
 
@@ -49,8 +52,11 @@ func (f roundTripper) RoundTrip(req *http.Request) (*http.Response, error) { ret
 
 // RoundTrip sends a request of vegeta's client, and counts the body of its answer.
 func (e *vegetaEngine) RoundTrip(req *http.Request) (*http.Response, error) {
-	x := e.exchangeOf(req)
 	isFirst := req.Response == nil // not a redirect
+	if isFirst {
+		renumber(req)
+	}
+	x := e.exchangeOf(req)
 	if isFirst {
 		if err := e.begin(x, req); err != nil {
 			return nil, err
@@ -69,7 +75,10 @@ func (e *vegetaEngine) RoundTrip(req *http.Request) (*http.Response, error) {
 		resp.Body = http.NoBody
 	}
 	x.bodyIn = countedBody{ReadCloser: resp.Body}
+	x.bodyIn.seen.Reset(e.wanted)
+	x.body = &x.bodyIn.seen
 	resp.Body = &x.bodyIn
+	resp.Request = req // and not the signed copy
 	return resp, nil
 }
 
@@ -85,7 +94,7 @@ func (e *vegetaEngine) signAndSend(x *exchange, req *http.Request, isFirst bool)
 		e.covers.withholdUserAgent(signed)
 		return e.transport.RoundTrip(signed)
 	})
-	if signer, key := e.mix.signer(x.seq); signer != nil {
+	if signer, key := e.mix.signer(&x.ticket); signer != nil {
 		send = &core.Transport{Signer: *signer, Key: key, Base: send}
 	}
 	req = req.WithContext(x.ctx) // a copy, which is ours to change
@@ -159,6 +168,9 @@ func (x *exchange) end(result *vegeta.Result, start time.Time) {
 	}
 	x.done = result.End().Sub(start)
 	x.result = *result
+	if x.target.Template != nil {
+		x.result.Error = quotedURL.ReplaceAllString(result.Error, "") // which has been filled in
+	}
 	x.result.BytesIn = x.bodyIn.n
 	x.result.BytesOut = 0
 	if x.connected.Load() {
@@ -174,6 +186,6 @@ func (x *exchange) end(result *vegeta.Result, start time.Time) {
 		x.result.Error = unsentNoConnection
 	} else if result.Code == 0 {
 		x.result.Code = x.status
-		x.breakOff(result.Error)
+		x.breakOff(x.result.Error)
 	}
 }

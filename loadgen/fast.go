@@ -34,7 +34,7 @@ func runFast(r *run) {
 		Dial:    dialer.Dial,
 		TLS:     r.Client.tlsConfig(),
 		MaxIdle: r.Client.idleConnections(),
-		Keep:    http1.Keep{Content: r.Results != nil, MaxBody: r.Client.MaxBody},
+		Keep:    http1.Keep{Content: r.Results != nil, MaxBody: r.Client.MaxBody, Wanted: []byte(r.Expect.Body)},
 	}, e)
 	defer e.client.Close()
 
@@ -127,8 +127,8 @@ func (s *sender) worthWaiting() bool {
 
 // sign returns the request as it is to be sent. It is valid until the next call.
 func (s *sender) sign(t *ticket) (*core.Request, error) {
-	request := s.framer.frame(s.Attack, t.target)
-	signer, key := s.mix.signer(t.seq)
+	request := s.framer.frame(s.Attack, t.target, t.number)
+	signer, key := s.mix.signer(t)
 	if signer == nil {
 		return request, nil
 	}
@@ -151,7 +151,7 @@ func (s *sender) write(t *ticket, r *core.Request) (rest net.Buffers) {
 	if s.Client.NoKeepAlive && !t.target.Closing {
 		wire = http1.AppendHeader(wire, "Connection", "close")
 	}
-	s.wire, rest = http1.AppendBody(wire, t.target.Method, r.Body, s.sentInChunks(t.target))
+	s.wire, rest = http1.AppendBody(wire, t.target.Method, r.Body, s.sentInChunks(t.target, r.Body))
 	return rest
 }
 
@@ -164,7 +164,7 @@ func isWrittenApart(header []byte) bool {
 }
 
 // detach returns s.wire and rest in memory that the next request does not reuse.
-// The body needs a copy only if the signer rewrote it.
+// The body needs a copy only if it was filled in, or the signer rewrote it.
 func (s *sender) detach(rest net.Buffers, original []byte) net.Buffers {
 	hasBody := rest != nil && len(rest[0]) > 0
 	if hasBody && &rest[0][0] != &original[0] {
@@ -221,10 +221,11 @@ func (e *fastEngine) Receive(o *outcome, answer *http1.Response, err error) {
 	o.result.BytesIn = answer.BodySize
 	o.result.Headers = answer.Header
 	o.result.Body = answer.Body
+	o.body = answer.Glimpse
 	switch {
 	case err != nil:
 		o.breakOff(err.Error())
-	case answer.Redirected && e.Client.Redirects == 0:
+	case answer.Redirected && e.Client.Redirects == 0 && !e.Expect.names(int(answer.Code)):
 		o.breakOff("a redirect, which the fast engine does not follow; -redirects -1 counts it as a success")
 	case !isSuccess(answer.Code):
 		o.result.Error = http1.StatusLine(int(answer.Code))

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sigbench/sigbench/core"
+	"github.com/sigbench/sigbench/loadgen/internal/template"
 	"github.com/sigbench/sigbench/loadgen/internal/unsigned"
 )
 
@@ -33,30 +34,35 @@ func coverageOf(a *Attack) coverage {
 }
 
 // sentInChunks reports whether the target or -chunked asks for it, and there is a body.
-func (a *Attack) sentInChunks(t *unsigned.Target) bool {
-	return (t.Chunked || a.Client.Chunked) && len(t.Body) > 0
+func (a *Attack) sentInChunks(t *unsigned.Target, body []byte) bool {
+	return (t.Chunked || a.Client.Chunked) && len(body) > 0
 }
 
 var chunkedHeader = core.Header{Name: []byte("Transfer-Encoding"), Value: []byte("chunked")}
 
-// A framer holds the memory in which one goroutine changes the headers of target after target.
-type framer struct{ view core.Request }
+// A framer holds the memory in which one goroutine fills and frames target after target.
+type framer struct {
+	filler template.Filler
+	view   core.Request
+}
 
-// frame returns a target as its signer must see it. That is valid until the next call.
-func (f *framer) frame(a *Attack, t *unsigned.Target) *core.Request {
-	chunked := a.sentInChunks(t)
+// frame returns a target as the signer must see it, for the request with that number.
+// That is valid until the next call.
+func (f *framer) frame(a *Attack, t *unsigned.Target, number uint64) *core.Request {
+	filled := f.filler.Fill(t.Template, &t.View, number)
+	chunked := a.sentInChunks(t, filled.Body)
 	renamed := a.Name != "" && t.Header[unsigned.NameHeader] != nil
 	if !chunked && !renamed {
-		return &t.View
+		return filled
 	}
-	headers := append(f.view.Headers[:0], t.View.Headers...)
+	headers := append(f.view.Headers[:0], filled.Headers...)
 	if renamed {
 		headers = slices.DeleteFunc(headers, isNameHeader)
 	}
 	if chunked {
 		headers = append(headers, chunkedHeader)
 	}
-	f.view = t.View
+	f.view = *filled
 	f.view.Headers = headers
 	return &f.view
 }

@@ -16,6 +16,8 @@ type Merger struct {
 	scheduled time.Time // the latest end of a schedule
 	sent      time.Time // the latest end of sending
 	landed    time.Time // the latest answer
+	targets   byTarget
+	hasNames  bool // a summary has given results by target, which those of release 1 do not
 }
 
 func later(a, b time.Time) time.Time {
@@ -33,6 +35,7 @@ func (m *Merger) Add(s *Summary) error {
 	}
 	if m.sum == nil {
 		m.sum = emptyLike(s)
+		m.targets = byTarget{}
 	}
 	repeated := slices.ContainsFunc(s.Shards, m.hasShard)
 	if repeated && len(s.Shards) > 1 {
@@ -43,7 +46,10 @@ func (m *Merger) Add(s *Summary) error {
 	if repeated {
 		return nil
 	}
+	m.addTargetCPU(s)
 	m.addTimes(s)
+	m.addTargets(s)
+	m.sum.addStages(s)
 	m.sum.addLabels(s)
 	m.sum.addFigures(s)
 	m.sum.Generator.add(&s.Generator)
@@ -52,16 +58,23 @@ func (m *Merger) Add(s *Summary) error {
 
 // emptyLike returns a summary of no requests, with the labels and the start of s.
 func emptyLike(s *Summary) *Summary {
+	stages := slices.Clone(s.Stages)
+	for i := range stages {
+		stages[i].Part = *newPart()
+	}
 	return &Summary{
-		Version:     SummaryVersion,
-		Name:        s.Name,
-		Scheme:      s.Scheme,
-		Engine:      s.Engine,
-		Start:       s.Start,
-		ForgedOnly:  s.ForgedOnly,
-		StatusCodes: map[string]uint64{},
-		Errors:      map[string]uint64{},
-		Histograms:  newHistograms(),
+		Stages:           stages,
+		TargetCPUSeconds: new(0.0),
+		Answers:          map[string]string{},
+		Version:          SummaryVersion,
+		Name:             s.Name,
+		Scheme:           s.Scheme,
+		Engine:           s.Engine,
+		Start:            s.Start,
+		ForgedOnly:       s.ForgedOnly,
+		StatusCodes:      map[string]uint64{},
+		Errors:           map[string]uint64{},
+		Histograms:       newHistograms(),
 	}
 }
 
@@ -77,6 +90,40 @@ func (m *Merger) addTimes(s *Summary) {
 	m.scheduled = later(m.scheduled, after(s.DurationSeconds))
 	m.sent = later(m.sent, after(s.DurationSeconds+s.OverrunSeconds))
 	m.landed = later(m.landed, after(s.ElapsedSeconds))
+}
+
+// addTargetCPU keeps a sum only of attacks that all have the figure, and came one after
+// another. At the same time, each would have counted the CPU time of the others too.
+func (m *Merger) addTargetCPU(s *Summary) {
+	isApart := !s.Start.Before(m.landed) || !s.Start.Add(fromSeconds(s.ElapsedSeconds)).After(m.sum.Start)
+	if m.sum.TargetCPUSeconds == nil || s.TargetCPUSeconds == nil || !isApart {
+		m.sum.TargetCPUSeconds = nil
+		return
+	}
+	*m.sum.TargetCPUSeconds += *s.TargetCPUSeconds
+}
+
+func (m *Merger) addTargets(s *Summary) {
+	for _, t := range s.Targets {
+		m.targets.of(t.Name).merge(&t.Part)
+		m.hasNames = true
+	}
+	if len(s.Targets) == 0 && s.Requests > 0 {
+		m.targets.of(OtherTargets).merge(s.whole())
+	}
+}
+
+// addStages keeps them only for as long as all have the same.
+func (s *Summary) addStages(other *Summary) {
+	areAlike := func(a, b StageResult) bool {
+		return a.Seconds == b.Seconds && a.FromRate == b.FromRate && a.ToRate == b.ToRate
+	}
+	if !slices.EqualFunc(s.Stages, other.Stages, areAlike) {
+		s.Stages = nil
+	}
+	for i := range s.Stages {
+		s.Stages[i].merge(&other.Stages[i].Part)
+	}
 }
 
 // addLabels keeps the names on which both agree, and the caveats of either.
@@ -106,6 +153,11 @@ func (s *Summary) addFigures(other *Summary) {
 	for _, message := range slices.Sorted(maps.Keys(other.Errors)) {
 		countError(s.Errors, message, other.Errors[message])
 	}
+	for _, status := range slices.Sorted(maps.Keys(other.Answers)) {
+		if s.Answers[status] == "" && len(s.Answers) < mostAnswers {
+			s.Answers[status] = other.Answers[status]
+		}
+	}
 	s.Histograms.Latency.merge(other.Histograms.Latency)
 	s.Histograms.Service.merge(other.Histograms.Service)
 	s.Histograms.Lag.merge(other.Histograms.Lag)
@@ -133,6 +185,10 @@ func (m *Merger) Summary() *Summary {
 	s.OverrunSeconds = m.sent.Sub(m.scheduled).Seconds()
 	s.ElapsedSeconds = m.landed.Sub(s.Start).Seconds()
 	s.Problems = shardProblems(s.Shards, allShards)
+	if m.hasNames {
+		s.Targets = m.targets.results()
+	}
+	s.Stages = deriveStages(s.Stages)
 	s.derive()
 	return s
 }
@@ -146,7 +202,7 @@ func (s *Summary) check() error {
 	allTimed := uint64(h.Latency.count()) == s.Requests
 	countsFit := s.Successes <= s.Requests && s.Unsent <= s.Requests
 	badShard := slices.ContainsFunc(s.Shards, func(r ShardReport) bool { return !r.valid() })
-	if !allTimed || !countsFit || !s.Series.valid() || badShard {
+	if !allTimed || !countsFit || !s.Series.valid() || badShard || !s.partsAreSound() {
 		return errors.New("the summary is damaged: its counts, histograms and series disagree")
 	}
 	return nil

@@ -43,7 +43,9 @@ type mix struct {
 	scheme  core.Scheme
 	signers [kinds]core.Signer // by kind
 	keys    [kinds][]*core.Key
-	invalid uint64 // in a million
+	// keyOfRow is the place among the keys for each row of the data, if that names them.
+	keyOfRow []int32
+	invalid  uint64 // in a million
 	// forgedOnly says that there are invalid requests, and that none can be stale.
 	forgedOnly bool
 }
@@ -89,16 +91,17 @@ func forgeriesOf(keys []*core.Key) []*core.Key {
 
 const million = 1_000_000
 
+// These are fractions of 2⁶⁴, so a product that overflows drops its whole part.
+const (
+	goldenRatio = 0x9e3779b97f4a7c15
+	rootTwo     = 0x6a09e667f3bcc909
+	half        = 1 << 63
+)
+
 // kind cuts the requests into stretches with one invalid request each, which
 // makes the share exact. Its place and kind move by irrational steps, so they
 // never fall into step with the rotation of targets or keys.
 func (m *mix) kind(seq uint64) kind {
-	// These are fractions of 2⁶⁴, so a product that overflows drops its whole part.
-	const (
-		goldenRatio = 0x9e3779b97f4a7c15
-		rootTwo     = 0x6a09e667f3bcc909
-		half        = 1 << 63
-	)
 	if m.invalid == 0 {
 		return valid
 	}
@@ -118,11 +121,14 @@ func (m *mix) kind(seq uint64) kind {
 func (m *mix) startOf(stretch uint64) uint64 { return (stretch*million + m.invalid - 1) / m.invalid }
 
 // signer returns nil for an unsigned attack.
-func (m *mix) signer(seq uint64) (*core.Signer, *core.Key) {
+func (m *mix) signer(t *ticket) (*core.Signer, *core.Key) {
 	if m.scheme == core.Auto {
 		return nil, nil
 	}
-	k := m.kind(seq)
+	k := m.kind(t.seq)
 	keys := m.keys[k]
-	return &m.signers[k], keys[seq%uint64(len(keys))]
+	if m.keyOfRow != nil {
+		return &m.signers[k], keys[m.keyOfRow[t.number%uint64(len(m.keyOfRow))]]
+	}
+	return &m.signers[k], keys[t.seq%uint64(len(keys))]
 }

@@ -2,12 +2,15 @@ package loadgen
 
 import (
 	"net/http"
+	"net/url"
 	"strconv"
 	"time"
 
 	vegeta "github.com/tsenart/vegeta/v12/lib"
 
+	"github.com/sigbench/sigbench/loadgen/internal/glimpse"
 	"github.com/sigbench/sigbench/loadgen/internal/http1"
+	"github.com/sigbench/sigbench/loadgen/internal/unsigned"
 )
 
 // An outcome is what became of a ticket. Times count from the start.
@@ -18,19 +21,33 @@ type outcome struct {
 	queued     bool // it waited for one of -max-connections in the vegeta engine
 	sent, done time.Duration
 	signing    time.Duration
-	// The engine fills in Code, Error, the byte counts, Body and Headers, and may
-	// leave Method and URL to the ticket.
+	// The engine fills in Code, Error, the byte counts, Body and Headers.
 	result vegeta.Result
+	body   *glimpse.Body // of the answer, if one came
 
-	success  bool
-	accepted bool // an invalid request got through
+	hasRightStatus bool // by an Expectation, whatever it is
+	success        bool
+	accepted       bool // an invalid request got through
 }
 
 // A result file carries in these response headers what vegeta has no field for.
 const (
 	serviceHeader = "Sigbench-Service-Ns"
 	kindHeader    = "Sigbench-Kind"
+	nameHeader    = "Sigbench-Target"
 )
+
+// route returns the name under which o is counted.
+func (o *outcome) route() string {
+	if o.target != nil {
+		return o.target.Route
+	}
+	r := &o.result // from a file
+	if name, err := url.QueryUnescape(r.Headers.Get(nameHeader)); err == nil && name != "" {
+		return shortened(name)
+	}
+	return shortened(unsigned.RouteOf(r.Method, r.URL))
+}
 
 // latency is what a user would have waited. It leaves out signing, which is the client's work.
 func (o *outcome) latency() time.Duration { return o.done - o.due - o.signing }
@@ -70,7 +87,7 @@ func (o *outcome) judge() {
 	switch {
 	case o.unsent:
 	case o.kind == valid:
-		o.success = isSuccess(r.Code) && r.Error == ""
+		o.success = (o.hasRightStatus || isSuccess(r.Code)) && r.Error == ""
 	case isRefusal(r.Code):
 		o.success = true
 		r.Error = ""
@@ -80,21 +97,24 @@ func (o *outcome) judge() {
 	}
 }
 
-// asResult names the unsigned URL, so that no live signature is stored.
+// asResult names the URL as it was written, so that no live signature and no cell of the data is stored.
 func (o *outcome) asResult(began time.Time, name string) *vegeta.Result {
 	r := &o.result
 	r.Attack = name
 	r.Seq = o.seq
 	r.Timestamp = began.Add(o.due)
 	r.Latency = o.latency()
-	if r.URL == "" {
-		r.Method, r.URL = o.target.Method, o.target.URL
+	r.Method = o.target.Method
+	r.URL = o.target.URL
+	if r.Headers == nil && (!o.unsent || o.target.Name != "") {
+		r.Headers = http.Header{}
+	}
+	delete(r.Headers, nameHeader)
+	if o.target.Name != "" {
+		r.Headers[nameHeader] = []string{url.QueryEscape(o.target.Name)} // CSV keeps headers as HTTP does
 	}
 	if o.unsent {
 		return r
-	}
-	if r.Headers == nil {
-		r.Headers = http.Header{}
 	}
 	r.Headers[serviceHeader] = []string{strconv.FormatInt(int64(o.service()), 10)}
 	delete(r.Headers, kindHeader)

@@ -78,6 +78,7 @@ func (o *outcome) restore(start time.Time) {
 	o.done = o.due + r.Latency
 	if service, err := strconv.ParseInt(r.Headers.Get(serviceHeader), 10, 64); err == nil {
 		o.sent = o.done - time.Duration(service)
+		o.hasRightStatus = r.Code != 0 // for a wrong one we have written an error
 	}
 	o.ready = o.sent // whose fault a delay was is not in the file
 	if o.unsent {

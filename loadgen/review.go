@@ -28,16 +28,20 @@ func (r *reviewer) review(t *unsigned.Target) (notes []string, err error) {
 	if r.Name != "" && t.Header[unsigned.NameHeader] != nil {
 		notes = append(notes, "has an "+unsigned.NameHeader+" header, which -name replaces")
 	}
+	if r.Expect.Body != "" && t.Header["Accept-Encoding"] != nil {
+		notes = append(notes, "has an Accept-Encoding header, and --expect-body does not look into a compressed body")
+	}
 	if r.Scheme == core.Auto {
 		return notes, nil
 	}
-	if err := r.sign(t); err != nil {
+	view := r.framer.frame(r.Attack, t, 0)
+	if err := r.sign(view); err != nil {
 		return nil, fmt.Errorf("%s cannot be signed: %w", t.Source, err)
 	}
-	for _, h := range t.View.Headers {
+	for _, h := range view.Headers {
 		kept, replaced := fateOf(h, r.signed.Headers)
 		switch {
-		case kept, r.Name != "" && isNameHeader(h):
+		case kept, isWrittenApart(h.Name):
 		case strings.EqualFold(string(h.Name), "Authorization") && !r.maySignAway(h, replaced):
 			return nil, fmt.Errorf("%s has its own Authorization (a header, -header or user:password@ in "+
 				"the URL), but %v needs that header for the signature; remove it, or give --scheme none",
@@ -48,15 +52,14 @@ func (r *reviewer) review(t *unsigned.Target) (notes []string, err error) {
 			notes = append(notes, fmt.Sprintf("has its %s header left out by %v", h.Name, r.Scheme))
 		}
 	}
-	for _, name := range lostParameters(&t.View, &r.signed.Request) {
+	for _, name := range lostParameters(view, &r.signed.Request) {
 		notes = append(notes, fmt.Sprintf("has its %s parameter replaced by %v's", name, r.Scheme))
 	}
 	return notes, nil
 }
 
 // sign fails too if a header would be signed that the engines cannot send.
-func (r *reviewer) sign(t *unsigned.Target) error {
-	view := r.framer.frame(r.Attack, t)
+func (r *reviewer) sign(view *core.Request) error {
 	if err := r.mix.signers[valid].Sign(&r.signed, view, r.Keys[0]); err != nil {
 		return err
 	}
@@ -129,6 +132,7 @@ func (r *reviewer) reviewLazily() (*unsigned.Target, error) {
 	if err != nil {
 		return nil, err
 	}
+	t.Route = shortened(t.Route)
 	t.Notes, err = r.review(t)
 	return t, err
 }

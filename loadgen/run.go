@@ -34,6 +34,7 @@ func (r *run) execute(ctx context.Context) (*Summary, error) {
 	ctx, r.abort = context.WithCancelCause(ctx)
 	defer r.abort(nil)
 	r.tally = newTally(r.StartAt, r.Duration)
+	r.tally.stages = newByStage(r.stages())
 	if r.Targets.lazy() {
 		r.feed = startFeed(ctx, r.newReviewer().reviewLazily)
 		r.awaitFirstTarget(ctx)
@@ -95,33 +96,6 @@ func (r *run) awaitStart(ctx context.Context) error {
 	return nil
 }
 
-// progressInterval is often enough for a status line to look alive.
-const progressInterval = 250 * time.Millisecond
-
-// reportProgress calls Progress until stop is called, and never after stop has returned.
-func (r *run) reportProgress() (stop func()) {
-	if r.Progress == nil {
-		return func() {}
-	}
-	done := make(chan struct{})
-	go func() {
-		tick := time.Tick(progressInterval)
-		for {
-			select {
-			case done <- struct{}{}:
-				return
-			case <-tick:
-				r.mu.Lock()
-				counts := r.tally.counts
-				p99 := r.tally.Latency.at(99)
-				r.mu.Unlock()
-				r.Progress(r.elapsed(), counts, p99)
-			}
-		}
-	}()
-	return func() { <-done }
-}
-
 func (r *run) elapsed() time.Duration { return time.Since(r.began) }
 
 // fail breaks the attack off.
@@ -137,9 +111,13 @@ const blockedWrite = 2 * time.Millisecond
 
 // record judges an outcome, counts it and passes it on to Results.
 func (r *run) record(o *outcome) {
+	isAnswered := !o.unsent && o.result.Code != 0
+	if o.kind == valid && isAnswered {
+		r.Expect.judge(o)
+	}
 	o.judge()
 	if r.echoes != nil && r.Scheme != core.Auto {
-		_, key := r.mix.signer(o.seq)
+		_, key := r.mix.signer(&o.ticket)
 		r.echoes.leaveOutEchoes(&o.result, key)
 	}
 	r.mu.Lock()
@@ -164,6 +142,7 @@ func (r *run) summarize(used usage, interrupted bool) *Summary {
 	s.Name = r.Name
 	s.Engine = r.Engine.String()
 	s.Interrupted = interrupted
+	s.Answers = r.quoteRefusals()
 	s.ForgedOnly = r.mix.forgedOnly
 	s.Scheme = "none"
 	if r.Scheme != core.Auto {

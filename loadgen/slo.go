@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -117,6 +118,9 @@ type SLOResult struct {
 	Terms  string   `json:"terms"`
 	Met    bool     `json:"met"`
 	Missed []string `json:"missed,omitempty"`
+	// Targets are those that miss one of the Missed terms by themselves, the worst first.
+	// There are none in an attack on a single one.
+	Targets []string `json:"targets,omitempty"`
 	// Doubtful is set if the generator's own lag could account for every miss.
 	Doubtful bool `json:"doubtful,omitempty"`
 }
@@ -126,9 +130,11 @@ type SLOResult struct {
 func (slo SLO) Check(s *Summary) SLOResult {
 	r := SLOResult{Terms: slo.String()}
 	lagExplainsAll := true
+	var missed []term
 	for _, t := range slo.terms {
-		value, lag := t.measure(s)
+		value, lag := t.measure(s.whole(), s.Histograms.Lag)
 		if !t.holds(value) {
+			missed = append(missed, t)
 			r.Missed = append(r.Missed, fmt.Sprintf("%s (it was %s)", t.text, t.format(value)))
 			lagExplainsAll = lagExplainsAll && t.lagExplains(value, lag)
 		}
@@ -136,19 +142,41 @@ func (slo SLO) Check(s *Summary) SLOResult {
 	if s.Requests == 0 {
 		r.Missed = append(r.Missed, "no request was sent")
 	}
+	r.Targets = missing(missed, s.Targets)
 	r.Met = len(r.Missed) == 0
 	r.Doubtful = !r.Met && lagExplainsAll
 	return r
 }
 
-// measure returns the figure that the term limits, and the generator's own part in it.
-func (t term) measure(s *Summary) (value, lag float64) {
-	judged := float64(cmp.Or(s.Requests-s.InvalidRefused, s.Requests))
-	if !t.isLatency() {
-		return ratio(float64(s.Requests-s.Successes), judged), 0
+// missing names the targets that miss one of the terms.
+func missing(terms []term, targets []TargetResult) (names []string) {
+	if len(targets) < 2 {
+		return nil
 	}
-	percentileOfAll := 100 - (100-t.percentile)*ratio(judged, float64(s.Requests))
-	return s.LatencyAt(percentileOfAll).Seconds(), s.LagAt(percentileOfAll).Seconds()
+	for _, t := range terms {
+		values := map[string]float64{}
+		var fresh []string
+		for _, target := range targets {
+			values[target.Name], _ = t.measure(&target.Part, nil)
+			if !t.holds(values[target.Name]) && !slices.Contains(names, target.Name) {
+				fresh = append(fresh, target.Name)
+			}
+		}
+		slices.SortStableFunc(fresh, func(a, b string) int { return cmp.Compare(values[b], values[a]) })
+		names = append(names, fresh...)
+	}
+	return names
+}
+
+// measure returns the figure that the term limits, and the generator's own part in it
+// if that is known.
+func (t term) measure(p *Part, lags *Histogram) (value, lag float64) {
+	judged := float64(cmp.Or(p.Requests-p.InvalidRefused, p.Requests))
+	if !t.isLatency() {
+		return ratio(float64(p.Requests-p.Successes), judged), 0
+	}
+	percentileOfAll := 100 - (100-t.percentile)*ratio(judged, float64(p.Requests))
+	return p.Histogram.at(percentileOfAll).Seconds(), lags.at(percentileOfAll).Seconds()
 }
 
 func (t term) format(value float64) string {

@@ -60,10 +60,20 @@ type Summary struct {
 	Throughput  float64           `json:"throughput"`   // successes a second
 	StatusCodes map[string]uint64 `json:"status_codes"` // "0" is no answer
 	Errors      map[string]uint64 `json:"errors"`
+	// Answers has, for each status with which a valid request failed, the start of the
+	// first such body: on one line, and without secrets.
+	Answers map[string]string `json:"answers,omitempty"`
 
 	Latency   Percentiles `json:"latency_ms"` // from when a request was due
 	Service   Percentiles `json:"service_ms"` // from when it was sent
 	Generator Generator   `json:"generator"`
+
+	// Targets has the busiest first, and past MostTargets one for all the rest.
+	Targets []TargetResult `json:"targets,omitempty"`
+	Stages  []StageResult  `json:"stages,omitempty"`
+	// TargetCPUSeconds is the CPU time that the target took meanwhile. It is
+	// for the caller to set, who alone can know where to read it.
+	TargetCPUSeconds *float64 `json:"target_cpu_seconds,omitempty"`
 
 	// BacklogGrowth is how much later even the quickest answers came at the end
 	// than at the start, in seconds a second. Above zero, a queue was building.
@@ -100,6 +110,14 @@ func ratio(a, b float64) float64 {
 		return 0
 	}
 	return a / b
+}
+
+// TargetCPUPerRequest returns the target's CPU seconds for each request that was sent, if that is known.
+func (s *Summary) TargetCPUPerRequest() (seconds float64, isKnown bool) {
+	if s.TargetCPUSeconds == nil || s.sent() == 0 {
+		return 0, false
+	}
+	return *s.TargetCPUSeconds / float64(s.sent()), true
 }
 
 // LatencyAt returns any percentile, 0 to 100, of the latency.

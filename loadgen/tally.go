@@ -1,15 +1,15 @@
 package loadgen
 
-import (
-	"strconv"
-	"time"
-)
+import "time"
 
 // A tally adds up outcomes in a fixed amount of memory.
 type tally struct {
-	counts Counts
-	codes  map[uint16]uint64
-	errors map[string]uint64
+	counts   Counts
+	codes    map[uint16]uint64
+	errors   map[string]uint64
+	refusals map[uint16]*refusal
+	targets  byTarget
+	stages   byStage
 	Histograms
 	series  Series
 	backlog backlog
@@ -24,6 +24,8 @@ func newTally(start time.Time, duration time.Duration) *tally {
 	return &tally{
 		codes:      map[uint16]uint64{},
 		errors:     map[string]uint64{},
+		refusals:   map[uint16]*refusal{},
+		targets:    byTarget{},
 		Histograms: newHistograms(),
 		backlog:    newBacklog(duration),
 		start:      start,
@@ -32,15 +34,16 @@ func newTally(start time.Time, duration time.Duration) *tally {
 
 func (t *tally) add(o *outcome) {
 	if o.unsent {
-		t.addUnsent(o, 1)
+		t.addUnsent(o, o.route(), 1)
 		return
 	}
-	t.addDue(o, 1)
+	t.addDue(o, o.route(), 1)
 	c := &t.counts
 	if o.success {
 		c.Successes++
 	} else {
 		t.addError(o.result.Error, o.result.Code)
+		t.keepRefusal(o)
 	}
 	t.left = max(t.left, o.sent-o.signing)
 	t.Service.add(o.service())
@@ -58,15 +61,19 @@ func (t *tally) add(o *outcome) {
 }
 
 // addUnsent counts n requests like o.
-func (t *tally) addUnsent(o *outcome, n uint64) {
-	t.addDue(o, n)
+func (t *tally) addUnsent(o *outcome, route string, n uint64) {
+	t.addDue(o, route, n)
 	t.counts.Unsent += n
 	t.Lag.addMany(o.done-o.ready, n)
 	countError(t.errors, o.result.Error, n)
 }
 
 // addDue counts, for n requests like o, what sent and unsent ones have in common.
-func (t *tally) addDue(o *outcome, n uint64) {
+func (t *tally) addDue(o *outcome, route string, n uint64) {
+	t.targets.of(route).count(o, n)
+	if stage, _ := t.stages.at(o.due); stage != nil {
+		stage.count(o, n)
+	}
 	t.counts.Requests += n
 	t.codes[o.result.Code] += n
 	t.Latency.addMany(o.latency(), n)
@@ -109,6 +116,8 @@ func (t *tally) summary(sending time.Duration) *Summary {
 		Counts:          t.counts,
 		StatusCodes:     map[string]uint64{},
 		Errors:          t.errors,
+		Targets:         t.targets.results(),
+		Stages:          deriveStages(t.stages.results),
 		BacklogGrowth:   t.backlog.growth(),
 		Histograms:      t.Histograms,
 		Series:          t.series,
@@ -117,7 +126,7 @@ func (t *tally) summary(sending time.Duration) *Summary {
 		s.OverrunSeconds = overrun.Seconds()
 	}
 	for code, n := range t.codes {
-		s.StatusCodes[strconv.Itoa(int(code))] = n
+		s.StatusCodes[statusName(code)] = n
 	}
 	s.derive()
 	return s

@@ -49,26 +49,41 @@ const batchPrecision = 2000
 // giveUpRest counts t and the rest of the backlog in batches of nearly equal
 // latency. One by one, millions would keep the attack going long after its end.
 func (d *dispatcher) giveUpRest(t ticket) {
+	targets := d.run.Targets
+	route := targets.routes.ofTarget[targets.at(t.number-d.run.FirstSeq)]
 	for !d.ended {
 		first := d.unsentOutcome(t)
-		// A batch also ends with its second, so that it falls into one point of the series.
+		// A batch also ends with its second and its stage, so that it falls into one of each.
 		intoSecond := time.Duration(d.run.tally.start.Add(t.due).Nanosecond())
-		batchEnd := t.due + min(first.latency()/batchPrecision, time.Second-intoSecond)
-		count := uint64(1)
-		for d.advanceInBacklog(&t) && t.due < batchEnd {
-			count++
+		_, stageEnd := d.run.tally.stages.at(t.due)
+		batchEnd := min(t.due+first.latency()/batchPrecision, t.due+time.Second-intoSecond, stageEnd)
+		var counts [MostTargets + 1]uint64 // by route
+		for inBatch := true; inBatch; {
+			counts[route]++
+			route = targets.routes.ofTarget[targets.at(d.place())]
+			inBatch = d.advanceInBacklog(&t) && t.due < batchEnd
 		}
-		d.run.mu.Lock()
-		d.run.tally.addUnsent(first, count)
-		d.run.mu.Unlock()
+		d.run.countUnsent(first, counts[:])
 	}
 }
 
-// advanceInBacklog makes t the next request, if there is one that fell due.
+// countUnsent counts requests like o, for each of the targets' routes.
+func (r *run) countUnsent(o *outcome, counts []uint64) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for route, name := range r.Targets.routes.names {
+		if counts[route] > 0 {
+			r.tally.addUnsent(o, name, counts[route])
+		}
+	}
+}
+
+// advanceInBacklog makes t the next request, if there is one that fell due. It leaves its target.
 func (d *dispatcher) advanceInBacklog(t *ticket) bool {
 	due, ok := d.schedule()
 	afterStop := d.stopped > 0 && !d.dueBeforeStop(due)
-	d.ended = !ok || afterStop
+	d.ranDry = d.hasSentAll()
+	d.ended = !ok || afterStop || d.ranDry
 	if d.ended {
 		return false
 	}

@@ -3,29 +3,36 @@ package loadgen
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"net/http"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 
 	vegeta "github.com/tsenart/vegeta/v12/lib"
 
+	"github.com/sigbench/sigbench/core"
 	"github.com/sigbench/sigbench/loadgen/internal/dial"
 	"github.com/sigbench/sigbench/loadgen/internal/tap"
+	"github.com/sigbench/sigbench/loadgen/internal/template"
 	"github.com/sigbench/sigbench/loadgen/internal/unsigned"
 )
 
 // vegetaEngine drives a vegeta.Attacker through three seams. As its Pacer it
 // releases a hit for each ticket; as its Targeter it supplies the tickets'
-// targets; as its RoundTripper it signs. Vegeta numbers the hits in the order
-// of release, which ties a result back to its ticket.
+// targets; as its RoundTripper it signs. Vegeta numbers the hits as its workers
+// get to them, which is not always the order in which they take their targets. So a
+// target carries its ticket's number as the fragment of its URL, which is never sent,
+// and which comes back in the request and in the result.
 type vegetaEngine struct {
 	*run
 	transport *http.Transport
+	wanted    []byte // in the bodies of the answers
 
 	mu      sync.Mutex
-	flying  map[uint64]*exchange // by vegeta's number
-	waiting []*unsigned.Target
+	flying  map[uint64]*exchange  // by the ticket's seq
+	waiting []*exchange           // for a worker to take their targets
 	queues  map[string]*hostQueue // by scheme and host
 }
 
@@ -35,6 +42,7 @@ func runVegeta(r *run) {
 	e := &vegetaEngine{
 		run:       r,
 		transport: newTransport(r, dial.ClosingSpares(dialer.Dial)),
+		wanted:    []byte(r.Expect.Body),
 		flying:    map[uint64]*exchange{},
 		queues:    map[string]*hostQueue{},
 	}
@@ -54,9 +62,10 @@ func runVegeta(r *run) {
 
 // receive records a result, and frees its worker.
 func (e *vegetaEngine) receive(result *vegeta.Result) {
+	seq := seqIn(result.URL[strings.LastIndexByte(result.URL, '#')+1:])
 	e.mu.Lock()
-	x := e.flying[result.Seq]
-	delete(e.flying, result.Seq)
+	x := e.flying[seq]
+	delete(e.flying, seq)
 	e.mu.Unlock()
 	x.end(result, e.began)
 	neverDue := x.unsent && e.unpaced()
@@ -90,9 +99,10 @@ func newTransport(r *run, connect dial.Func) *http.Transport {
 
 // checkRedirect is vegeta's rule for valid requests. An invalid one has its
 // verdict with the redirect, and what the next page says is beside the point.
-func (e *vegetaEngine) checkRedirect(_ *http.Request, via []*http.Request) error {
+func (e *vegetaEngine) checkRedirect(next *http.Request, via []*http.Request) error {
+	isExpected := e.Expect.names(next.Response.StatusCode)
 	switch most := e.Client.Redirects; {
-	case most == vegeta.NoFollow || e.exchangeOf(via[0]).kind != valid:
+	case most == vegeta.NoFollow || isExpected || e.exchangeOf(via[0]).kind != valid:
 		return http.ErrUseLastResponse
 	case len(via) > most:
 		return fmt.Errorf("stopped after %d redirects", most)
@@ -104,31 +114,68 @@ func (e *vegetaEngine) checkRedirect(_ *http.Request, via []*http.Request) error
 func (e *vegetaEngine) Rate(time.Duration) float64 { return 0 }
 
 // Pace does the waiting itself, and returns when there is a ticket for the next hit.
-func (e *vegetaEngine) Pace(_ time.Duration, hits uint64) (wait time.Duration, stop bool) {
+func (e *vegetaEngine) Pace(_ time.Duration, _ uint64) (wait time.Duration, stop bool) {
 	t, ok := e.next()
 	if !ok {
 		return 0, true
 	}
+	x := &exchange{outcome: outcome{ticket: t, kind: e.mix.kind(t.seq)}}
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	e.flying[hits] = &exchange{outcome: outcome{ticket: t, kind: e.mix.kind(t.seq)}}
-	e.waiting = append(e.waiting, t.target)
+	e.flying[t.seq] = x
+	e.waiting = append(e.waiting, x)
 	return 0, false
 }
 
-// target may give a hit the target of a neighbouring ticket, as workers race
-// for their numbers. The result names the one that was sent.
+// target gives a hit that of the next ticket.
 func (e *vegetaEngine) target(t *vegeta.Target) error {
 	e.mu.Lock()
-	defer e.mu.Unlock()
-	*t = e.waiting[0].Target
+	x := e.waiting[0]
 	e.waiting = e.waiting[1:]
+	e.mu.Unlock()
+	view := new(template.Filler).Fill(x.target.Template, &x.target.View, x.number)
+	*t = vegeta.Target{
+		Method: x.target.Method,
+		URL:    x.target.Origin + string(view.URI) + "#" + strconv.FormatUint(x.seq, 10),
+		Header: x.target.Header,
+		Body:   view.Body,
+	}
+	if x.target.Template != nil {
+		t.Header = filledHeader(x.target.Header, view)
+	}
 	return nil
 }
 
+// filledHeader returns a target's header with the values of its view.
+func filledHeader(written http.Header, view *core.Request) http.Header {
+	header := maps.Clone(written)
+	for _, h := range view.Headers {
+		delete(header, string(h.Name))
+	}
+	for _, h := range view.Headers {
+		header[string(h.Name)] = append(header[string(h.Name)], string(h.Value))
+	}
+	return header
+}
+
+func seqIn(text string) uint64 {
+	seq, _ := strconv.ParseUint(text, 10, 64) // we have written it
+	return seq
+}
+
+// exchangeOf finds that of the first request, which may have been redirected since.
 func (e *vegetaEngine) exchangeOf(req *http.Request) *exchange {
-	hit, _ := strconv.ParseUint(req.Header.Get(unsigned.SeqHeader), 10, 64) // vegeta has just set it
+	for req.Response != nil {
+		req = req.Response.Request
+	}
+	seq := seqIn(req.Header.Get(unsigned.SeqHeader))
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	return e.flying[hit]
+	return e.flying[seq]
+}
+
+// renumber moves the ticket's number from the URL of a first request to its header.
+func renumber(req *http.Request) {
+	req.Header[unsigned.SeqHeader][0] = req.URL.Fragment
+	req.URL.Fragment = "" // or a redirect would pass it on as the Referer
 }

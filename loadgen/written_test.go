@@ -101,7 +101,7 @@ func TestEachWarningComesOnceAndForLazyTargetsToo(t *testing.T) {
 	const form = `{"method":"POST","url":"$URL","data":1,"body":"c2lnPW9sZCZhPTE=",` + // sig=old&a=1
 		`"header":{"Content-Type":"application/x-www-form-urlencoded"}}` + "\n"
 	const want = `f:1: the target has a field "data", which is not sent; ` +
-		"the fields are method, url, header and body\n" +
+		"the fields are method, url, header, body, name and weight\n" +
 		"f:1: the target has its sig parameter replaced by mixpanel's\n"
 	for _, lazy := range []bool{false, true} {
 		a := attackOf(t, "http://unused", 4)

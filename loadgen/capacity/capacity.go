@@ -20,12 +20,18 @@ import (
 // A Load sends requests at a rate for some time.
 type Load func(ctx context.Context, rate vegeta.Rate, duration time.Duration) (*loadgen.Summary, error)
 
-// Attacking returns the Load that runs a, whatever its own pacer and duration.
+// Attacking returns the Load that runs a, whatever its own pacer and length.
+// Its {{seq}} goes on from one step to the next.
 func Attacking(a loadgen.Attack) Load {
 	return func(ctx context.Context, rate vegeta.Rate, duration time.Duration) (*loadgen.Summary, error) {
 		a.Pacer = rate
 		a.Duration = duration
-		return a.Run(ctx)
+		a.Requests = 0
+		s, err := a.Run(ctx)
+		if s != nil {
+			a.FirstSeq += s.Requests * uint64(max(a.Shard.Count, 1))
+		}
+		return s, err
 	}
 }
 
@@ -89,7 +95,7 @@ var errHopeless = errors.New("no rate can meet the SLO")
 
 // Run searches. If it breaks off, the Result has the steps so far and no capacity.
 func (o Search) Run(ctx context.Context) (*Result, error) {
-	s := &search{Search: o}
+	s := &search{Search: o, hasWorked: map[string]bool{}}
 	s.Step = cmp.Or(o.Step, defaultStep)
 	s.MaxRate = min(cmp.Or(o.MaxRate, loadgen.MaxRate), loadgen.MaxRate)
 	rate := min(cmp.Or(o.StartRate, defaultStart), s.MaxRate)

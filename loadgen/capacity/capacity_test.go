@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"strings"
 	"testing"
 	"time"
@@ -51,6 +53,32 @@ func (q *queue) load(_ context.Context, rate vegeta.Rate, duration time.Duration
 		q.spoil(q.n, perSecond, s)
 	}
 	return s, nil
+}
+
+func TestTheSequenceGoesOnFromStepToStep(t *testing.T) {
+	numbers := make(chan string, 20)
+	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		numbers <- r.URL.Path
+	}))
+	defer server.Close()
+	target := loadgen.Target{Target: vegeta.Target{Method: "GET", URL: server.URL + "/{{seq}}"}}
+	targets, err := loadgen.TargetsFile{Template: true}.Of(target)
+	if err != nil {
+		t.Fatal(err)
+	}
+	load := Attacking(loadgen.Attack{Targets: targets})
+	for range 2 {
+		if _, err := load(t.Context(), vegeta.Rate{Freq: 500, Per: time.Second}, 10*time.Millisecond); err != nil {
+			t.Fatal(err)
+		}
+	}
+	seen := map[string]bool{}
+	for len(numbers) > 0 {
+		seen[<-numbers] = true
+	}
+	if len(seen) != 10 || !seen["/9"] {
+		t.Errorf("got %v", seen)
+	}
 }
 
 func TestSearch(t *testing.T) {

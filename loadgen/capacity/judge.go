@@ -53,9 +53,33 @@ func blame(s, light *loadgen.Summary) (limit Limit, why string) {
 	case s.SLO.Doubtful:
 		return Generator, "the generator's own lag is enough to miss " + missed
 	case s.SLO.Met:
-		return Target, fmt.Sprintf("built up a queue of %.0f ms a second", 1000*s.BacklogGrowth)
+		return Target, fmt.Sprintf("built up a queue of %.0f ms a second", 1000*s.BacklogGrowth) + slowest(s)
 	}
-	return Target, "missed " + missed + commonestError(s)
+	return Target, "missed " + missed + culprits(s) + commonestError(s)
+}
+
+// culprits names the targets that broke the SLO, if there are several to choose from.
+func culprits(s *loadgen.Summary) string {
+	const mostNamed = 3
+	switch names := s.SLO.Targets; {
+	case len(names) == 0:
+		return ""
+	case len(names) == len(s.Targets):
+		return " on every target, worst on " + names[0]
+	case len(names) > mostNamed:
+		return fmt.Sprintf(" on %s and %d more", strings.Join(names[:mostNamed], ", "), len(names)-mostNamed)
+	default:
+		return " on " + strings.Join(names, ", ")
+	}
+}
+
+// slowest names the target that is likeliest to be in a queue, if there are several.
+func slowest(s *loadgen.Summary) string {
+	if len(s.Targets) < 2 {
+		return ""
+	}
+	byTail := func(a, b loadgen.TargetResult) int { return cmp.Compare(a.Latency.P99, b.Latency.P99) }
+	return "; the slowest target was " + slices.MaxFunc(s.Targets, byTail).Name
 }
 
 // workerBound prefers a comparison of two steps to what one attack can tell of

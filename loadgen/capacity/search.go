@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
+	"strings"
 	"time"
 
 	vegeta "github.com/tsenart/vegeta/v12/lib"
@@ -28,7 +30,8 @@ type search struct {
 	over   Step   // the lowest rate that failed
 	passes []pass // in the order of time
 	// sound is a rate that has passed, or zero if the target is not known to take any.
-	sound float64
+	sound     float64
+	hasWorked map[string]bool // by the name of a target
 }
 
 // A pass is a step that passed.
@@ -133,6 +136,9 @@ func (s *search) try(ctx context.Context, phase string, rate float64, length tim
 	step.Seconds = length.Seconds()
 	s.Steps = append(s.Steps, step)
 	s.Summary = summary
+	for _, t := range summary.Targets {
+		s.hasWorked[t.Name] = s.hasWorked[t.Name] || t.Successes > t.InvalidRefused
+	}
 	if step.Passed {
 		s.passes = append(s.passes, pass{rate: rate, summary: summary})
 		s.sound = rate
@@ -148,11 +154,25 @@ func (s *search) try(ctx context.Context, phase string, rate float64, length tim
 
 // isHopeless reports whether the last step failed in a way that is no matter of rate: the
 // target accepts forgeries, or there is nothing but refusals or dead connections from the start.
+// Or a route of the mix has never worked: a rate would pass only if its steps are too short to meet that.
 func (s *search) isHopeless() bool {
 	nothingWorks := s.Successes == s.InvalidRefused && s.Timeouts+s.Unsent == 0
 	followsWarmUp := len(s.Steps) == 2
 	failsFromStart := nothingWorks && followsWarmUp && !s.lastStep().Passed
-	return s.InvalidAccepted > 0 || failsFromStart
+	hasBrokenRoute := !s.lastStep().Passed && slices.ContainsFunc(s.Targets, s.isBroken)
+	return s.InvalidAccepted > 0 || failsFromStart || hasBrokenRoute
+}
+
+// isBroken reports whether a target of the last step misses the SLO by answers that load
+// does not explain, and has got no valid request through in this step or any before.
+func (s *search) isBroken(t loadgen.TargetResult) bool {
+	for status := range t.StatusCodes {
+		if status == "0" || status == "408" || status == "429" || strings.HasPrefix(status, "5") {
+			return false
+		}
+	}
+	isPastWarmUp := len(s.Steps) > 1
+	return isPastWarmUp && !s.hasWorked[t.Name] && slices.Contains(s.Summary.SLO.Targets, t.Name)
 }
 
 // lightLoad returns the latest step that passed at half of rate or less, or nil.

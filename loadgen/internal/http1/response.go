@@ -8,6 +8,8 @@ import (
 	"math"
 	"net/http"
 	"strconv"
+
+	"github.com/sigbench/sigbench/loadgen/internal/glimpse"
 )
 
 // A Response is an answer, or as much of one as was read.
@@ -15,6 +17,7 @@ type Response struct {
 	Code       uint16
 	Redirected bool   // it has a redirect's status and a Location
 	BodySize   uint64 // of the whole body, kept or not
+	Glimpse    *glimpse.Body
 
 	// These are set only as far as Keep asks.
 	Header http.Header
@@ -23,8 +26,9 @@ type Response struct {
 
 // Keep says how much of each answer goes into its Response. The zero value keeps nothing.
 type Keep struct {
-	Content bool  // the headers, and the body up to MaxBody
-	MaxBody int64 // negative for all
+	Content bool   // the headers, and the body up to MaxBody
+	MaxBody int64  // negative for all
+	Wanted  []byte // the text that the Glimpse looks for
 }
 
 // A parser reads answers. Unless they are to be kept, it allocates
@@ -34,6 +38,7 @@ type parser struct {
 	keep Keep
 
 	// Of the answer being read.
+	glimpse glimpse.Body
 	budget  int   // bytes of head or of chunk framing that may still come
 	length  int64 // -1 if not given
 	chunked bool
@@ -52,6 +57,8 @@ var (
 
 // read reports whether the connection can carry another request.
 func (p *parser) read(r *Response, toHead bool) (reusable bool, err error) {
+	p.glimpse.Reset(p.keep.Wanted)
+	r.Glimpse = &p.glimpse
 	p.budget = largestHead
 	r.Code = http.StatusContinue
 	for !IsFinal(r.Code) {
@@ -220,6 +227,7 @@ func (p *parser) readBody(r *Response, size int64) error {
 		data, _ := p.in.Peek(int(ready)) // it is there
 		size -= int64(len(data))
 		r.BodySize += uint64(len(data))
+		p.glimpse.See(data)
 		if p.keep.Content {
 			r.Body = append(r.Body, data[:p.roomFor(len(data), r)]...)
 		}

@@ -55,17 +55,46 @@ func (t *writtenTarget) setField(name string, value json.RawMessage) error {
 		return decodeBody(value, &t.Target)
 	case "header":
 		return decodeHeader(value, t.Header)
+	case "name":
+		t.Name = decodeName(value)
+		return nil
+	case "weight":
+		return decodeWeight(value, &t.Weight)
 	case "headers":
 		return errors.New("the field is called header, not headers")
 	}
 	t.notes = append(t.notes, fmt.Sprintf(
-		"has a field %.40q, which is not sent; the fields are method, url, header and body", name))
+		"has a field %.40q, which is not sent; the fields are method, url, header, body, name and weight", name))
 	return nil
 }
 
 func decodeText(name string, value json.RawMessage, into *string) error {
 	if json.Unmarshal(value, into) != nil {
 		return fmt.Errorf("the field %s must be a string", name)
+	}
+	return nil
+}
+
+// decodeName takes anything but a string as it is written.
+func decodeName(value json.RawMessage) (name string) {
+	if json.Unmarshal(value, &name) != nil {
+		return string(value)
+	}
+	return name
+}
+
+// decodeWeight also takes a number in quotation marks, as a converter from CSV writes it.
+func decodeWeight(value json.RawMessage, into *float64) error {
+	var number json.Number
+	if json.Unmarshal(value, &number) != nil {
+		return errWeight
+	}
+	if number == "" { // null
+		return nil
+	}
+	*into, _ = number.Float64() // one that is out of range is no weight either
+	if !isWeight(*into) {
+		return errWeight
 	}
 	return nil
 }

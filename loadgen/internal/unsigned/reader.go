@@ -15,13 +15,26 @@ import (
 // ErrNoMore is the end of a file that had at least one target.
 var ErrNoMore = errors.New("no more targets")
 
-// A File says how to read targets. It has the fields of loadgen.TargetsFile, which explains them.
+// A File says how to read targets. loadgen.TargetsFile explains its fields.
 type File struct {
-	Name   string
-	Format string
-	Body   []byte
-	Header http.Header
-	Lazy   bool
+	Name     string
+	Format   string
+	Body     []byte
+	Header   http.Header
+	Lazy     bool
+	Template bool
+}
+
+// Complete gives a target that is not from a file the body and the headers of all.
+func (f File) Complete(d Draft) Draft {
+	header := http.Header{}
+	addHeaders(header, f.Header)
+	addHeaders(header, d.Header)
+	d.Header = header
+	if len(d.Body) == 0 {
+		d.Body = f.Body
+	}
+	return d
 }
 
 // A Reader reads targets one by one.
@@ -51,15 +64,14 @@ func NewReader(in io.Reader, file File) (*Reader, error) {
 
 // A writtenTarget is a target as its file has it, on top of the defaults.
 type writtenTarget struct {
-	vegeta.Target
+	Draft
 	line  int
 	notes []string
 }
 
 // Next returns the next target, or [ErrNoMore].
 func (r *Reader) Next() (*Target, error) {
-	written := writtenTarget{Target: vegeta.Target{Body: r.file.Body, Header: http.Header{}}}
-	addHeaders(written.Header, r.file.Header)
+	written := writtenTarget{Draft: r.file.Complete(Draft{})}
 	err := r.parse(&written)
 	if errors.Is(err, ErrNoMore) && !r.found {
 		return nil, fmt.Errorf("%s holds no targets; write a line such as %s", r.file.Name, r.example())
@@ -69,11 +81,14 @@ func (r *Reader) Next() (*Target, error) {
 	}
 	r.found = true
 	source := fmt.Sprintf("%s:%d: the target", r.file.Name, written.line)
-	t, err := NewTarget(written.Target, source)
+	t, err := written.Settle(source, r.file.Template)
 	if err != nil {
 		return nil, r.lines.At(written.line, err)
 	}
 	t.Notes = append(t.Notes, written.notes...)
+	if r.file.Lazy && t.Weight != 0 {
+		t.note("has a weight, but -lazy sends each target once")
+	}
 	return t, nil
 }
 

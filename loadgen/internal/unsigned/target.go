@@ -24,6 +24,7 @@ import (
 
 	"github.com/sigbench/sigbench/core"
 	"github.com/sigbench/sigbench/loadgen/internal/dial"
+	"github.com/sigbench/sigbench/loadgen/internal/template"
 )
 
 // A Target is a request that has been checked and taken apart once.
@@ -31,6 +32,7 @@ type Target struct {
 	vegeta.Target
 	Source   string // where it was read, as the subject of a sentence
 	Endpoint dial.Endpoint
+	Origin   string       // the URL up to its path
 	Host     string       // for the Host header
 	View     core.Request // whose Headers lack Host, Content-Length and Transfer-Encoding
 	Chunked  bool         // it asks for Transfer-Encoding: chunked
@@ -38,6 +40,12 @@ type Target struct {
 	// Notes say what of it cannot be sent as it was written. Each completes a
 	// sentence that starts with Source, and quotes no value.
 	Notes []string
+
+	Name   string  // as the user has given it, if at all
+	Weight float64 // zero if none was given
+	Route  string  // its Name, or else its method and path
+	// Template is nil unless there are placeholders. View is then only what that fills.
+	Template *template.Request
 }
 
 // NewTarget returns an error if raw cannot be sent.
@@ -62,7 +70,20 @@ func NewTarget(raw vegeta.Target, source string) (*Target, error) {
 		return nil, err
 	}
 	t.setView(u)
+	t.Origin = u.Scheme + "://" + (&url.URL{Host: u.Host}).String()[len("//"):]
+	t.Route = RouteOf(t.Method, t.URL)
 	return t, nil
+}
+
+// RouteOf returns a method and the path of a URL as it is written.
+func RouteOf(method, url string) string {
+	if _, rest, hasScheme := strings.Cut(url, "://"); hasScheme {
+		url = rest
+	}
+	url, _, _ = strings.Cut(url, "#")
+	url, _, _ = strings.Cut(url, "?")
+	_, path, _ := strings.Cut(url, "/")
+	return method + " /" + path
 }
 
 func (t *Target) note(text string) { t.Notes = append(t.Notes, text) }

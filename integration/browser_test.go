@@ -87,13 +87,17 @@ func (w *watcher) check(t *testing.T) {
 
 // A layout is what measureLayout returns.
 type layout struct {
+	Opening  string `json:"opening"`
+	Unfolded int    `json:"unfolded"` // dense tables
 	Text     string `json:"text"`
 	Overflow int    `json:"overflow"`
 	Charts   int    `json:"charts"`
 }
 
 const measureLayout = `({
-	text: document.body.innerText,
+	opening: [...document.body.children].slice(1, 3).map(e => e.className + e.querySelectorAll("svg").length).join(),
+	unfolded: [...document.querySelectorAll("table")].filter(e => e.checkVisibility() && e.rows.length > 13).length,
+	text: (document.querySelectorAll("details").forEach(e => e.open = true), document.body.innerText),
 	overflow: document.documentElement.scrollWidth - innerWidth,
 	charts: [...document.querySelectorAll("svg")].filter(e => e.getBoundingClientRect().height > 150).length,
 })`
@@ -116,6 +120,9 @@ func TestTheReportInABrowser(t *testing.T) {
 		err := errors.Join(errLoad, errMeasure)
 		if err != nil || page.Overflow > 0 || page.Charts < fewestCharts {
 			t.Errorf("at %d px: %v, %d px too wide, %d charts", width, err, page.Overflow, page.Charts)
+		}
+		if page.Opening != "lead0,figures1" || page.Unfolded > 0 {
+			t.Errorf("the page opens with %s, and shows %d dense tables", page.Opening, page.Unfolded)
 		}
 		text = page.Text
 	}

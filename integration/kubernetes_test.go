@@ -1,10 +1,14 @@
 package integration
 
 import (
+	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 
 	batch "k8s.io/api/batch/v1"
@@ -79,6 +83,32 @@ func TestTheJobsCommandAsLocalProcesses(t *testing.T) {
 	s.start(t, "report pod-0.log pod-1.log pod-2.log").ends(t, "0", "requests  1,000 ")
 	if out := shell(t, s.dir, "ls secret-*.json 2>/dev/null || grep -l '"+secret+"' pod-*.log || true"); out != "" {
 		t.Errorf("left behind, or holding the secret: %s", out)
+	}
+}
+
+func TestAFleetSharesOutATemplate(t *testing.T) {
+	s := newCluster(t)
+	var mu sync.Mutex
+	seen := map[string]int{}
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		mu.Lock()
+		defer mu.Unlock()
+		for _, value := range []string{r.FormValue("seq"), r.FormValue("id"), r.FormValue("name"), r.URL.Path} {
+			seen[value]++
+		}
+		w.WriteHeader(http.StatusNotFound)
+	}))
+	defer server.Close()
+	const target = `{"method":"GET","url":"%s/%s?seq={{seq}}&id={{uuid}}&name={{data.name}}","weight":%d}`
+	s.write(t, "targets", fmt.Appendf(nil, target+target, server.URL, "read", 9, server.URL, "write", 1))
+	s.write(t, "data.csv", []byte("name\nZoë\nA&B\n"))
+	const traffic = "-format json --data data.csv --stages 2s:200 --requests 100 --expect-status 404"
+	s.start(t, onKubernetes+"attack"+signed+traffic).ends(t, "0", "2s from 0 to 200/s")
+	mu.Lock()
+	defer mu.Unlock()
+	got := readSummary(t, s.path("summary.json"))
+	if len(seen) != 2*100+4 || seen["99"] != 1 || seen["Zoë"] != 50 || seen["/write"] != 10 || got.Success != 1 {
+		t.Errorf("the server has seen %v, and the summary is %+v", seen, got)
 	}
 }
 

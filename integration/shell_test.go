@@ -28,11 +28,12 @@ func shell(t *testing.T, dir, script string) string {
 }
 
 type summary struct {
-	Requests int
-	Success  float64
-	Latency  struct{ P50, P99 float64 } `json:"latency_ms"`
-	Capacity float64                    `json:"capacity_rps"`
-	Problems []string
+	Requests  int
+	Success   float64
+	Latency   struct{ P50, P99 float64 } `json:"latency_ms"`
+	Capacity  float64                    `json:"capacity_rps"`
+	Problems  []string
+	TargetCPU float64 `json:"target_cpu_seconds"`
 
 	Statuses        map[string]int `json:"status_codes"`
 	InvalidSent     int            `json:"invalid_sent"`

@@ -8,7 +8,6 @@ import (
 	"net"
 	"os"
 	"path/filepath"
-	"time"
 
 	"github.com/urfave/cli/v3"
 
@@ -21,11 +20,18 @@ import (
 
 func attackCommand() *cli.Command {
 	return &cli.Command{
-		Name:  "attack",
-		Usage: "send requests at a set rate, signing each as it is sent",
-		Description: schemeList() + example("echo 'GET http://127.0.0.1:8080/items' |",
-			"  sigbench attack --scheme canonical -rate 1000 -duration 10s -output results.bin"),
-		Flags:  append(attackFlags(), shardFlags()...),
+		Name:      "attack",
+		Usage:     "send requests at a set rate, signing each as it is sent",
+		ArgsUsage: "[URL…]",
+		Description: example(
+			besideServe,
+			"sigbench attack --scheme canonical -n 100 -output none http://127.0.0.1:8080/items",
+			"",
+			"sigbench attack --scheme canonical --keys keys.csv --data users.csv --stages 30s:500,2m:500 \\",
+			"  'https://api.example.com/users/{{data.id}}?request={{uuid}}'",
+			"sigbench attack --scheme sigv4 -targets targets.txt -rate 1000 -duration 10s -output results.bin",
+		) + schemeList(),
+		Flags:  append(attackFlags(), inGroup("Shards", shardFlags()...)...),
 		Action: runAttack,
 	}
 }
@@ -35,11 +41,16 @@ func runAttack(ctx context.Context, c *cli.Command) error {
 	if err != nil {
 		return err
 	}
-	a, _, err := newAttack(c, nil)
+	planned, err := newAttack(c, nil)
 	if err != nil {
 		return err
 	}
+	a := planned.Attack
 	if err := setShard(c, a); err != nil {
+		return err
+	}
+	meter, err := newMeter(ctx, c, a)
+	if err != nil {
 		return err
 	}
 	results, err := openResults(c)
@@ -57,7 +68,7 @@ func runAttack(ctx context.Context, c *cli.Command) error {
 	}
 	defer stopExporting()
 
-	s, err := runWithProgress(ctx, a)
+	s, err := meter.Around(ctx, func() (*loadgen.Summary, error) { return runWithProgress(ctx, a) })
 	out := textOutput(c)
 	if results != nil {
 		attackRan := err == nil
@@ -98,12 +109,10 @@ func openResults(c *cli.Command) (*resultsfile.File, error) {
 }
 
 func runWithProgress(ctx context.Context, a *loadgen.Attack) (*loadgen.Summary, error) {
-	status := progress.New(os.Stderr)
-	defer status.Clear()
-	if status.Live() {
-		a.Progress = func(elapsed time.Duration, counts loadgen.Counts, p99 time.Duration) {
-			status.Set(report.ProgressLine(elapsed, counts, p99))
-		}
+	if status := progress.NewBlock(os.Stderr); status != nil {
+		defer status.Clear()
+		live := report.NewLive(a)
+		a.Watch = func(s loadgen.Snapshot) { status.Set(live.Lines(s)) }
 	}
 	ctx, stop := interruptible(ctx)
 	defer stop()

@@ -8,96 +8,78 @@ import (
 	"strings"
 	"time"
 
-	vegeta "github.com/tsenart/vegeta/v12/lib"
 	"github.com/urfave/cli/v3"
 
 	"github.com/sigbench/sigbench/core"
 	"github.com/sigbench/sigbench/internal/credential"
-	"github.com/sigbench/sigbench/internal/percent"
 	"github.com/sigbench/sigbench/loadgen"
 )
 
 func attackFlags() []cli.Flag {
-	own := []cli.Flag{
-		&cli.StringFlag{Name: "scheme", Usage: "`SCHEME` to sign with: none, " + schemeChoices},
-		&cli.StringFlag{
-			Name:  "engine",
-			Value: "vegeta",
-			Usage: "`ENGINE`: vegeta, or fast for HTTP/1.1 at several times the rate",
-		},
-		sloFlag(),
-		&cli.StringFlag{
-			Name:  "invalid",
-			Value: "0",
-			Usage: "`SHARE` of forged and stale requests, such as 10%; accepting one fails the run",
-		},
+	scheme := &cli.StringFlag{
+		Name:        "scheme",
+		Usage:       "`SCHEME` to sign with: none, " + schemeChoices,
+		DefaultText: "none for URLs, if no key is given",
+	}
+	return slices.Concat(
+		inGroup("Requests", slices.Concat(targetFlags(), templateFlags())...),
+		inGroup("Load", loadFlags()...),
+		inGroup(credentialsGroup, scheme),
+		credentialFlags(),
+		signerFlags(),
+		inGroup("Answers", answerFlags()...),
+		inGroup("Output", outputFlags()...),
+		clientFlags(),
+	)
+}
+
+func outputFlags() []cli.Flag {
+	return []cli.Flag{
 		&cli.StringFlag{
 			Name:      "summary",
 			Usage:     "write a JSON summary to `FILE`, or - for standard output",
 			TakesFile: true,
 		},
+		&cli.StringFlag{
+			Name:        "output",
+			Value:       "stdout",
+			Usage:       "`FILE` for results in vegeta's format, or none",
+			DefaultText: "stdout, unless that is a terminal",
+			TakesFile:   true,
+		},
 		&cli.StringFlag{Name: "name", Usage: "`NAME` of the attack"},
-		&cli.StringFlag{Name: "targets", Value: "stdin", Usage: "targets `FILE`", TakesFile: true},
-		&cli.StringFlag{Name: "format", Value: "http", Usage: "`FORMAT` of the targets: http or json"},
-		&cli.StringFlag{Name: "body", Usage: "`FILE` or stdin: body of targets without one", TakesFile: true},
-		&cli.StringSliceFlag{Name: "header", Usage: "`HEADER` for every request, as 'Name: value'"},
-		&cli.BoolFlag{Name: "lazy", Usage: "read each target when it is needed, and send it once"},
-		&cli.StringFlag{
-			Name:      "output",
-			Value:     "stdout",
-			Usage:     "`FILE` for results in vegeta's format, or none",
-			TakesFile: true,
-		},
 		&cli.StringFlag{Name: "prometheus-addr", Usage: "`ADDR` to serve metrics of the attack on"},
-		&cli.StringFlag{
-			Name:  "rate",
-			Value: "50/1s",
-			Usage: "`RATE` of requests; 0 or infinity is as fast as -max-workers allow",
-		},
-		&cli.DurationFlag{
-			Name:      "duration",
-			Usage:     "length of the attack; 0 is until Ctrl-C",
-			Validator: notNegative[time.Duration],
-		},
-		&cli.DurationFlag{
-			Name:      "timeout",
-			Value:     vegeta.DefaultTimeout,
-			Usage:     "time limit of a request; 0 is none",
-			Validator: notNegative[time.Duration],
-		},
-		&cli.IntFlag{
-			Name:      "workers",
-			Value:     vegeta.DefaultWorkers,
-			Usage:     "workers at the start",
-			Validator: notNegative[int],
-		},
-		&cli.Uint64Flag{
-			Name:  "max-workers",
-			Value: loadgen.DefaultMaxWorkers,
-			Usage: "most requests in flight",
-		},
 	}
-	return slices.Concat(own, credentialFlags(), signerFlags(), clientFlags())
 }
 
 // asksForResults reports whether -output was given a place for per-request results.
 func asksForResults(c *cli.Command) bool { return c.IsSet("output") && c.String("output") != "none" }
 
-// newAttack builds an attack on the targets that the flags name, or else on
+// A plannedAttack is an attack, and what a fleet needs to make it anew elsewhere.
+type plannedAttack struct {
+	*loadgen.Attack
+	keys credential.Set
+	file loadgen.TargetsFile
+}
+
+// newAttack builds an attack on the targets that the arguments or the flags name, or else on
 // those in piped.
-func newAttack(c *cli.Command, piped io.Reader) (a *loadgen.Attack, keys credential.Set, err error) {
+func newAttack(c *cli.Command, piped io.Reader) (a plannedAttack, err error) {
 	if err := checkOneReadsStdin(c); err != nil {
-		return nil, nil, err
+		return a, err
 	}
-	if a, err = attackSettings(c, loadgen.Vegeta); err != nil {
-		return nil, nil, err
+	if a.Attack, err = attackSettings(c, loadgen.Vegeta); err != nil {
+		return a, err
 	}
-	if keys, err = setSigning(c, a); err != nil {
-		return nil, nil, err
+	if a.keys, err = setSigning(c, a.Attack); err != nil {
+		return a, err
 	}
 	a.Warn = warnOnce()
-	a.Targets, err = readTargets(c, piped)
-	return a, keys, err
+	if a.file, err = targetsFile(c); err != nil {
+		return a, err
+	}
+	a.Targets, err = readTargets(c, a.file, piped)
+	return a, err
 }
 
 // warnOnce returns a warn that keeps quiet when a search runs the attack again.
@@ -113,24 +95,12 @@ func warnOnce() func(string) {
 
 // attackSettings reads all but the targets and the credentials.
 func attackSettings(c *cli.Command, defaultEngine loadgen.Engine) (a *loadgen.Attack, err error) {
-	a = &loadgen.Attack{
-		Name:     c.String("name"),
-		Duration: c.Duration("duration"),
-		Timeout:  zeroMeansNone(c.Duration("timeout")),
-		Workers:  c.Int("workers"),
+	a = &loadgen.Attack{Name: c.String("name"), Timeout: zeroMeansNone(c.Duration("timeout"))}
+	if err := setLoad(c, a); err != nil {
+		return nil, err
 	}
-	if c.IsSet("max-workers") {
-		const unlimited = 1 << 30 // more than any machine has files for, and an int everywhere
-		a.MaxWorkers = int(min(c.Uint64("max-workers"), unlimited))
-		if a.MaxWorkers == 0 {
-			return nil, errors.New("-max-workers must be at least 1")
-		}
-	}
-	if a.Pacer, err = parseRate(c.String("rate")); err != nil {
-		return nil, fmt.Errorf("-rate: %w", err)
-	}
-	if a.Invalid, err = percent.Parse(c.String("invalid")); err != nil {
-		return nil, fmt.Errorf("--invalid: %w", err)
+	if a.Expect, err = readExpectation(c); err != nil {
+		return nil, err
 	}
 	if a.Client, err = newClient(c); err != nil {
 		return nil, err
@@ -165,6 +135,11 @@ func setEngine(c *cli.Command, a *loadgen.Attack, defaultEngine loadgen.Engine) 
 
 // attackScheme returns Auto for none.
 func attackScheme(c *cli.Command) (core.Scheme, error) {
+	_, meansToSign := firstSet(c, "scheme", "api-key", "secret", "keys")
+	if c.Args().Present() && !meansToSign && givenSecret(c) == "" {
+		warn("there is no --scheme, so the requests are not signed")
+		return core.Auto, nil
+	}
 	switch name := c.String("scheme"); strings.ToLower(name) {
 	case "none":
 		return core.Auto, nil

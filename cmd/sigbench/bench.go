@@ -20,7 +20,9 @@ func benchCommand() *cli.Command {
 		Name:  "bench",
 		Usage: "run the built-in benchmarks and print Go benchmark format",
 		Description: example(
-			"sigbench bench --filter 'Verify/canonical/small' --count 10 | benchstat -col /impl -",
+			"sigbench bench --filter 'Verify/canonical/small' --count 6",
+			"",
+			"sigbench bench --filter 'Verify/canonical' --count 10 | benchstat -col /impl -",
 			"sigbench bench --scheme slack --scheme acme.toml",
 		),
 		Flags: []cli.Flag{

@@ -23,20 +23,40 @@ import (
 
 func capacityCommand() *cli.Command {
 	return &cli.Command{
-		Name:  "capacity",
-		Usage: "find the highest rate that holds an SLO",
-		Description: "Without targets it measures the built-in target. -rate is where the search starts.\n\n" +
-			schemeList() +
-			example("sigbench capacity --slo 'p99<20ms,errors<0.1%' --plan 200000/s --headroom 30%",
-				"sigbench capacity --slo 'p99<20ms' --scheme canonical --keys keys.csv "+
-					"-targets targets.txt --engine fast"),
+		Name:      "capacity",
+		Usage:     "find the highest rate that holds an SLO",
+		ArgsUsage: "[URL…]",
+		Description: example(
+			"sigbench capacity --scheme canonical --slo 'p99<20ms,errors<0.1%' --plan 200000/s",
+			"",
+			"sigbench capacity --scheme canonical --keys keys.csv --engine fast --target-pid 4242 \\",
+			"  --plan 200000/s http://127.0.0.1:8080/items",
+		) + "Without targets it measures the built-in target.\n\n" + schemeList(),
 		Flags:  capacityFlags(),
 		Action: runCapacity,
 	}
 }
 
 func capacityFlags() []cli.Flag {
-	return append(attackFlags(),
+	flags := attackFlags()
+	setAside(flags, "a search", notInASearch...)
+	setAside(flags, "a search", "output")
+	flagNamed[*cli.StringFlag](flags, "rate").Usage = "`RATE` at which the search starts"
+	setDefaultText(flags, "rate", "50/1s, or by the built-in target's cost")
+	setDefaultText(flags, "slo", sizing.DefaultSLO)
+	setDefaultText(flags, "engine", "vegeta, or fast for the built-in target")
+	setDefaultText(flags, "scheme", "canonical for the built-in target; none for URLs, if no key is given")
+	setDefaultText(flags, "targets", "the URLs, a pipe, or else the built-in target")
+	flagNamed[*cli.Uint64Flag](flags, "max-workers").DefaultText = fmt.Sprintf(
+		"%d, or %d for the built-in target", loadgen.DefaultMaxWorkers, sizing.BuiltInWorkers)
+	return append(inGroup("Search", searchFlags()...), flags...)
+}
+
+// notInASearch are the flags that shape a single attack.
+var notInASearch = []string{"duration", "requests", "stages", "lazy", "prometheus-addr"}
+
+func searchFlags() []cli.Flag {
+	return []cli.Flag{
 		&cli.DurationFlag{
 			Name:      "step",
 			Value:     2 * time.Second,
@@ -51,18 +71,19 @@ func capacityFlags() []cli.Flag {
 			Usage: "`SHARE` of capacity that the plan leaves unused",
 		},
 		&cli.IntFlag{
-			Name:      "target-cores",
-			Usage:     "cores of your own target, so that the plan is in cores",
-			Validator: notNegative[int],
+			Name:        "target-cores",
+			Usage:       "cores of your own target, so that the plan is in cores",
+			HideDefault: true,
+			Validator:   notNegative[int],
 		},
-	)
+	}
 }
 
 // A searcher gives a search its load, and runs it.
 type searcher func(context.Context, *cli.Command, capacity.Search) (*sizing.Result, error)
 
 func runCapacity(ctx context.Context, c *cli.Command) error {
-	if c.IsSet("targets") {
+	if c.IsSet("targets") || c.Args().Present() {
 		return searchCapacity(ctx, c, givenTargetsSearcher(nil))
 	}
 	if piped := pipedTargets(); piped != nil {
@@ -95,7 +116,7 @@ func searchCapacity(ctx context.Context, c *cli.Command, run searcher) error {
 }
 
 func newSearch(c *cli.Command) (capacity.Search, error) {
-	if flag, found := firstSet(c, "duration", "lazy", "prometheus-addr"); found {
+	if flag, found := firstSet(c, notInASearch...); found {
 		return capacity.Search{}, fmt.Errorf("-%s does not apply to a search, which attacks many times; "+
 			"--step sets the length of each", flag)
 	}
@@ -130,12 +151,16 @@ func stepPrinter(out io.Writer) func(capacity.Step) {
 // givenTargetsSearcher attacks the targets in piped, or those of -targets if that is nil.
 func givenTargetsSearcher(piped io.Reader) searcher {
 	return func(ctx context.Context, c *cli.Command, s capacity.Search) (*sizing.Result, error) {
-		a, _, err := newAttack(c, piped)
+		a, err := newAttack(c, piped)
+		if err != nil {
+			return nil, err
+		}
+		meter, err := newMeter(ctx, c, a.Attack)
 		if err != nil {
 			return nil, err
 		}
 		a.Client.MaxBody = 0 // nothing would keep the bodies
-		s.Load = capacity.Attacking(*a)
+		s.Load = metered(meter, capacity.Attacking(*a.Attack))
 		return sizing.Of(ctx, s, c.Int("target-cores"))
 	}
 }
@@ -144,6 +169,8 @@ func givenTargetsSearcher(piped io.Reader) searcher {
 var ownTargetFlags = []string{
 	"api-key", "secret", "keys", "session-token",
 	"body", "header", "format", "target-cores", "unix-socket", "connect-to",
+	"method", "body-text", "template", "data", "key-column",
+	"expect-status", "expect-body", "target-pid", "target-metrics",
 }
 
 // costTurnsPerStep keeps the costs, which take a dozen turns for each scheme, about
@@ -152,7 +179,7 @@ const costTurnsPerStep = 10
 
 func searchBuiltIn(ctx context.Context, c *cli.Command, s capacity.Search) (*sizing.Result, error) {
 	if flag, found := firstSet(c, ownTargetFlags...); found {
-		return nil, fmt.Errorf("--%s needs targets of your own; give -targets", flag)
+		return nil, fmt.Errorf("--%s needs targets of your own; give a URL or -targets", flag)
 	}
 	a, err := attackSettings(c, loadgen.Fast)
 	if err != nil {

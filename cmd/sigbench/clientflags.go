@@ -50,10 +50,11 @@ func clientFlags() []cli.Flag {
 			Usage:    "resume TLS sessions",
 		},
 		&cli.BoolFlag{
-			Category: category,
-			Name:     "http2",
-			Value:    true,
-			Usage:    "use HTTP/2 where the server offers it",
+			Category:    category,
+			Name:        "http2",
+			Value:       true,
+			Usage:       "use HTTP/2 where the server offers it",
+			DefaultText: "true, but not in the fast engine",
 		},
 		&cli.BoolFlag{
 			Category: category,
@@ -72,10 +73,11 @@ func clientFlags() []cli.Flag {
 			Usage:    "send bodies in chunked encoding",
 		},
 		&cli.IntFlag{
-			Category: category,
-			Name:     "redirects",
-			Value:    vegeta.DefaultRedirects,
-			Usage:    "redirects to follow; -1 counts one as a success",
+			Category:    category,
+			Name:        "redirects",
+			Value:       vegeta.DefaultRedirects,
+			Usage:       "redirects to follow; -1 counts one as a success",
+			DefaultText: fmt.Sprintf("%d, or 0 in the fast engine", vegeta.DefaultRedirects),
 		},
 		&cli.StringFlag{
 			Category: category,

@@ -13,12 +13,16 @@ import (
 
 func compareCommand() *cli.Command {
 	return &cli.Command{
-		Name:        "compare",
-		Usage:       "compare two stored benchmark files or run folders",
-		ArgsUsage:   "OLD NEW",
-		Description: example("sigbench compare old.txt new.txt --threshold 5%"),
-		Flags:       []cli.Flag{thresholdFlag("the `CHANGE` for the worse that fails"), formatFlag()},
-		Action:      runCompare,
+		Name:      "compare",
+		Usage:     "compare two stored benchmark files or run folders",
+		ArgsUsage: "OLD NEW",
+		Description: example(
+			"sigbench bench --filter 'Verify/canonical/small' --count 6 --isa generic >old.txt",
+			"sigbench bench --filter 'Verify/canonical/small' --count 6 >new.txt",
+			"sigbench compare old.txt new.txt --threshold 5%",
+		),
+		Flags:  []cli.Flag{thresholdFlag("the `CHANGE` for the worse that fails"), formatFlag()},
+		Action: runCompare,
 	}
 }
 

@@ -20,8 +20,13 @@ func cpusCommand() *cli.Command {
 		Name:      "cpus",
 		Usage:     "line up run folders from different machines",
 		ArgsUsage: "RUN…",
-		Description: "A run is named after its folder.\n\n" +
-			example("sigbench cpus intel graviton --price intel=0.36 --price graviton=0.29"),
+		Description: example(
+			"sigbench run --quick --out native",
+			"sigbench run --quick --out generic --isa generic",
+			"sigbench cpus native generic",
+			"",
+			"sigbench cpus intel graviton --price intel=0.36 --price graviton=0.29",
+		) + "A run is named after its folder.",
 		Flags: []cli.Flag{
 			&cli.StringFlag{
 				Name:  "baseline",

@@ -13,10 +13,13 @@ import (
 	"github.com/sigbench/sigbench/internal/textfile"
 )
 
-const secretVariable = "SIGBENCH_SECRET"
+const (
+	secretVariable   = "SIGBENCH_SECRET"
+	credentialsGroup = "Scheme and credentials"
+)
 
 func credentialFlags() []cli.Flag {
-	const category = "Credentials"
+	const category = credentialsGroup
 	const switchNames = "unsigned-callback, unsigned-multipart, decoded-slash or doc-example"
 	return []cli.Flag{
 		&cli.StringFlag{

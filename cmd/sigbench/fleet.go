@@ -34,32 +34,59 @@ func fleetCommand() *cli.Command {
 	return &cli.Command{
 		Name:  "fleet",
 		Usage: "attack, search capacity or run on many machines",
-		Description: example("sigbench fleet --on slurm -n 20 " +
-			"attack --scheme canonical -targets targets.txt -rate 500000 -duration 1m"),
+		Description: example(
+			"sigbench fleet --on kubernetes --dry-run -n 20 attack -rate 500000 -duration 1m http://gateway/items",
+			"",
+			"sigbench fleet --on slurm -n 20 attack --scheme canonical -targets targets.txt -rate 500000 -duration 1m",
+		),
 		Flags: fleetFlags(),
 		Commands: []*cli.Command{{
-			Name:  "attack",
-			Usage: "share one attack out among the workers",
-			Description: schemeList() + example("sigbench fleet --on slurm -n 3 "+
-				"attack --scheme mashery -targets targets.txt -rate 30000 -duration 10s"),
-			Flags:  attackFlags(),
+			Name:      "attack",
+			Usage:     "share one attack out among the workers",
+			ArgsUsage: "[URL…]",
+			Description: example(
+				"sigbench fleet --on kubernetes --dry-run -n 3 attack --stages 1m:30000 http://gateway/items",
+				"",
+				"sigbench fleet --on slurm -n 3 attack --scheme mashery -targets targets.txt -rate 30000 -duration 10s",
+			) + schemeList(),
+			Flags:  forFleet(attackFlags()),
 			Action: onFleet(fleetAttack),
 		}, {
-			Name:  "capacity",
-			Usage: "search capacity with all the workers",
-			Description: schemeList() + example("sigbench fleet --on slurm -n 3 "+
-				"capacity --scheme canonical -targets targets.txt --slo 'p99<20ms'"),
-			Flags:  capacityFlags(),
+			Name:      "capacity",
+			Usage:     "search capacity with all the workers",
+			ArgsUsage: "[URL…]",
+			Description: example(
+				"sigbench fleet --on kubernetes --dry-run -n 3 capacity --scheme canonical http://gateway/items",
+				"",
+				"sigbench fleet --on slurm -n 3 capacity --scheme canonical -targets targets.txt --slo 'p99<20ms'",
+			) + schemeList(),
+			Flags:  forFleet(capacityFlags()),
 			Action: onFleet(fleetCapacity),
 		}, {
 			Name:  "run",
 			Usage: "bring back a run folder from each node",
-			Description: example("sigbench fleet --on kubernetes --image example.com/sigbench --arch arm64 -n 1 " +
-				"run --out arm"),
+			Description: example(
+				"sigbench fleet --on kubernetes --dry-run --arch arm64 -n 1 run --out arm",
+				"",
+				"sigbench fleet --on slurm -n 3 run --out nodes",
+			),
 			Flags:  runFlags(),
 			Action: onFleet(fleetRun),
 		}},
 	}
+}
+
+// forFleet changes the flags of an attack or a search to what they are in a fleet.
+func forFleet(flags []cli.Flag) []cli.Flag {
+	setAside(flags, "a fleet", "lazy", "prometheus-addr", "output")
+	flagNamed[*cli.IntFlag](flags, "requests").Aliases = nil // -n is the number of workers
+	flagNamed[*cli.DurationFlag](flags, "duration").DefaultText = "that of --stages or --requests"
+	flagNamed[*cli.Uint64Flag](flags, "max-workers").DefaultText = ""
+	setDefaultText(flags, "rate", "50/1s")
+	setDefaultText(flags, "engine", "vegeta")
+	setDefaultText(flags, "scheme", "none for URLs, if no key is given")
+	setDefaultText(flags, "targets", "the URLs, or else stdin")
+	return flags
 }
 
 // onFleet gives a subcommand the fleet's ways of ending.
@@ -86,7 +113,7 @@ func newBrief(c *cli.Command) (*fleet.Brief, *loadgen.Attack, error) {
 	if c.Bool("lazy") || c.IsSet("prometheus-addr") || asksForResults(c) {
 		return nil, nil, errors.New("a fleet has no -lazy, -prometheus-addr or -output; its result is the --summary")
 	}
-	a, keys, err := newAttack(c, nil)
+	a, err := newAttack(c, nil)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -94,7 +121,22 @@ func newBrief(c *cli.Command) (*fleet.Brief, *loadgen.Attack, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	return fleet.NewBrief(a, keys, settings), a, a.Check()
+	return fleet.NewBrief(a.Attack, a.file, a.keys, settings), a.Attack, a.Check()
+}
+
+var errNoDeadline = errors.New("a fleet's attack needs -duration, --stages, or --requests with a -rate, " +
+	"so that every worker has a deadline of its own")
+
+// lengthOf returns a time by which all of an attack's requests are due, or zero if there is none.
+func lengthOf(a *loadgen.Attack) time.Duration {
+	if stages, ok := a.Pacer.(loadgen.Stages); ok {
+		return stages.Duration()
+	}
+	rate, _ := a.Pacer.(vegeta.Rate)
+	if a.Duration > 0 || rate.Freq == 0 {
+		return a.Duration
+	}
+	return time.Duration(float64(a.Requests) / rate.Rate(0) * float64(time.Second))
 }
 
 func fleetAttack(ctx context.Context, c *cli.Command) error {
@@ -102,18 +144,27 @@ func fleetAttack(ctx context.Context, c *cli.Command) error {
 	if err != nil {
 		return err
 	}
-	if c.Duration("duration") == 0 {
-		return errors.New("a fleet's attack needs -duration, so that every worker has a deadline of its own")
+	if _, ends := firstSet(c, "duration", "stages", "requests"); !ends {
+		return errNoDeadline
 	}
 	brief, a, err := newBrief(c)
 	if err != nil {
 		return err
 	}
-	f, err := startFleet(ctx, c, brief, a.Duration+c.Duration("timeout")+attackSlack)
+	duration := lengthOf(a)
+	if duration <= 0 {
+		return errNoDeadline
+	}
+	meter, err := newMeter(ctx, c, a)
 	if err != nil {
 		return err
 	}
-	s, err := f.Attack(ctx, a.Pacer.(vegeta.Rate), a.Duration)
+	f, err := startFleet(ctx, c, brief, duration+c.Duration("timeout")+attackSlack)
+	if err != nil {
+		return err
+	}
+	rate, _ := a.Pacer.(vegeta.Rate) // or the brief has stages
+	s, err := metered(meter, f.Attack)(ctx, rate, duration)
 	err = cmp.Or(err, f.Close())
 	if s == nil {
 		return err
@@ -126,7 +177,11 @@ func fleetCapacity(ctx context.Context, c *cli.Command) error {
 }
 
 func searchWithFleet(ctx context.Context, c *cli.Command, s capacity.Search) (r *sizing.Result, err error) {
-	brief, _, err := newBrief(c)
+	brief, a, err := newBrief(c)
+	if err != nil {
+		return nil, err
+	}
+	meter, err := newMeter(ctx, c, a)
 	if err != nil {
 		return nil, err
 	}
@@ -135,7 +190,7 @@ func searchWithFleet(ctx context.Context, c *cli.Command, s capacity.Search) (r 
 		return nil, err
 	}
 	defer func() { err = cmp.Or(err, f.Close()) }()
-	s.Load = f.Load
+	s.Load = metered(meter, f.Load)
 	return sizing.Of(ctx, s, c.Int("target-cores"))
 }
 

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -22,53 +23,65 @@ func gateCommand() *cli.Command {
 		Usage:     "fail if the work tree's Go benchmarks are slower than at a git ref",
 		ArgsUsage: "[PACKAGE…]",
 		Description: example(
-			"sigbench gate --max-time 10m",
+			"sigbench gate --max-time 10m  # in a Go repository with benchmarks",
+			"",
 			"sigbench gate --base v1.4.0 --bench 'Parse|Encode' ./...",
 		),
-		Flags: []cli.Flag{
-			&cli.StringFlag{
-				Name:  "base",
-				Usage: "git `REF` to compare with (default: the CI job's, or else the merge base)",
-			},
-			&cli.StringFlag{
-				Name:  "bench",
-				Value: ".",
-				Usage: "benchmarks that match `RE`, as in go test -bench",
-			},
-			&cli.StringFlag{Name: "skip", Usage: "leave out benchmarks that match `RE`, as in go test -skip"},
-			&cli.BoolFlag{Name: "all", Usage: "measure even the benchmarks that cannot have changed"},
-			thresholdFlag("the `SLOWDOWN` that fails"),
-			formatFlag("github"),
-			&cli.BoolFlag{Name: "verbose", Usage: "list every benchmark in text, and whole messages"},
-			&cli.StringFlag{
-				Name:      "out",
-				Usage:     "`DIR` for gate.json, gate.md, samples and profiles (default: a new temporary one)",
-				TakesFile: true,
-			},
-			&cli.StringFlag{Name: "tags", Usage: "build `TAGS`, as in go test"},
-			&cli.StringFlag{
-				Name:  "prepare",
-				Usage: "shell `COMMAND` that makes the base's git-ignored files, such as generated code",
-			},
-			&cli.DurationFlag{
-				Name:      "budget",
-				Value:     30 * time.Second,
-				Usage:     "time after which a doubtful benchmark is given up",
-				Validator: positive[time.Duration],
-			},
-			&cli.DurationFlag{
-				Name:        "max-time",
-				Usage:       "time after which the whole run stops, and reports what it knows",
-				Validator:   positive[time.Duration],
-				HideDefault: true,
-			},
-			&cli.BoolFlag{
-				Name:  "fail-fast",
-				Usage: "spend no more rounds on doubtful benchmarks once one is slower",
-			},
-			&cli.BoolFlag{Name: "wall", Usage: "measure everything by interleaved wall time"},
-		},
+		Flags: slices.Concat(
+			inGroup("What to compare", gateScopeFlags()...),
+			inGroup("How to decide", gateVerdictFlags()...),
+			inGroup("Output", gateOutputFlags()...),
+		),
 		Action: runGate,
+	}
+}
+
+func gateScopeFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.StringFlag{
+			Name:  "base",
+			Usage: "git `REF` to compare with (default: the CI job's, or else the merge base)",
+		},
+		&cli.StringFlag{Name: "bench", Value: ".", Usage: "benchmarks that match `RE`, as in go test -bench"},
+		&cli.StringFlag{Name: "skip", Usage: "leave out benchmarks that match `RE`, as in go test -skip"},
+		&cli.BoolFlag{Name: "all", Usage: "measure even the benchmarks that cannot have changed"},
+		&cli.StringFlag{Name: "tags", Usage: "build `TAGS`, as in go test"},
+		&cli.StringFlag{
+			Name:  "prepare",
+			Usage: "shell `COMMAND` that makes the base's git-ignored files, such as generated code",
+		},
+	}
+}
+
+func gateVerdictFlags() []cli.Flag {
+	return []cli.Flag{
+		thresholdFlag("the `SLOWDOWN` that fails"),
+		&cli.DurationFlag{
+			Name:      "budget",
+			Value:     30 * time.Second,
+			Usage:     "time after which a doubtful benchmark is given up",
+			Validator: positive[time.Duration],
+		},
+		&cli.DurationFlag{
+			Name:        "max-time",
+			Usage:       "time after which the whole run stops, and reports what it knows",
+			Validator:   positive[time.Duration],
+			HideDefault: true,
+		},
+		&cli.BoolFlag{Name: "fail-fast", Usage: "spend no more rounds on doubtful benchmarks once one is slower"},
+		&cli.BoolFlag{Name: "wall", Usage: "measure everything by interleaved wall time"},
+	}
+}
+
+func gateOutputFlags() []cli.Flag {
+	return []cli.Flag{
+		formatFlag("github"),
+		&cli.BoolFlag{Name: "verbose", Usage: "list every benchmark in text, and whole messages"},
+		&cli.StringFlag{
+			Name:      "out",
+			Usage:     "`DIR` for gate.json, gate.md, samples and profiles (default: a new temporary one)",
+			TakesFile: true,
+		},
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v3"
@@ -15,11 +16,16 @@ import (
 
 const defaultHistory = "bench-history"
 
+var historyExample = []string{
+	"sigbench bench --filter 'Verify/canonical/small' --count 6 >bench.txt",
+	"sigbench history add --commit v1.0 bench.txt",
+}
+
 func historyCommand() *cli.Command {
 	return &cli.Command{
 		Name:        "history",
 		Usage:       "keep results over commits and find where they changed",
-		Description: example("sigbench history add gate-results", "sigbench history show"),
+		Description: example(slices.Concat(historyExample, []string{"sigbench history show"})...),
 		Flags: []cli.Flag{
 			&cli.StringFlag{
 				Name:      "store",
@@ -37,7 +43,7 @@ func historyAddCommand() *cli.Command {
 		Name:        "add",
 		Usage:       "add run folders, gate results or benchmark files",
 		ArgsUsage:   "RESULT…",
-		Description: example("sigbench history add --commit HEAD bench.txt"),
+		Description: example(slices.Concat(historyExample, []string{"", "sigbench history add gate-results"})...),
 		Flags: []cli.Flag{
 			&cli.StringFlag{
 				Name:  "commit",
@@ -74,7 +80,7 @@ func historyShowCommand() *cli.Command {
 	return &cli.Command{
 		Name:        "show",
 		Usage:       "show each series with its shifts and drift",
-		Description: example("sigbench history show --bench Parse --format markdown"),
+		Description: example(slices.Concat(historyExample, []string{"sigbench history show --bench Verify"})...),
 		Flags: []cli.Flag{
 			&cli.StringFlag{Name: "bench", Usage: "only benchmarks whose name matches `RE`"},
 			&cli.StringFlag{Name: "machine", Usage: "only machines whose name contains `TEXT`"},

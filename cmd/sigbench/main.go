@@ -11,7 +11,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"strings"
 	"syscall"
 
 	"github.com/urfave/cli/v3"
@@ -40,8 +39,8 @@ func newApp() *cli.Command {
 	app := &cli.Command{
 		Name:  "sigbench",
 		Usage: "benchmark and load-test signed API requests",
-		Description: "Exit status: 0 passed, 1 a verdict failed, 2 wrong usage or another error, " +
-			"3 no verdict can be trusted.\n\n" + example("sigbench run --quick"),
+		Description: example("sigbench run --quick") +
+			"Exit status: 0 passed, 1 a verdict failed, 2 wrong usage or another error, 3 no verdict can be trusted.",
 		Flags: backendFlags(),
 		Commands: []*cli.Command{
 			runCommand(),
@@ -65,6 +64,7 @@ func newApp() *cli.Command {
 		Before:                          chooseBackends,
 		ExitErrHandler:                  func(context.Context, *cli.Command, error) {}, // main sets the status
 	}
+	cli.HelpPrinter = printHelp
 	configure(app)
 	return app
 }
@@ -111,5 +111,3 @@ func withoutArguments(action cli.ActionFunc) cli.ActionFunc {
 		return action(ctx, c)
 	}
 }
-
-func example(lines ...string) string { return "Example:\n  " + strings.Join(lines, "\n  ") }

@@ -16,10 +16,14 @@ import (
 
 func reportCommand() *cli.Command {
 	return &cli.Command{
-		Name:        "report",
-		Usage:       "report on run folders, summaries or vegeta result files, merged",
-		ArgsUsage:   "INPUT…",
-		Description: example("sigbench report results.bin --html report.html"),
+		Name:      "report",
+		Usage:     "report on run folders, summaries or vegeta result files, merged",
+		ArgsUsage: "INPUT…",
+		Description: example(
+			besideServe,
+			"sigbench attack --scheme canonical -n 100 -output results.bin http://127.0.0.1:8080/items",
+			"sigbench report results.bin --html report.html",
+		),
 		Flags: []cli.Flag{
 			&cli.StringFlag{
 				Name:      "summary",

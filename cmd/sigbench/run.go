@@ -19,7 +19,7 @@ func runCommand() *cli.Command {
 	return &cli.Command{
 		Name:        "run",
 		Usage:       "benchmark the schemes, attack the built-in target, and write a run folder",
-		Description: example("sigbench run --quick --out results/today", "sigbench run --isa generic,avx2,avx512"),
+		Description: example("sigbench run --quick", "", "sigbench run --isa generic,avx2,avx512 --out results/today"),
 		Flags:       runFlags(),
 		Action:      runEverything,
 	}

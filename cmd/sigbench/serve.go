@@ -19,8 +19,11 @@ func serveCommand() *cli.Command {
 	return &cli.Command{
 		Name:  "serve",
 		Usage: "answer 200 to correctly signed requests and 401 to the rest",
-		Description: schemeList() +
-			example("sigbench serve --listen 127.0.0.1:8080 --keys keys.csv --admin 127.0.0.1:9090"),
+		Description: example(
+			"sigbench serve  # with the public demo key, on 127.0.0.1:8080",
+			"",
+			"sigbench serve --scheme sigv4 --keys keys.csv --listen :8443 --cert cert.pem --admin 127.0.0.1:9090",
+		) + schemeList(),
 		Flags:  serveFlags(),
 		Action: runServe,
 	}

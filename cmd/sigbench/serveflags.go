@@ -16,23 +16,38 @@ import (
 )
 
 func serveFlags() []cli.Flag {
-	limits := core.DefaultLimits()
-	return append(slices.Concat(credentialFlags(), verifierFlags()),
-		windowFlag(),
-		&cli.StringFlag{
-			Name:  "listen",
-			Value: "127.0.0.1:8080",
-			Usage: "`ADDR` to listen on; port 0 takes a free one",
-		},
-		&cli.StringFlag{
-			Name:  "scheme",
-			Value: "auto",
-			Usage: "`SCHEME` to accept: auto, none (verify nothing), " + schemeChoices,
-		},
-		implFlag(),
+	server := []cli.Flag{
+		&cli.StringFlag{Name: "listen", Value: "127.0.0.1:8080", Usage: "`ADDR` to listen on; port 0 takes a free one"},
 		&cli.StringFlag{Name: "cert", Usage: "PEM `FILE` with the TLS certificate", TakesFile: true},
 		&cli.StringFlag{Name: "key", Usage: "PEM `FILE` with the TLS key", TakesFile: true},
 		&cli.StringFlag{Name: "admin", Usage: "`ADDR` for /healthz, /metrics and /debug/pprof/"},
+		implFlag(),
+		&cli.BoolFlag{
+			Name:        "batch",
+			HideDefault: true,
+			Usage: "verify all requests that wait at one moment together, or with =false none " +
+				"(default: those with a body of 4 KiB or more)",
+		},
+		&cli.BoolFlag{Name: "until-stdin-closes", Hidden: true},
+	}
+	scheme := &cli.StringFlag{
+		Name:  "scheme",
+		Value: "auto",
+		Usage: "`SCHEME` to accept: auto, none (verify nothing), " + schemeChoices,
+	}
+	return slices.Concat(
+		inGroup("Server", server...),
+		inGroup(credentialsGroup, scheme),
+		credentialFlags(),
+		verifierFlags(),
+		inGroup("Limits", limitFlags()...),
+	)
+}
+
+func limitFlags() []cli.Flag {
+	limits := core.DefaultLimits()
+	return []cli.Flag{
+		windowFlag(),
 		&cli.IntFlag{
 			Name:      "max-body",
 			Value:     limits.Body,
@@ -57,14 +72,7 @@ func serveFlags() []cli.Flag {
 			Usage:     "time to send a whole request",
 			Validator: positive[time.Duration],
 		},
-		&cli.BoolFlag{
-			Name:        "batch",
-			HideDefault: true,
-			Usage: "verify all requests that wait at one moment together, or with =false none " +
-				"(default: those with a body of 4 KiB or more)",
-		},
-		&cli.BoolFlag{Name: "until-stdin-closes", Hidden: true},
-	)
+	}
 }
 
 func serveConfig(c *cli.Command, loopback bool) (config target.Config, err error) {

@@ -17,7 +17,6 @@ import (
 	"github.com/sigbench/sigbench/scripts/internal/wrk"
 )
 
-// A generator loads the server for two seconds and returns its own CPU time.
 const (
 	turnSeconds = 2
 	// turns is how often each generator runs. The median of five outlasts two stalls.

@@ -2,6 +2,7 @@
 // that it starts on loopback:
 //
 //	loadcheck engines    requests per CPU second, beside stock vegeta and wrk
+//	loadcheck template   what a template costs the fast engine
 //	loadcheck capacity   the search, on servers whose capacity is known
 //	loadcheck soak       a long mixed attack: its counts and its memory
 package main
@@ -27,7 +28,7 @@ const (
 )
 
 func main() {
-	const usage = "usage: loadcheck engines|capacity|soak"
+	const usage = "usage: loadcheck engines|template|capacity|soak"
 	if len(os.Args) != 2 {
 		log.Fatal(usage)
 	}
@@ -35,6 +36,8 @@ func main() {
 	switch os.Args[1] {
 	case "engines":
 		err = engines()
+	case "template":
+		err = templateCost()
 	case "capacity":
 		err = knownCapacity()
 	case "soak":
@@ -47,7 +50,7 @@ func main() {
 	}
 }
 
-// attack runs the command on one URL, and returns its summary and how it ended.
+// attack runs the command on one URL, unless the flags end in another, and returns its summary and how it ended.
 func attack(server *child.Target, cores []int, flags ...string) (*loadgen.Summary, *os.ProcessState, error) {
 	var stdout, stderr bytes.Buffer
 	cmd := exec.Command(binary, "attack", "--api-key", server.Key.ID(), "--summary", "-")

@@ -19,6 +19,7 @@ type Brief struct {
 	Targets             []vegeta.Target
 	Scheme              string   // or tooNew, if there is Signing
 	Signing             *signing `json:",omitempty"`
+	Traffic             *traffic `json:",omitempty"`
 	Keys                credential.Set
 	Allow               core.Switch
 	Invalid             float64
@@ -29,11 +30,12 @@ type Brief struct {
 	Dialing             dialing.Settings
 }
 
-// NewBrief describes a, whose keys and dialing are given as they were read.
-func NewBrief(a *loadgen.Attack, keys credential.Set, d dialing.Settings) *Brief {
+// NewBrief describes a, whose targets' file, keys and dialing are given as they were read.
+func NewBrief(a *loadgen.Attack, file loadgen.TargetsFile, keys credential.Set, d dialing.Settings) *Brief {
 	b := &Brief{
 		Name:       a.Name,
 		Targets:    a.Targets.List(),
+		Traffic:    trafficOf(a, file),
 		Keys:       keys,
 		Allow:      a.Allow,
 		Invalid:    a.Invalid,
@@ -54,10 +56,8 @@ func (b *Brief) attack(o Order, index int) (*loadgen.Attack, error) {
 	if o.Duration <= 0 {
 		return nil, errors.New("an order needs a duration")
 	}
-	targets, errTargets := loadgen.NewTargets(b.Targets...)
 	a := &loadgen.Attack{
 		Name:       b.Name,
-		Targets:    targets,
 		Keys:       b.Keys.Prepared(),
 		Allow:      b.Allow,
 		Invalid:    b.Invalid,
@@ -69,9 +69,11 @@ func (b *Brief) attack(o Order, index int) (*loadgen.Attack, error) {
 		Pacer:      vegeta.Rate{Freq: o.Freq, Per: o.Per},
 		Duration:   o.Duration,
 		StartAt:    o.StartAt,
+		FirstSeq:   o.FirstSeq,
 		Shard:      loadgen.Shard{Index: index, Count: o.Workers},
 	}
 	errSigning := b.applySigning(a)
+	errTargets := b.applyTraffic(a)
 	errDialing := b.Dialing.Apply(&a.Client)
 	return a, errors.Join(errSigning, errTargets, errDialing)
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"time"
 
@@ -30,7 +31,8 @@ type Options struct {
 type Fleet struct {
 	scheduler scheduler
 	options   Options
-	steps     int // the orders given so far
+	steps     int    // the orders given so far
+	nextSeq   uint64 // the first {{seq}} that none of them can have used
 }
 
 // Close ends the workers.
@@ -53,9 +55,12 @@ func (f *Fleet) order(ctx context.Context, o Order) ([]*result, error) {
 	return results, err
 }
 
-// Attack shares a rate out. A shard that is lost is named in the summary's problems.
+// Attack shares a rate out, or the stages of the brief. A shard that is lost is named in the summary's problems.
 func (f *Fleet) Attack(ctx context.Context, rate vegeta.Rate, duration time.Duration) (*loadgen.Summary, error) {
-	results, err := f.order(ctx, Order{Freq: rate.Freq, Per: rate.Per, Duration: duration})
+	results, err := f.order(ctx, Order{Freq: rate.Freq, Per: rate.Per, Duration: duration, FirstSeq: f.nextSeq})
+	if rate.Freq > 0 { // as in every step of a search
+		f.nextSeq += uint64(math.Ceil(rate.Rate(0) * duration.Seconds()))
+	}
 	var merger loadgen.Merger
 	for _, r := range results {
 		if r == nil || r.Summary == nil {

@@ -17,6 +17,7 @@ type Order struct {
 	Per      time.Duration `json:"per,omitempty"`
 	Duration time.Duration `json:"duration,omitempty"`
 	StartAt  time.Time     `json:"start_at,omitzero"`
+	FirstSeq uint64        `json:"first_seq,omitempty"`
 	// Or else a run.
 	Run   bool     `json:"run,omitempty"`
 	Quick bool     `json:"quick,omitempty"`

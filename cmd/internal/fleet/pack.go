@@ -67,6 +67,6 @@ func compressedSize(word string) int {
 // errTooLarge refuses a packed brief that is over a scheduler's limit, in compressed bytes.
 func errTooLarge(word, scheduler string, limit int) error {
 	const kib = 1 << 10
-	return fmt.Errorf("the targets, bodies and keys come to %d KiB compressed, and the limit on %s is %d KiB",
+	return fmt.Errorf("the targets, bodies, data and keys come to %d KiB compressed, and the limit on %s is %d KiB",
 		(compressedSize(word)+kib-1)/kib, scheduler, limit/kib)
 }

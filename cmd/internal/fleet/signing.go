@@ -16,7 +16,7 @@ type signing struct {
 	Lifetime time.Duration
 }
 
-// tooNew stands in for the scheme's name in a Brief with a signing. A worker of
+// tooNew stands in for the scheme's name in a Brief with a signing or a traffic. A worker of
 // release 1 skips the fields that it does not know, but it refuses, and quotes, an
 // unknown scheme.
 const tooNew = "(this attack needs a newer sigbench on the worker)"
@@ -26,7 +26,7 @@ func (b *Brief) setSigning(a *loadgen.Attack) {
 	if a.Settings != nil {
 		s.Settings = *a.Settings
 	}
-	if reflect.ValueOf(s).IsZero() { // the name says it all
+	if reflect.ValueOf(s).IsZero() && b.Traffic == nil { // release 1 will do
 		b.Scheme = a.Scheme.String()
 		return
 	}

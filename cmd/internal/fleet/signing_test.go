@@ -30,7 +30,7 @@ func TestSigningReachesAWorkerOrIsRefused(t *testing.T) {
 	} {
 		sent := c.attack
 		sent.Targets = targets
-		word, err := pack(NewBrief(&sent, keys, dialing.Settings{}))
+		word, err := pack(NewBrief(&sent, loadgen.TargetsFile{}, keys, dialing.Settings{}))
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -24,7 +24,11 @@ type Processor struct {
 	Window   time.Duration
 	Lifetime time.Duration
 	Explain  bool
-	Plain    bool // verify with package plain
+	Plain    bool             // verify with package plain
+	Now      func() time.Time // nil for the clock
+	// Body, unless it is nil, is that of a raw HTTP request. OnRefusal hears why such a one is not valid.
+	Body      []byte
+	OnRefusal func(lines []string)
 
 	// Counts over all streams so far.
 	Records, Refused int
@@ -44,6 +48,9 @@ type task struct {
 	defaults *defaults
 	allow    core.Switch
 	clock    func() time.Time // nil for the real one
+
+	isPasted bool
+	notes    []string // on how it was read
 }
 
 // settle works out a task's settings, and its request.
@@ -59,6 +66,7 @@ func (p *Processor) settle(t *task) (err error) {
 		return err
 	}
 	t.allow |= p.Allow
+	t.clock = p.Now
 	if t.Now != "" {
 		if t.clock, err = stoppedClock(t.Now); err != nil {
 			return err

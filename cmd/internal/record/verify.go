@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
-	"io"
 
 	"github.com/sigbench/sigbench/core"
 	"github.com/sigbench/sigbench/core/plain"
@@ -24,11 +23,6 @@ type answer struct {
 
 func badRecord(t *task) answer {
 	return answer{Name: t.Name, Reason: "bad_record", Message: t.err.Error()}
-}
-
-// Verify writes a verdict for each record of r, in order.
-func (p *Processor) Verify(w io.Writer, r io.Reader, name string) error {
-	return p.stream(w, r, name, p.verifyBatch)
 }
 
 func (p *Processor) verifyBatch(batch []*task, enc *json.Encoder) error {
@@ -109,10 +103,17 @@ func (p *Processor) answer(t *task, check *core.Verification) answer {
 			a.Message = cmp.Or(unpicked.Advice(t.request, reason), a.Message)
 		}
 	}
+	needsWords := t.isPasted && !a.Valid
+	if !p.Explain && !needsWords {
+		return a
+	}
+	explanation := check.Verifier.Explain(t.request)
+	a.Hint = explanation.Hint
 	if p.Explain {
-		explanation := check.Verifier.Explain(t.request)
 		a.Signed = explanation.Strings
-		a.Hint = explanation.Hint
+	}
+	if needsWords {
+		p.OnRefusal(inWords(a, explanation.Strings, t.notes))
 	}
 	return a
 }

@@ -6,7 +6,6 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/sigbench/sigbench/internal/table"
 	"github.com/sigbench/sigbench/loadgen"
@@ -27,6 +26,12 @@ func AttackText(s *loadgen.Summary) string {
 	for _, message := range commonestFirst(s.Errors) {
 		fmt.Fprintf(&out, "error     %s × %s\n", table.Count(s.Errors[message]), table.Printable(message))
 	}
+	for _, status := range slices.Sorted(maps.Keys(s.Answers)) {
+		fmt.Fprintf(&out, "answer    %s\n", table.Printable(status+": "+s.Answers[status]))
+	}
+	if cpu := targetCPU(s); cpu != "" {
+		fmt.Fprintf(&out, "its CPU   %s\n", cpu)
+	}
 	if skew := s.ClockSkew(); skew > 0 {
 		fmt.Fprintf(&out, "shards    %d, clocks within %s\n", len(s.Shards), table.Seconds(skew.Seconds()))
 	} else if len(s.Shards) > 1 {
@@ -36,7 +41,12 @@ func AttackText(s *loadgen.Summary) string {
 		fmt.Fprintf(&out, "SLO       %s\n", table.Printable(sloOutcome(s)))
 	}
 	out.WriteString("\n" + percentilesTable(s).Text())
-	return out.String()
+	for _, parts := range []*table.Table{stagesTable(s), targetsTable(s)} {
+		if len(parts.Rows) > 0 {
+			out.WriteString("\n" + parts.Text())
+		}
+	}
+	return Inert(out.String())
 }
 
 // totals leaves out the rates if there were too few requests to have a duration.
@@ -72,19 +82,11 @@ func sloOutcome(s *loadgen.Summary) string {
 	if s.SLO.Met {
 		return "met: " + s.SLO.Terms
 	}
-	return "missed: " + strings.Join(s.SLO.Missed, ", ")
-}
-
-// ProgressLine describes an attack that is under way.
-func ProgressLine(elapsed time.Duration, c loadgen.Counts, p99 time.Duration) string {
-	rate := float64(c.Requests) / elapsed.Seconds()
-	return fmt.Sprintf("%v  %s requests  %s/s  %s errors  p99 %s",
-		elapsed.Round(time.Second),
-		table.Count(c.Requests),
-		table.Figure(rate),
-		table.Count(c.Requests-c.Successes),
-		table.Seconds(p99.Seconds()),
-	)
+	missed := "missed: " + strings.Join(s.SLO.Missed, ", ")
+	if len(s.SLO.Targets) == 0 {
+		return missed
+	}
+	return missed + ", worst on the target " + s.SLO.Targets[0]
 }
 
 func newPercentilesTable() *table.Table { return table.New("", "p50", "p90", "p99", "p99.9", "max") }

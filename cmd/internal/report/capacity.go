@@ -49,7 +49,10 @@ func stepResult(s capacity.Step) string {
 func Capacity(r *sizing.Result) *Document {
 	d := new(Document)
 	d.show(costsTable(r))
-	d.say(capacityAnswer(r))
+	if r.Capacity != nil && r.Summary != nil && !r.BuiltIn {
+		d.show(targetsTable(r.Summary))
+	}
+	d.say(capacityAnswer(r).String())
 	d.say(planAnswer(r))
 	return d
 }
@@ -80,13 +83,13 @@ func priceCell(price sizing.Price, plan *sizing.Plan) string {
 	return cell
 }
 
-// capacityAnswer says in a sentence or two what a search found.
-func capacityAnswer(r *sizing.Result) string {
+// capacityAnswer says what a search found.
+func capacityAnswer(r *sizing.Result) answer {
 	if r.Summary == nil || r.SLO == nil || r.LimitedBy == "" {
-		return "The capacity search was cut short, so there is no figure."
+		return answer{lead: "The capacity search was cut short, so there is no figure."}
 	}
 	if r.Capacity == nil {
-		return fmt.Sprintf("No rate holds %s, so there is no figure: %s.", r.SLO.Terms, r.Why)
+		return answer{lead: fmt.Sprintf("No rate holds %s, so there is no figure: %s.", r.SLO.Terms, r.Why)}
 	}
 	scheme := r.Scheme
 	if scheme == "none" {
@@ -104,7 +107,14 @@ func capacityAnswer(r *sizing.Result) string {
 	default:
 		beyond = "Above that it " + r.Why
 	}
-	return fmt.Sprintf("%s takes %s %s requests/s at %s. %s.", targetName(r), rate, scheme, r.SLO.Terms, beyond)
+	a := answer{
+		lead: fmt.Sprintf("%s takes %s %s requests/s at %s.", targetName(r), rate, scheme, r.SLO.Terms),
+		more: beyond + ".",
+	}
+	if each, isKnown := r.TargetCPUPerRequest(); isKnown {
+		a.more += fmt.Sprintf(" At that rate a request takes %s of its CPU time.", table.Seconds(each))
+	}
+	return a
 }
 
 func targetName(r *sizing.Result) string {
@@ -126,12 +136,18 @@ func planAnswer(r *sizing.Result) string {
 	}
 	var need string
 	switch {
+	case p.CPUCores > 0 && r.TargetCores == 0:
+		need = fmt.Sprintf("%s by its CPU time, and %d times this target by its capacity",
+			counted(uint64(p.CPUCores), "core"), p.Instances)
+	case p.CPUCores > 0:
+		need = fmt.Sprintf("%d cores, or %d by its CPU time alone", p.Cores, p.CPUCores)
 	case p.Cores > 0:
 		need = fmt.Sprintf("%d cores", p.Cores)
 	case r.BuiltIn:
 		need = fmt.Sprintf("%d times this target, which had no core of its own", p.Instances)
 	default:
-		need = fmt.Sprintf("%d times this target (give --target-cores for a count of cores)", p.Instances)
+		need = fmt.Sprintf(
+			"%d times this target (give --target-cores, --target-pid or --target-metrics for cores)", p.Instances)
 	}
 	text := fmt.Sprintf("%s requests/s with %.4g%% headroom needs %s. That assumes: %s.",
 		table.Figure(p.Rate), 100*p.Headroom, need, strings.Join(p.Assumptions, "; "))

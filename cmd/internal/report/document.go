@@ -18,6 +18,7 @@ type blockKind uint8
 
 const (
 	paragraphBlock blockKind = iota
+	leadBlock
 	headingBlock
 	warningBlock
 	tableBlock
@@ -63,6 +64,13 @@ func (d *Document) show(t *table.Table) {
 	}
 }
 
+// tuck adds a dense table, which a page shows only after a click on what it is.
+func (d *Document) tuck(what string, t *table.Table) {
+	if len(t.Rows) > 0 {
+		d.add(block{kind: tableBlock, text: what, table: t})
+	}
+}
+
 // draw puts a chart beside any that came just before, unless it has no points.
 func (d *Document) draw(c chart.Chart) {
 	if len(c.Legend()) == 0 {
@@ -88,7 +96,7 @@ func (d *Document) Text() string {
 	var parts []string
 	for _, b := range d.blocks {
 		switch b.kind {
-		case headingBlock, subheadingBlock, paragraphBlock, warningBlock:
+		case headingBlock, subheadingBlock, leadBlock, paragraphBlock, warningBlock:
 			parts = append(parts, table.Printable(b.text)+"\n")
 		case itemBlock:
 			parts = append(parts, itemText(b))
@@ -112,7 +120,7 @@ func (d *Document) Markdown() string {
 			parts = append(parts, "### "+table.Escape(b.text)+"\n")
 		case subheadingBlock:
 			parts = append(parts, "#### "+table.Escape(b.text)+"\n")
-		case paragraphBlock, warningBlock:
+		case leadBlock, paragraphBlock, warningBlock:
 			parts = append(parts, table.Escape(b.text)+"\n")
 		case itemBlock:
 			parts = append(parts, itemMarkdown(b))

@@ -42,6 +42,10 @@ func AttackWarnings(s *loadgen.Summary) (warnings []string) {
 		add(counted(s.Unsent, "request"), "could not be sent in time;",
 			"each counts as an error, with the time that it waited as its latency")
 	}
+	const leastExactCPU = 0.2 // seconds: twenty of the ticks in which most systems count
+	if cpu := s.TargetCPUSeconds; cpu != nil && *cpu < leastExactCPU {
+		add("the target took so little CPU time that the figure is rough; attack for longer")
+	}
 	someWereValid := s.InvalidSent < s.Requests
 	onlyRefusalsSucceeded := s.Successes == s.InvalidRefused
 	if someWereValid && onlyRefusalsSucceeded {

@@ -3,12 +3,12 @@ package report
 import (
 	"fmt"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/sigbench/sigbench/bench/compare"
 	"github.com/sigbench/sigbench/bench/gate"
+	"github.com/sigbench/sigbench/cmd/internal/curl"
 	"github.com/sigbench/sigbench/internal/benchdata"
 )
 
@@ -32,7 +32,7 @@ func (g *Gate) showSlower(d *Document, r room) {
 	path := filepath.Join(g.folder, rows[first].Profile)
 	d.say("To see where two profiles differ:")
 	d.verbatim(fmt.Sprintf("go tool pprof -top -lines -diff_base \\\n  %s \\\n  %s",
-		shellWord(path+".old.pprof"), shellWord(path+".new.pprof")))
+		curl.Word(path+".old.pprof"), curl.Word(path+".new.pprof")))
 }
 
 func slowerLines(row compare.Row, r room) []string {
@@ -82,15 +82,6 @@ func place(cause compare.Cause) string {
 		return ""
 	}
 	return fmt.Sprintf(" at %s:%d", cause.File, cause.Line)
-}
-
-var plainWord = regexp.MustCompile(`^[\w./:=+,@-]+$`)
-
-func shellWord(text string) string {
-	if plainWord.MatchString(text) {
-		return text
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }
 
 func (g *Gate) showFailures(d *Document, r room) {

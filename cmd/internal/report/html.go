@@ -18,11 +18,12 @@ type htmlPage struct {
 	Blocks []htmlBlock
 }
 
-// An htmlBlock has one of its fields set.
+// An htmlBlock has one of its fields set, but that a Table may have a Fold.
 type htmlBlock struct {
-	Heading, Text, Warning string
-	Table                  *table.Table
-	Figures                []htmlFigure
+	Heading, Lead, Text, Warning string
+	Table                        *table.Table
+	Fold                         string
+	Figures                      []htmlFigure
 }
 
 type htmlFigure struct {
@@ -55,10 +56,12 @@ func (b block) html() (htmlBlock, error) {
 	switch b.kind {
 	case headingBlock:
 		return htmlBlock{Heading: b.text}, nil
+	case leadBlock:
+		return htmlBlock{Lead: b.text}, nil
 	case warningBlock:
 		return htmlBlock{Warning: b.text}, nil
 	case tableBlock:
-		return htmlBlock{Table: b.table}, nil
+		return htmlBlock{Table: b.table, Fold: b.text}, nil
 	case chartsBlock:
 		figures, err := htmlFigures(b.charts)
 		return htmlBlock{Figures: figures}, err

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sigbench/sigbench/bench/history"
 	"github.com/sigbench/sigbench/cmd/internal/cpus"
+	"github.com/sigbench/sigbench/cmd/internal/report/chart"
 	"github.com/sigbench/sigbench/cmd/internal/runs"
 	"github.com/sigbench/sigbench/cmd/internal/sizing"
 	"github.com/sigbench/sigbench/internal/runfolder"
@@ -30,13 +31,43 @@ func (m Material) label(run *runs.Run) string {
 	return " (" + run.Dir + ")"
 }
 
-// Page returns the whole report: the answers, and then the evidence.
+// Page returns the whole report: the chief answer and its chart, the other answers, and then the evidence.
 func Page(m Material) *Document {
 	d := &Document{title: "sigbench report"}
-	d.answers(m)
+	evidence := m.evidence()
+	answers := m.answers()
+	if len(answers) > 0 {
+		d.add(block{kind: leadBlock, text: answers[0].lead})
+		answers[0].lead = ""
+		d.draw(evidence.takeFirstChart())
+	}
 	d.warn(m.doubts())
+	for _, a := range answers {
+		d.say(a.String())
+	}
+	d.blocks = append(d.blocks, evidence.blocks...)
+	return d
+}
+
+// takeFirstChart removes it. It is empty if there is none.
+func (d *Document) takeFirstChart() chart.Chart {
+	for i, b := range d.blocks {
+		if len(b.charts) > 0 {
+			d.blocks[i].charts = b.charts[1:]
+			return b.charts[0]
+		}
+	}
+	return chart.Chart{}
+}
+
+// evidence has the sections in the order of the answers, so that its first chart is the chief answer's.
+func (m Material) evidence() *Document {
+	d := new(Document)
 	for _, run := range m.Runs {
 		d.runSections(run, m.label(run))
+	}
+	for _, s := range m.Attacks { // not for a run's, whose routes are all alike
+		d.partsSection(s)
 	}
 	d.attackSections(m.Attacks, "")
 	for _, r := range m.Capacities {
@@ -45,7 +76,7 @@ func Page(m Material) *Document {
 	d.historySection(m.History)
 	for _, run := range m.Runs {
 		d.heading("The machine" + m.label(run))
-		d.show(manifestTable(run.Manifest))
+		d.tuck("Its CPU, system and settings", manifestTable(run.Manifest))
 	}
 	return d
 }

@@ -62,7 +62,7 @@ func TestAPageOfResultsHasOnlyItsOwnSections(t *testing.T) {
 		t.Fatal(err)
 	}
 	page, headings := render(t, Page(Material{Attacks: []*loadgen.Summary{s}}))
-	if got := strings.Join(headings, "|"); got != "Latency by percentile|Latency and rate over time" {
+	if got := strings.Join(headings, "|"); got != "Errors|Latency by percentile|Latency and rate over time" {
 		t.Errorf("the sections are %s", got)
 	}
 	if strings.Contains(page, "5ec2e7") {

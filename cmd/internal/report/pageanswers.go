@@ -14,22 +14,27 @@ import (
 	"github.com/sigbench/sigbench/loadgen/capacity"
 )
 
-// answers opens a page with its findings in words.
-func (d *Document) answers(m Material) {
+// An answer is a finding in words: one sentence, and perhaps more.
+type answer struct{ lead, more string }
+
+func (a answer) String() string { return strings.TrimSpace(a.lead + " " + a.more) }
+
+// answers returns the findings of a page, the chief one first.
+func (m Material) answers() (all []answer) {
+	addCapacity := func(r *sizing.Result) { all = append(all, capacityAnswer(r), answer{lead: planAnswer(r)}) }
 	for _, run := range m.Runs {
-		d.say(costAnswer(run, m.label(run)))
+		all = append(all, costAnswer(run, m.label(run)))
 		if run.Capacity != nil {
-			d.say(capacityAnswer(run.Capacity))
-			d.say(planAnswer(run.Capacity))
+			addCapacity(run.Capacity)
 		}
 	}
 	for _, s := range m.Attacks {
-		d.say(attackAnswer(s))
+		all = append(all, attackAnswer(s))
 	}
 	for _, r := range m.Capacities {
-		d.say(capacityAnswer(r))
-		d.say(planAnswer(r))
+		addCapacity(r)
 	}
+	return slices.DeleteFunc(all, func(a answer) bool { return a.lead == "" })
 }
 
 // doubts lists what cannot be trusted in the answers.
@@ -56,7 +61,7 @@ func capacityDoubts(r *sizing.Result) []string {
 }
 
 // costAnswer says what verifying takes. It is empty if the run has not measured that.
-func costAnswer(run *runs.Run, label string) string {
+func costAnswer(run *runs.Run, label string) (a answer) {
 	var costs []schemeCost
 	var gains []float64
 	for _, scheme := range partValues(run.Bench, "Verify/", "scheme") {
@@ -67,17 +72,17 @@ func costAnswer(run *runs.Run, label string) string {
 		}
 	}
 	if len(costs) == 0 {
-		return ""
+		return a
 	}
-	text := fmt.Sprintf("On %s%s, verifying a small request takes %s.",
+	a.lead = fmt.Sprintf("On %s%s, verifying a small request takes %s.",
 		run.Manifest.CPU, label, costList(costs))
-	text += fmt.Sprintf(" That is %.1f to %.1f times as fast as plain SDK code.",
+	a.more = fmt.Sprintf("That is %.1f to %.1f times as fast as plain SDK code.",
 		slices.Min(gains), slices.Max(gains))
 	if fast, plain, ok := verifyMedians(run.Bench, forgedMashery); ok {
-		text += fmt.Sprintf(" Refusing a forged Mashery signature takes %s, against %s.",
+		a.more += fmt.Sprintf(" Refusing a forged Mashery signature takes %s, against %s.",
 			table.Seconds(fast), table.Seconds(plain))
 	}
-	return text
+	return a
 }
 
 type schemeCost struct {
@@ -111,17 +116,29 @@ func verifyMedians(f *benchdata.File, r request) (fast, plain float64, ok bool) 
 	return benchdata.Median(fastSamples), benchdata.Median(plainSamples), true
 }
 
-func attackAnswer(s *loadgen.Summary) string {
-	text := fmt.Sprintf("%s: %s requests at %s a second, of which %s succeeded.",
-		nameOf(s), table.Count(s.Requests), table.Figure(s.Rate), table.Share(s.Success))
-	text += fmt.Sprintf(" Half were answered within %s, and 99%% within %s.",
-		table.Millis(s.Latency.P50), table.Millis(s.Latency.P99))
-	switch {
+func attackAnswer(s *loadgen.Summary) (a answer) {
+	a.lead = fmt.Sprintf("%s: of %s at %s a second, %s succeeded, with a p99 of %s%s.",
+		nameOf(s), counted(s.Requests, "request"), table.Figure(s.Rate), table.Share(s.Success),
+		table.Millis(s.Latency.P99), verdictClause(s))
+	a.more = fmt.Sprintf("Half were answered within %s.", table.Millis(s.Latency.P50))
+	if cpu := targetCPU(s); cpu != "" {
+		a.more += " The target's CPU time was " + cpu + "."
+	}
+	return a
+}
+
+// verdictClause ends the sentence about an attack.
+func verdictClause(s *loadgen.Summary) string {
+	switch verdict := s.Verdict(); {
+	case verdict.Decision == loadgen.Untrusted, s.InvalidAccepted > 0:
+		return ", but " + verdict.Reason
 	case s.SLO == nil:
-		return text
+		return ""
 	case s.SLO.Met:
-		return text + " The SLO " + s.SLO.Terms + " was met."
+		return ", and the SLO " + s.SLO.Terms + " was met"
+	case len(s.SLO.Targets) > 0:
+		return ", and the SLO " + s.SLO.Terms + " was missed, worst on the target " + s.SLO.Targets[0]
 	default:
-		return text + " The SLO " + s.SLO.Terms + " was missed."
+		return ", and the SLO " + s.SLO.Terms + " was missed"
 	}
 }

@@ -27,8 +27,8 @@ func (d *Document) costSection(f *benchdata.File, label string) {
 	for _, scheme := range groupBy(all, func(r request) string { return r.scheme }) {
 		d.draw(costChart(f, scheme.key, scheme.items))
 	}
-	d.show(costTable(f, "Verify"))
-	d.show(costTable(f, "Sign"))
+	d.tuck("Every time to verify", costTable(f, "Verify"))
+	d.tuck("Every time to sign", costTable(f, "Sign"))
 }
 
 func costTable(f *benchdata.File, operation string) *table.Table {
@@ -102,7 +102,7 @@ func (d *Document) hashSection(f *benchdata.File, label string) {
 		}
 		d.draw(c)
 	}
-	d.show(t)
+	d.tuck("Every figure", t)
 }
 
 // hashSpeeds returns one back end's speed at each size, both for a chart and for a table.
@@ -156,7 +156,7 @@ func (d *Document) scaleSection(f *benchdata.File, label string) {
 		t.Add(row...)
 	}
 	d.heading("Scaling over cores" + label)
-	d.show(t)
+	d.tuck("Every figure", t)
 }
 
 // compareNumerals orders whole numbers by their digits: the shorter is the smaller.

@@ -22,8 +22,11 @@ func (d *Document) capacitySection(r *sizing.Result, label string) {
 	}
 	d.heading("Capacity" + label)
 	d.draw(capacityChart(r))
-	d.show(steps)
-	d.show(costsTable(r))
+	if r.Capacity != nil && !r.BuiltIn {
+		d.showFew("target", targetsTable(r.Summary))
+	}
+	d.tuck("The steps of the search", steps)
+	d.tuck("The server's CPU time for each scheme", costsTable(r))
 }
 
 // capacityChart draws the latency that the SLO limits against the rate.

@@ -31,7 +31,7 @@ func (d *Document) historySection(stored []history.Series) {
 	}
 	for _, origin := range groupBy(all, originOf) {
 		d.say(origin.key)
-		d.show(seriesTable(origin.items))
+		d.showFew("benchmark", seriesTable(origin.items))
 	}
 }
 

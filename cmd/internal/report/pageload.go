@@ -1,7 +1,9 @@
 package report
 
 import (
+	"maps"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/sigbench/sigbench/cmd/internal/report/chart"
@@ -17,25 +19,65 @@ func (d *Document) attackSections(attacks []*loadgen.Summary, label string) {
 	if len(attacks) == 0 {
 		return
 	}
+	d.failureSection(attacks, label)
+	if len(attacks[0].Stages) > 0 { // the latency of all stages together says little
+		d.timeSection(attacks, label)
+		d.percentileSection(attacks, label)
+		return
+	}
 	d.percentileSection(attacks, label)
 	d.timeSection(attacks, label)
 }
 
-func (d *Document) percentileSection(attacks []*loadgen.Summary, label string) {
-	percentiles := newPercentilesTable()
+func (d *Document) partsSection(s *loadgen.Summary) {
+	if stages := stagesTable(s); len(stages.Rows) > 0 {
+		d.heading("By stage")
+		d.showFew("stage", stages)
+	}
+	if targets := targetsTable(s); len(targets.Rows) > 0 {
+		d.heading("By target")
+		d.showFew("target", targets)
+	}
+}
+
+// showFew folds a table if it has too many rows to take in.
+func (d *Document) showFew(row string, t *table.Table) {
+	const few = 12
+	if len(t.Rows) > few {
+		d.tuck(counted(uint64(len(t.Rows)), row), t)
+	} else {
+		d.show(t)
+	}
+}
+
+func (d *Document) failureSection(attacks []*loadgen.Summary, label string) {
 	failures := table.New("attack", "count", "error")
+	answers := table.New("attack", "status", "the target's first answer")
 	for _, s := range attacks {
-		addPercentiles(percentiles, nameOf(s)+": ", s)
 		for _, message := range commonestFirst(s.Errors) {
 			failures.Add(nameOf(s), table.Count(s.Errors[message]), message)
 		}
+		for _, status := range slices.Sorted(maps.Keys(s.Answers)) {
+			answers.Add(nameOf(s), status, s.Answers[status])
+		}
+	}
+	if len(failures.Rows) > 0 {
+		d.heading("Errors" + label)
+		d.showFew("error", failures)
+		d.show(answers)
+	}
+}
+
+func (d *Document) percentileSection(attacks []*loadgen.Summary, label string) {
+	percentiles := newPercentilesTable()
+	for _, s := range attacks {
+		addPercentiles(percentiles, nameOf(s)+": ", s)
 	}
 	d.heading("Latency by percentile" + label)
 	d.say("Latency counts from when a request was due, and service time from when it was sent.")
 	d.drawInParts(percentileChart(attacks))
-	d.show(attacksTable(attacks))
-	d.show(percentiles)
-	d.show(failures)
+	d.tuck("Requests and rates", attacksTable(attacks))
+	d.tuck("Percentiles", percentiles)
 }
 
 // percentileAxis spreads the tail out: each further nine is one step to the right.

@@ -24,11 +24,12 @@ func (d *Document) timeSection(attacks []*loadgen.Summary, label string) {
 	latency, rate := timeCharts(timelines)
 	d.drawInParts(latency)
 	d.drawInParts(rate)
+	what := "Every step"
 	if len(t.Rows) > mostRows {
-		d.say(fmt.Sprintf("The first %d steps are below; the summary file has every step.", mostRows))
+		what = fmt.Sprintf("The first %d steps; the summary file has every step", mostRows)
 		t.Rows = t.Rows[:mostRows]
 	}
-	d.show(t)
+	d.tuck(what, t)
 }
 
 // A timeline is one attack's series, ready to show.

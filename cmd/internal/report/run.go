@@ -48,7 +48,7 @@ func loadText(run *runs.Run) string {
 			attacks.Rows[i] = append(attacks.Rows[i], plain, fast)
 		}
 		const note = "CPU: the server's time per request of this mix at full load (and the verifier's share)"
-		return "\n" + attacks.Text() + note + "\n\n" + table.Printable(capacityAnswer(run.Capacity)) + "\n"
+		return "\n" + attacks.Text() + note + "\n\n" + table.Printable(capacityAnswer(run.Capacity).String()) + "\n"
 	}
 	var text string
 	if len(run.Attacks) > 0 {

@@ -13,9 +13,9 @@ import (
 	"github.com/sigbench/sigbench/loadgen/capacity"
 )
 
-// builtInWorkers is ample on loopback, and keeps an overload from turning into a
+// BuiltInWorkers is ample on loopback, and keeps an overload from turning into a
 // test of how fast connections open.
-const builtInWorkers = 256
+const BuiltInWorkers = 256
 
 // BuiltIn searches the capacity of sigbench's own target, on a core apart from
 // the generator's, and measures the costs. The attack gives the scheme and its
@@ -38,7 +38,7 @@ func BuiltIn(ctx context.Context, a loadgen.Attack, search capacity.Search, cost
 	defer func() { err = cmp.Or(err, server.Stop()) }()
 
 	a.Keys = []*core.Key{server.Key}
-	a.MaxWorkers = cmp.Or(a.MaxWorkers, builtInWorkers)
+	a.MaxWorkers = cmp.Or(a.MaxWorkers, BuiltInWorkers)
 	if a.Targets, err = SampleTargets(server.URL, a.Scheme, sample.Shape{}); err != nil {
 		return r, err
 	}

@@ -1,6 +1,7 @@
 package sizing
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -12,9 +13,11 @@ type Plan struct {
 	Rate     float64 `json:"rate"`
 	Headroom float64 `json:"headroom"` // the share of capacity to leave unused
 	// Instances is how many of the measured target it takes, and Cores their
-	// cores if those are known.
-	Instances   int      `json:"instances"`
-	Cores       int      `json:"cores,omitempty"`
+	// cores if those are known, or else CPUCores.
+	Instances int `json:"instances"`
+	Cores     int `json:"cores,omitempty"`
+	// CPUCores goes by the target's CPU time for a request, if that is known, and not by the SLO.
+	CPUCores    int      `json:"cpu_cores,omitempty"`
 	Assumptions []string `json:"assumptions"`
 }
 
@@ -32,7 +35,11 @@ func (r *Result) AddPlan(rate, headroom float64) {
 	}
 	p := &Plan{Rate: rate, Headroom: headroom, Assumptions: r.assumptions(headroom)}
 	p.Instances = p.Units(*r.Capacity)
-	p.Cores = p.Instances * r.TargetCores
+	if each, isKnown := r.TargetCPUPerRequest(); isKnown {
+		p.CPUCores = p.Units(1 / each)
+		p.Assumptions = append(p.Assumptions, "a request takes the same CPU time at the planned rate")
+	}
+	p.Cores = cmp.Or(p.Instances*r.TargetCores, p.CPUCores)
 	r.Plan = p
 }
 

@@ -16,8 +16,8 @@ type Merger struct {
 	scheduled time.Time // the latest end of a schedule
 	sent      time.Time // the latest end of sending
 	landed    time.Time // the latest answer
-	targets   byTarget
-	hasNames  bool // a summary has given results by target, which those of release 1 do not
+	targets   *byTarget // behind a pointer, a Merger stays comparable
+	hasNames  bool      // a summary has given results by target, which those of release 1 do not
 }
 
 func later(a, b time.Time) time.Time {
@@ -35,7 +35,7 @@ func (m *Merger) Add(s *Summary) error {
 	}
 	if m.sum == nil {
 		m.sum = emptyLike(s)
-		m.targets = byTarget{}
+		m.targets = &byTarget{}
 	}
 	repeated := slices.ContainsFunc(s.Shards, m.hasShard)
 	if repeated && len(s.Shards) > 1 {

@@ -44,8 +44,8 @@ func TestTheCPUTimeOfNginxIsTheKernels(t *testing.T) {
 		conn, err := net.Dial("tcp", address)
 		return err == nil && conn.Close() == nil
 	})
-	args := "attack --engine fast -rate 0 -max-workers 32 -n 300000 -output none --summary summary.json " +
-		fmt.Sprintf("--expect-body fine --target-pid %d http://%s/", nginx.Process.Pid, address)
+	args := "attack --scheme none --engine fast -rate 0 -max-workers 32 -n 300000 -output none " +
+		fmt.Sprintf("--summary summary.json --expect-body fine --target-pid %d http://%s/", nginx.Process.Pid, address)
 	s.start(t, args).ends(t, "03", "a request")
 	if err := errors.Join(nginx.Cancel(), nginx.Wait()); err != nil {
 		t.Fatal(err)

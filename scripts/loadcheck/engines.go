@@ -87,12 +87,7 @@ func (g generator) rate(server *child.Target, cores []int) (float64, error) {
 
 // engines lets the generators take turns on one server.
 func engines() (err error) {
-	serverCores, cores := process.SplitCores()
-	server, err := child.Start(context.Background(), child.Options{
-		Binary: binary,
-		Cores:  serverCores,
-		Args:   []string{"--scheme=none"},
-	})
+	server, cores, err := startOpenServer()
 	if err != nil {
 		return err
 	}

@@ -9,6 +9,7 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"fmt"
 	"log"
@@ -48,6 +49,17 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
+}
+
+// startOpenServer starts one that verifies nothing, and returns the cores that it leaves to a generator.
+func startOpenServer() (server *child.Target, cores []int, err error) {
+	serverCores, cores := process.SplitCores()
+	server, err = child.Start(context.Background(), child.Options{
+		Binary: binary,
+		Cores:  serverCores,
+		Args:   []string{"--scheme=none"},
+	})
+	return server, cores, err
 }
 
 // attack runs the command on one URL, unless the flags end in another, and returns its summary and how it ended.

@@ -2,13 +2,10 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"os"
 
 	"github.com/sigbench/sigbench/internal/benchdata"
-	"github.com/sigbench/sigbench/internal/child"
-	"github.com/sigbench/sigbench/internal/process"
 	"github.com/sigbench/sigbench/internal/table"
 )
 
@@ -25,12 +22,7 @@ func templateCost() (err error) {
 		return err
 	}
 	defer func() { err = cmp.Or(err, os.Remove(data)) }()
-	serverCores, cores := process.SplitCores()
-	server, err := child.Start(context.Background(), child.Options{
-		Binary: binary,
-		Cores:  serverCores,
-		Args:   []string{"--scheme=none"},
-	})
+	server, cores, err := startOpenServer()
 	if err != nil {
 		return err
 	}

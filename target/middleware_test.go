@@ -2,6 +2,7 @@ package target
 
 import (
 	"bytes"
+	"cmp"
 	"io"
 	"math/rand/v2"
 	"net/http"
@@ -66,6 +67,8 @@ func serveAgainAndAgain(b *testing.B, view *core.Request, guard func(http.Handle
 	body := bytes.NewReader(view.Body)
 	r := httptest.NewRequest(string(view.Method), string(view.URI), body)
 	r.Header = plain.FromView(view).Header
+	r.Host = cmp.Or(r.Header.Get("Host"), string(view.Host), r.Host)
+	r.Header.Del("Host") // as net/http's server does
 	unread := r.Body
 	if len(view.Body) == 0 {
 		unread = http.NoBody

@@ -68,8 +68,9 @@ func quote(start []byte, keys []*core.Key, credentials []string) string {
 	}
 	text := redact(strings.ToValidUTF8(string(start), "\ufffd"))
 	for _, decode := range decoders { // what is decoded is shown only if it has hidden a secret
-		if decoded := decode(text); redact(decoded) != decoded {
-			text = redact(decoded)
+		decoded := decode(text)
+		if redacted := redact(decoded); redacted != decoded {
+			text = redacted
 		}
 	}
 	text = maskTokens(text)

@@ -85,6 +85,5 @@ func readSmallText(path string) (string, error) {
 	if err := textfile.CheckUTF8(string(text)); err != nil {
 		return "", fmt.Errorf("%s: %w", path, err)
 	}
-	const byteOrderMark, endOfDOSFile = "\ufeff", "\x1a"
-	return strings.TrimSuffix(strings.TrimPrefix(string(text), byteOrderMark), endOfDOSFile), nil
+	return strings.TrimSuffix(strings.TrimPrefix(string(text), textfile.ByteOrderMark), textfile.CtrlZ), nil
 }

@@ -19,8 +19,8 @@ func ReadAll(r io.Reader, name string) ([]byte, error) {
 	if len(data) > MaxJSON {
 		return nil, fmt.Errorf("%s is larger than %d MiB", name, MaxJSON>>20)
 	}
-	data = bytes.TrimLeft(data, byteOrderMark)
-	return bytes.TrimSuffix(data, []byte(ctrlZ)), nil
+	data = bytes.TrimLeft(data, ByteOrderMark)
+	return bytes.TrimSuffix(data, []byte(CtrlZ)), nil
 }
 
 // DecodeVersioned reads a JSON document of sigbench's own, which must have a

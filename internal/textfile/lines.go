@@ -43,8 +43,20 @@ func (s *splitter) split(data []byte, atEOF bool) (size int, line []byte, err er
 	return size, line, nil
 }
 
-// cutLine ends a line at LF, CR, CR LF, or the CR CR LF of a text that was
-// converted for Windows twice. Size 0 asks for more data.
+// lineEnds has the longest first, which is that of a text that was converted for Windows twice.
+var lineEnds = []string{"\r\r\n", "\r\n", "\r", "\n"}
+
+// SkipLineEnd returns a text without the line end that it starts with, if there is one.
+func SkipLineEnd[Text string | []byte](text Text) Text {
+	for _, ending := range lineEnds {
+		if len(text) >= len(ending) && string(text[:len(ending)]) == ending {
+			return text[len(ending):]
+		}
+	}
+	return text
+}
+
+// cutLine ends a line at any of lineEnds. Size 0 asks for more data.
 func cutLine(data []byte, from int, atEOF bool) (size int, line []byte) {
 	end := bytes.IndexAny(data[from:], "\r\n")
 	if end < 0 {
@@ -54,16 +66,12 @@ func cutLine(data []byte, from int, atEOF bool) (size int, line []byte) {
 		return 0, nil
 	}
 	end += from
-	for _, ending := range []string{"\r\r\n", "\r\n"} {
-		rest := string(data[end:min(end+len(ending), len(data))])
-		if rest == ending {
-			return end + len(ending), data[:end]
-		}
-		if !atEOF && strings.HasPrefix(ending, rest) {
-			return 0, nil
-		}
+	rest := data[end:]
+	mayGoOn := !atEOF && (string(rest) == "\r" || string(rest) == "\r\r")
+	if mayGoOn {
+		return 0, nil
 	}
-	return end + 1, data[:end]
+	return len(data) - len(SkipLineEnd(rest)), data[:end]
 }
 
 // Next moves to the next line and reports whether there is one.
@@ -77,8 +85,8 @@ func (l *Lines) Next() bool {
 	}
 	l.number++
 	// Joining files leaves their starts and ends inside.
-	text := strings.TrimLeft(l.scanner.Text(), byteOrderMark)
-	l.text = strings.TrimSuffix(text, ctrlZ)
+	text := strings.TrimLeft(l.scanner.Text(), ByteOrderMark)
+	l.text = strings.TrimSuffix(text, CtrlZ)
 	return true
 }
 

@@ -21,9 +21,10 @@ import (
 )
 
 const (
-	byteOrderMark = "\ufeff"
-	// ctrlZ is what DOS tools end a file with.
-	ctrlZ = "\x1a"
+	// ByteOrderMark is what Decode leaves of one.
+	ByteOrderMark = "\ufeff"
+	// CtrlZ is what DOS tools end a file with.
+	CtrlZ = "\x1a"
 	// bufferSize is what a pipe holds on Linux, so that one read can empty it.
 	bufferSize = 64 << 10
 	// longestMark is the size of the byte-order mark of UTF-32.

@@ -30,7 +30,7 @@ var ErrNone = errors.New("no line starts an HTTP request")
 
 // Read returns the requests of a text in UTF-8. A body, if it is not nil, is that of the only one.
 func Read(text string, body []byte) (all []Request, err error) {
-	text = unwrap(strings.TrimPrefix(text, "\ufeff"))
+	text = unwrap(strings.TrimPrefix(text, textfile.ByteOrderMark))
 	for {
 		start := requestStart.FindStringIndex(text)
 		if start == nil {
@@ -75,12 +75,7 @@ func cutLine(text string) (line, rest string) {
 	if end < 0 {
 		return text, ""
 	}
-	for _, ending := range []string{"\r\r\n", "\r\n"} {
-		if rest, found := strings.CutPrefix(text[end:], ending); found {
-			return text[:end], rest
-		}
-	}
-	return text[:end], text[end+1:]
+	return text[:end], textfile.SkipLineEnd(text[end:])
 }
 
 // read takes the request at the start of a text, and returns what follows it.

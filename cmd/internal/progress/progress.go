@@ -31,14 +31,14 @@ type Line struct {
 // New returns a Line on out.
 func New(out *os.File) *Line { return &Line{out: out} }
 
-// Live reports whether the line is on a terminal.
-func (l *Line) Live() bool { return term.IsTerminal(int(l.out.Fd())) }
+// isLive reports whether the line is on a terminal.
+func (l *Line) isLive() bool { return term.IsTerminal(int(l.out.Fd())) }
 
 // Set replaces the status.
 func (l *Line) Set(status string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.Live() {
+	if l.isLive() {
 		l.overwrite(status)
 	} else if time.Since(l.printed) > logEvery {
 		fmt.Fprintln(l.out, status)
@@ -57,7 +57,7 @@ const (
 func (l *Line) SetInPhases(status string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.Live() {
+	if l.isLive() {
 		l.overwrite(status)
 	} else {
 		l.logInPhases(status, time.Now())

@@ -88,8 +88,7 @@ func decode(file []byte) ([]byte, error) {
 	}
 	text := bytes.NewBuffer(make([]byte, 0, len(file)+bytes.MinRead))
 	_, err := text.ReadFrom(textfile.Decode(bytes.NewReader(file)))
-	const endOfDOSFile = "\x1a"
-	return bytes.TrimRight(text.Bytes(), endOfDOSFile), err
+	return bytes.TrimRight(text.Bytes(), textfile.CtrlZ), err
 }
 
 // add passes over an empty row, and over the header where two files were joined.

@@ -3,6 +3,8 @@ package datafile
 import (
 	"bytes"
 	"errors"
+
+	"github.com/sigbench/sigbench/internal/textfile"
 )
 
 // A scanner splits a text into rows. Unlike encoding/csv it takes CR for a line end, and
@@ -15,15 +17,13 @@ type scanner struct {
 	cells     [][]byte
 }
 
-const byteOrderMark = "\ufeff"
-
 var errQuotes = errors.New("the quotation marks do not pair up; quote the whole cell and double any inside it")
 
 func (s *scanner) hasMore() bool { return len(s.text) > 0 }
 
 // next returns the cells of a row, which are valid until the next call.
 func (s *scanner) next() ([][]byte, error) {
-	s.text = bytes.TrimPrefix(s.text, []byte(byteOrderMark)) // joined files have one each
+	s.text = bytes.TrimPrefix(s.text, []byte(textfile.ByteOrderMark)) // joined files have one each
 	s.cells = s.cells[:0]
 	for {
 		cell, err := s.cell()
@@ -91,18 +91,10 @@ func (s *scanner) quotedCell() ([]byte, error) {
 	return cell, nil
 }
 
-// lineEnds include that of a text which was converted for Windows twice.
-var lineEnds = [][]byte{[]byte("\r\r\n"), []byte("\r\n"), []byte("\r"), []byte("\n")}
-
 func (s *scanner) skipLine() {
 	for !s.isAtLineEnd() {
 		s.text = s.text[1:]
 	}
 	s.line++
-	for _, end := range lineEnds {
-		if rest, found := bytes.CutPrefix(s.text, end); found {
-			s.text = rest
-			return
-		}
-	}
+	s.text = textfile.SkipLineEnd(s.text)
 }

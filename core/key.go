@@ -102,12 +102,9 @@ type KeyFunc func(id []byte) *Key
 // Keys returns a lookup over a fixed set. Of two keys with one ID the later wins.
 // A set of one key, whatever its ID, also serves the requests that name none.
 func Keys(keys ...*Key) KeyFunc {
-	byID := make(map[string]*Key, len(keys))
-	for _, k := range keys {
-		byID[k.ID()] = k
-	}
-	if len(byID) != 1 {
-		return func(id []byte) *Key { return byID[string(id)] }
+	table := newKeyTable(keys)
+	if table.count != 1 {
+		return table.find
 	}
 	only := keys[len(keys)-1]
 	return func(id []byte) *Key {

@@ -94,7 +94,6 @@ func newWindowCache(reach int64, limit int) *windowCache {
 
 // place returns the name in the cache of a key under an algorithm, and its set.
 func (c *windowCache) place(key *Key, a algorithm) (owner uint64, set *windowSet) {
-	const goldenRatio = 0x9e3779b97f4a7c15 // spreads serial numbers evenly
 	owner = key.serial*uint64(algorithmCount) + uint64(a)
 	i, _ := bits.Mul64(owner*goldenRatio, uint64(len(c.sets)))
 	return owner, &c.sets[i]

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/sigbench/sigbench/core/digest"
 	"github.com/sigbench/sigbench/core/lanes"
@@ -71,14 +72,21 @@ func hashBenchmarks() (all []benchmark) {
 func backendsOf(alg string) (singles, inLanes []string) {
 	md5Lanes, sha256Lanes := lanes.Backends()
 	if alg == "md5" {
-		return []string{"stdlib"}, md5Lanes
+		return slices.Compact([]string{digest.MD5Backend(), "stdlib"}), md5Lanes
 	}
 	return digest.Backends(), sha256Lanes
 }
 
 func hashSingly(alg, backend string, c *corpus) (loop, error) {
 	h := new(digest.Hasher)
-	err := h.Pin(backend)
+	var err error
+	if alg != "md5" {
+		err = h.Pin(backend)
+	}
+	hashMD5 := h.MD5
+	if backend == "stdlib" {
+		hashMD5 = md5.Sum
+	}
 	key := digest.NewHMACKey(hashSecret)
 	return func(n int) error {
 		var sum [sha256.Size]byte
@@ -86,7 +94,7 @@ func hashSingly(alg, backend string, c *corpus) (loop, error) {
 			message := c.messages[i%variants]
 			switch alg {
 			case "md5":
-				*(*[md5.Size]byte)(sum[:]) = h.MD5(message)
+				*(*[md5.Size]byte)(sum[:]) = hashMD5(message)
 			case "sha256":
 				sum = h.SHA256(message)
 			default:

@@ -3,7 +3,6 @@ package core
 import (
 	"bytes"
 	"fmt"
-	"strconv"
 	"sync"
 
 	"github.com/sigbench/sigbench/core/internal/form"
@@ -98,9 +97,9 @@ func (m *mashery) plan(j *job, _ int) *fault {
 }
 
 func (m *mashery) messageAt(j *job, second int64) []byte {
-	msg := append(j.msg[:0], j.key.id()...)
-	msg = j.appendSecret(msg)
-	j.msg = strconv.AppendInt(msg, second, 10)
+	msg := append(j.msg[:0], j.key.joined...)
+	j.secretEnd = len(msg)
+	j.msg = j.dates.AppendUnix(msg, second)
 	return j.msg
 }
 

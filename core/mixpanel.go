@@ -3,7 +3,6 @@ package core
 import (
 	"bytes"
 	"hash"
-	"strconv"
 
 	"github.com/sigbench/sigbench/core/internal/ascii"
 	"github.com/sigbench/sigbench/core/internal/form"
@@ -226,7 +225,7 @@ func (m *mixpanel) stamp(j *job, dst *Signed) error {
 	buf := append(j.startQuery(dst), "api_key="...)
 	buf = form.AppendEscaped(buf, j.key.id())
 	buf = append(buf, "&expire="...)
-	buf = strconv.AppendInt(buf, max(j.now+j.window, 0), 10)
+	buf = j.dates.AppendUnix(buf, max(j.now+j.window, 0))
 	dst.URI = dst.keep(buf)
 
 	query := dst.URI[len(j.path)+len("?"):]

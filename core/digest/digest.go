@@ -17,6 +17,17 @@ const (
 	lengthSize = 8 // of the message's length, in the padding and in a saved state
 )
 
+// A paddedTail is what follows a message's whole blocks, in one block or two.
+type paddedTail [2 * blockSize]byte
+
+// fill writes to an empty tail all but the length, and returns the end of its last block.
+func (t *paddedTail) fill(msg []byte) (end int) {
+	const endMarker = 0x80
+	n := copy(t[:], msg[len(msg)&^(blockSize-1):])
+	t[n] = endMarker
+	return (n + lengthSize + blockSize) &^ (blockSize - 1)
+}
+
 // A Hasher holds reusable hash state. The zero value is ready for use and
 // follows the process's back end. It serves one goroutine at a time.
 type Hasher struct {

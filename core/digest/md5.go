@@ -2,12 +2,31 @@ package digest
 
 import (
 	"crypto/md5"
+	"encoding/binary"
 	"hash"
+	"unsafe"
 )
 
-// MD5 returns the MD5 digest of msg. One message is one chain of dependent
-// steps, on which vector code does not beat the standard library.
-func (h *Hasher) MD5(msg []byte) [md5.Size]byte { return md5.Sum(msg) }
+// MD5Backend names the code that [Hasher.MD5] runs in this build: scalar, which is
+// the package's own assembly, or stdlib.
+func MD5Backend() string {
+	if hasMD5Kernel {
+		return "scalar"
+	}
+	return stdlib.name
+}
+
+// MD5 returns the MD5 digest of msg.
+func (h *Hasher) MD5(msg []byte) (sum [md5.Size]byte) {
+	if !hasMD5Kernel || len(msg) > longestForKernel {
+		return md5.Sum(msg)
+	}
+	var tail paddedTail
+	end := tail.fill(msg)
+	binary.LittleEndian.PutUint64(tail[end-lengthSize:], 8*uint64(len(msg)))
+	md5Message(&sum, unsafe.SliceData(msg), len(msg)/blockSize, &tail[0], end/blockSize)
+	return sum
+}
 
 // ResumeMD5 finishes an MD5 whose first done bytes, a multiple of 64, have led
 // to state. It ends any hash from StartMD5.

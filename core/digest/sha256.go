@@ -56,14 +56,10 @@ func (h *Hasher) ResumeSHA256(state *[8]uint32, done int, rest []byte) (sum [sha
 // runSHAKernel pads msg, the last part of a message of total bytes, and hashes it
 // from the state start. Given outer, it goes on as HMAC does.
 func runSHAKernel(sum *[sha256.Size]byte, start, outer *[8]uint32, msg []byte, total int) {
-	const endMarker = 0x80
-	var tail [2 * blockSize]byte // what follows the whole blocks, padded
-	whole := len(msg) &^ (blockSize - 1)
-	n := copy(tail[:], msg[whole:])
-	tail[n] = endMarker
-	tailBlocks := 1 + (n+lengthSize)/blockSize
-	binary.BigEndian.PutUint64(tail[tailBlocks*blockSize-lengthSize:], 8*uint64(total))
-	shaMessage(sum, start, outer, unsafe.SliceData(msg), len(msg)/blockSize, &tail[0], tailBlocks)
+	var tail paddedTail
+	end := tail.fill(msg)
+	binary.BigEndian.PutUint64(tail[end-lengthSize:], 8*uint64(total))
+	shaMessage(sum, start, outer, unsafe.SliceData(msg), len(msg)/blockSize, &tail[0], end/blockSize)
 }
 
 // prepare makes h.sha a hash of back end b.

@@ -49,7 +49,7 @@ type Backends struct {
 
 // CurrentBackends returns the back ends that this process uses now.
 func CurrentBackends() Backends {
-	b := Backends{SHA256: digest.Backend(), MD5: "stdlib", ISA: lanes.ISA()}
+	b := Backends{SHA256: digest.Backend(), MD5: digest.MD5Backend(), ISA: lanes.ISA()}
 	b.MD5Lanes, b.SHA256Lanes = lanes.Backend()
 	return b
 }

@@ -7,7 +7,9 @@ import (
 	"testing"
 )
 
-func TestDigestsDecodeAsInTheStandardLibrary(t *testing.T) {
+func TestDigestsDecodeAsInTheStandardLibrary(t *testing.T) { inEverySet(t, checkBase64Digests) }
+
+func checkBase64Digests(t *testing.T) {
 	for at := range 44 {
 		for c := range 256 {
 			digest := sha256.Sum256([]byte{byte(at), byte(c)})

@@ -10,12 +10,21 @@ const (
 	everyOtherPair = 0x0000ffff0000ffff
 )
 
+// hexBlock is the bytes that the vector code takes at once. All digests but SHA-1's are a multiple.
+const hexBlock = 16
+
+func takesHexKernel(size int) bool { return size > 0 && size%hexBlock == 0 && hasKernels() }
+
 // AppendHex appends src, a multiple of four bytes, in lower-case hex. It works
 // on eight digits at once and without a table, so its time is constant.
 func AppendHex(dst, src []byte) []byte {
 	start := len(dst)
 	dst = slices.Grow(dst, 2*len(src))[:start+2*len(src)]
 	digits := dst[start:]
+	if takesHexKernel(len(src)) {
+		encodeHexAVX2(&digits[0], &src[0], len(src)/hexBlock)
+		return dst
+	}
 	for i := 0; i+4 <= len(src); i += 4 {
 		x := uint64(binary.LittleEndian.Uint32(src[i : i+4]))
 		// Spread the four bytes apart, until each half of one has a byte to itself.
@@ -32,6 +41,9 @@ func AppendHex(dst, src []byte) []byte {
 func DecodeHex(dst, src []byte) bool {
 	if len(src) != 2*len(dst) {
 		return false
+	}
+	if takesHexKernel(len(dst)) {
+		return decodeHexAVX2(&dst[0], &src[0], len(dst)/hexBlock)
 	}
 	const top = 0x80 * EachByte
 	valid := uint64(top)

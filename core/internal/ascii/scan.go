@@ -36,6 +36,9 @@ func AllFrom(text []byte, lowest byte) bool {
 		return !slices.ContainsFunc(text, func(c byte) bool { return c < lowest || c >= Del })
 	}
 	const stride = 4 * WordSize
+	if len(text) >= stride && hasKernels() {
+		return allFromAVX2(&text[0], len(text), int(lowest))
+	}
 	floor := uint64(lowest) * EachByte
 	// A byte's top bit is set if it is below the floor or above '~'.
 	outside := func(b []byte) uint64 {

@@ -6,6 +6,7 @@
 package date
 
 import (
+	"strconv"
 	"time"
 
 	"github.com/sigbench/sigbench/core/internal/ascii"
@@ -38,6 +39,18 @@ func Append(dst []byte, unix int64) []byte {
 type Writer struct {
 	unix int64
 	text [len("Sun, 20 Dec 2026 03:36:21 GMT")]byte
+
+	second int64
+	digits []byte // of second
+}
+
+// AppendUnix appends a second in decimal.
+func (w *Writer) AppendUnix(dst []byte, second int64) []byte {
+	if w.digits == nil || second != w.second {
+		w.digits = strconv.AppendInt(w.digits[:0], second, 10)
+		w.second = second
+	}
+	return append(dst, w.digits...)
 }
 
 // Append is the function of that name.

@@ -55,22 +55,3 @@ func decodeFormBulk(dst, src []byte) (written, read int, ok bool) {
 	}
 	return written - 1, read - 1, ok
 }
-
-//go:noescape
-func markFormAVX2(dst *marks, src *byte, blocks int)
-
-// markForm fills dst, which has one entry for each block of src.
-func markForm(dst []marks, src []byte) {
-	whole, rest := len(src)/blockSize, len(src)%blockSize
-	if isa.Current() < isa.AVX2 || whole == 0 {
-		markFormGeneric(dst, src)
-		return
-	}
-	markFormAVX2(&dst[0], &src[0], whole)
-	if rest > 0 {
-		last := &dst[whole]
-		markFormAVX2(last, &src[len(src)-blockSize], 1)
-		last[separators] >>= blockSize - rest
-		last[escapes] >>= blockSize - rest
-	}
-}

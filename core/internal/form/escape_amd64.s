@@ -7,22 +7,22 @@
 // func decodeFormAVX2(dst *byte, src *byte, blocks int, squeeze *[256]uint64) (written int, pending uint64, ok bool)
 // Requires: AVX, AVX2, POPCNT
 TEXT ·decodeFormAVX2(SB), NOSPLIT, $0-49
-	MOVQ           dst+0(FP), AX
-	MOVQ           src+8(FP), CX
-	MOVQ           blocks+16(FP), DX
-	MOVQ           squeeze+24(FP), BX
-	VBROADCASTI128 percent<>+0(SB), Y0
-	VBROADCASTI128 plus<>+0(SB), Y1
-	VBROADCASTI128 nibble<>+0(SB), Y2
-	VBROADCASTI128 plusToSpace<>+0(SB), Y3
-	VBROADCASTI128 beforeLetters<>+0(SB), Y4
-	VBROADCASTI128 nine<>+0(SB), Y5
-	VBROADCASTI128 lowClass<>+0(SB), Y6
-	VBROADCASTI128 highClass<>+0(SB), Y7
-	VBROADCASTI128 upperHalf<>+0(SB), Y8
-	VPXOR          Y9, Y9, Y9
-	XORQ           SI, SI
-	XORL           DI, DI
+	MOVQ    dst+0(FP), AX
+	MOVQ    src+8(FP), CX
+	MOVQ    blocks+16(FP), DX
+	MOVQ    squeeze+24(FP), BX
+	VMOVDQU percent<>+0(SB), Y0
+	VMOVDQU plus<>+0(SB), Y1
+	VMOVDQU nibble<>+0(SB), Y2
+	VMOVDQU plusToSpace<>+0(SB), Y3
+	VMOVDQU beforeLetters<>+0(SB), Y4
+	VMOVDQU nine<>+0(SB), Y5
+	VMOVDQU lowClass<>+0(SB), Y6
+	VMOVDQU highClass<>+0(SB), Y7
+	VMOVDQU upperHalf<>+0(SB), Y8
+	VPXOR   Y9, Y9, Y9
+	XORQ    SI, SI
+	XORL    DI, DI
 
 block:
 	VMOVDQU      1(CX), Y10
@@ -105,55 +105,91 @@ DATA percent<>+0(SB)/4, $0x25252525
 DATA percent<>+4(SB)/4, $0x25252525
 DATA percent<>+8(SB)/4, $0x25252525
 DATA percent<>+12(SB)/4, $0x25252525
-GLOBL percent<>(SB), RODATA|NOPTR, $16
+DATA percent<>+16(SB)/4, $0x25252525
+DATA percent<>+20(SB)/4, $0x25252525
+DATA percent<>+24(SB)/4, $0x25252525
+DATA percent<>+28(SB)/4, $0x25252525
+GLOBL percent<>(SB), RODATA|NOPTR, $32
 
 DATA plus<>+0(SB)/4, $0x2b2b2b2b
 DATA plus<>+4(SB)/4, $0x2b2b2b2b
 DATA plus<>+8(SB)/4, $0x2b2b2b2b
 DATA plus<>+12(SB)/4, $0x2b2b2b2b
-GLOBL plus<>(SB), RODATA|NOPTR, $16
+DATA plus<>+16(SB)/4, $0x2b2b2b2b
+DATA plus<>+20(SB)/4, $0x2b2b2b2b
+DATA plus<>+24(SB)/4, $0x2b2b2b2b
+DATA plus<>+28(SB)/4, $0x2b2b2b2b
+GLOBL plus<>(SB), RODATA|NOPTR, $32
 
 DATA nibble<>+0(SB)/4, $0x0f0f0f0f
 DATA nibble<>+4(SB)/4, $0x0f0f0f0f
 DATA nibble<>+8(SB)/4, $0x0f0f0f0f
 DATA nibble<>+12(SB)/4, $0x0f0f0f0f
-GLOBL nibble<>(SB), RODATA|NOPTR, $16
+DATA nibble<>+16(SB)/4, $0x0f0f0f0f
+DATA nibble<>+20(SB)/4, $0x0f0f0f0f
+DATA nibble<>+24(SB)/4, $0x0f0f0f0f
+DATA nibble<>+28(SB)/4, $0x0f0f0f0f
+GLOBL nibble<>(SB), RODATA|NOPTR, $32
 
 DATA plusToSpace<>+0(SB)/4, $0x0b0b0b0b
 DATA plusToSpace<>+4(SB)/4, $0x0b0b0b0b
 DATA plusToSpace<>+8(SB)/4, $0x0b0b0b0b
 DATA plusToSpace<>+12(SB)/4, $0x0b0b0b0b
-GLOBL plusToSpace<>(SB), RODATA|NOPTR, $16
+DATA plusToSpace<>+16(SB)/4, $0x0b0b0b0b
+DATA plusToSpace<>+20(SB)/4, $0x0b0b0b0b
+DATA plusToSpace<>+24(SB)/4, $0x0b0b0b0b
+DATA plusToSpace<>+28(SB)/4, $0x0b0b0b0b
+GLOBL plusToSpace<>(SB), RODATA|NOPTR, $32
 
 DATA beforeLetters<>+0(SB)/4, $0x40404040
 DATA beforeLetters<>+4(SB)/4, $0x40404040
 DATA beforeLetters<>+8(SB)/4, $0x40404040
 DATA beforeLetters<>+12(SB)/4, $0x40404040
-GLOBL beforeLetters<>(SB), RODATA|NOPTR, $16
+DATA beforeLetters<>+16(SB)/4, $0x40404040
+DATA beforeLetters<>+20(SB)/4, $0x40404040
+DATA beforeLetters<>+24(SB)/4, $0x40404040
+DATA beforeLetters<>+28(SB)/4, $0x40404040
+GLOBL beforeLetters<>(SB), RODATA|NOPTR, $32
 
 DATA nine<>+0(SB)/4, $0x09090909
 DATA nine<>+4(SB)/4, $0x09090909
 DATA nine<>+8(SB)/4, $0x09090909
 DATA nine<>+12(SB)/4, $0x09090909
-GLOBL nine<>(SB), RODATA|NOPTR, $16
+DATA nine<>+16(SB)/4, $0x09090909
+DATA nine<>+20(SB)/4, $0x09090909
+DATA nine<>+24(SB)/4, $0x09090909
+DATA nine<>+28(SB)/4, $0x09090909
+GLOBL nine<>(SB), RODATA|NOPTR, $32
 
 DATA lowClass<>+0(SB)/4, $0x03030301
 DATA lowClass<>+4(SB)/4, $0x01030303
 DATA lowClass<>+8(SB)/4, $0x00000101
 DATA lowClass<>+12(SB)/4, $0x00000000
-GLOBL lowClass<>(SB), RODATA|NOPTR, $16
+DATA lowClass<>+16(SB)/4, $0x03030301
+DATA lowClass<>+20(SB)/4, $0x01030303
+DATA lowClass<>+24(SB)/4, $0x00000101
+DATA lowClass<>+28(SB)/4, $0x00000000
+GLOBL lowClass<>(SB), RODATA|NOPTR, $32
 
 DATA highClass<>+0(SB)/4, $0x01000000
 DATA highClass<>+4(SB)/4, $0x00020002
 DATA highClass<>+8(SB)/4, $0x00000000
 DATA highClass<>+12(SB)/4, $0x00000000
-GLOBL highClass<>(SB), RODATA|NOPTR, $16
+DATA highClass<>+16(SB)/4, $0x01000000
+DATA highClass<>+20(SB)/4, $0x00020002
+DATA highClass<>+24(SB)/4, $0x00000000
+DATA highClass<>+28(SB)/4, $0x00000000
+GLOBL highClass<>(SB), RODATA|NOPTR, $32
 
 DATA upperHalf<>+0(SB)/4, $0x00000000
 DATA upperHalf<>+4(SB)/4, $0x00000000
 DATA upperHalf<>+8(SB)/4, $0x08080808
 DATA upperHalf<>+12(SB)/4, $0x08080808
-GLOBL upperHalf<>(SB), RODATA|NOPTR, $16
+DATA upperHalf<>+16(SB)/4, $0x00000000
+DATA upperHalf<>+20(SB)/4, $0x00000000
+DATA upperHalf<>+24(SB)/4, $0x08080808
+DATA upperHalf<>+28(SB)/4, $0x08080808
+GLOBL upperHalf<>(SB), RODATA|NOPTR, $32
 
 // func decodeFormVBMI2(dst *byte, src *byte, size int) (written int, ok bool)
 // Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, AVX512VBMI2, BMI, BMI2, CMOV, POPCNT
@@ -288,41 +324,157 @@ DATA hexValues<>+120(SB)/4, $0x80808080
 DATA hexValues<>+124(SB)/4, $0x80808080
 GLOBL hexValues<>(SB), RODATA|NOPTR, $128
 
-// func markFormAVX2(dst *[2]uint64, src *byte, blocks int)
-// Requires: AVX, AVX2
-TEXT ·markFormAVX2(SB), NOSPLIT, $0-24
-	MOVQ           dst+0(FP), AX
-	MOVQ           src+8(FP), CX
-	MOVQ           blocks+16(FP), DX
-	VBROADCASTI128 ampersand<>+0(SB), Y0
-	VBROADCASTI128 percent<>+0(SB), Y1
-	VBROADCASTI128 plus<>+0(SB), Y2
+// func splitFormAVX2(dst *byte, room int, src *byte, size int, base int, initials uint64) (left int, listed int, unfinished bool)
+// Requires: AVX, AVX2, BMI, BMI2, CMOV
+TEXT ·splitFormAVX2(SB), NOSPLIT, $0-65
+	MOVQ    dst+0(FP), AX
+	MOVQ    src+16(FP), CX
+	MOVQ    size+24(FP), DX
+	XORL    BX, BX
+	XORL    SI, SI
+	XORL    R9, R9
+	VMOVDQU ampersand<>+0(SB), Y0
+	VMOVDQU equals<>+0(SB), Y1
+	VMOVDQU percent<>+0(SB), Y2
+	VMOVDQU plus<>+0(SB), Y3
+	VPXOR   X4, X4, X4
+	MOVQ    room+8(FP), R10
 
 block:
-	VMOVDQU   (CX), Y3
-	VPCMPEQB  Y0, Y3, Y4
-	VPMOVMSKB Y4, BX
-	VPCMPEQB  Y1, Y3, Y4
-	VPCMPEQB  Y2, Y3, Y3
-	VPOR      Y3, Y4, Y4
-	VPMOVMSKB Y4, SI
-	VMOVDQU   32(CX), Y3
-	VPCMPEQB  Y0, Y3, Y4
-	VPMOVMSKB Y4, DI
-	VPCMPEQB  Y1, Y3, Y4
-	VPCMPEQB  Y2, Y3, Y3
-	VPOR      Y3, Y4, Y4
-	VPMOVMSKB Y4, R8
-	SHLQ      $0x20, DI
-	ORQ       DI, BX
-	MOVQ      BX, (AX)
+	LEAQ      -64(DX), DI
+	CMPQ      BX, DI
+	CMOVQLT   BX, DI
+	MOVQ      BX, R11
+	SUBQ      DI, R11
+	VMOVDQU   (CX)(DI*1), Y5
+	VPCMPEQB  Y0, Y5, Y6
+	VPCMPEQB  Y2, Y5, Y7
+	VPCMPEQB  Y3, Y5, Y5
+	VPOR      Y5, Y7, Y7
+	VMOVDQU   32(CX)(DI*1), Y5
+	VPCMPEQB  Y0, Y5, Y8
+	VPCMPEQB  Y2, Y5, Y9
+	VPCMPEQB  Y3, Y5, Y5
+	VPOR      Y5, Y9, Y9
+	VPMOVMSKB Y6, DI
+	VPMOVMSKB Y8, R8
 	SHLQ      $0x20, R8
-	ORQ       R8, SI
-	MOVQ      SI, 8(AX)
-	ADDQ      $0x10, AX
-	ADDQ      $0x40, CX
-	DECQ      DX
-	JNZ       block
+	ORQ       R8, DI
+	VPMOVMSKB Y7, R8
+	VPMOVMSKB Y9, R12
+	SHLQ      $0x20, R12
+	ORQ       R12, R8
+	TESTQ     R11, R11
+	JZ        marked
+	SHRXQ     R11, DI, DI
+	SHRXQ     R11, R8, R8
+	MOVQ      DX, R11
+	SUBQ      BX, R11
+	BZHIQ     R11, DI, DI
+	BTSQ      R11, DI
+
+marked:
+	JMP next
+
+pair:
+	DECQ      R10
+	JS        done
+	TZCNTQ    DI, R11
+	BZHIQ     R11, R8, R12
+	ORQ       R12, R9
+	XORQ      R12, R8
+	BLSRQ     DI, DI
+	ADDQ      BX, R11
+	CMPQ      R11, SI
+	JEQ       listed
+	MOVBLZX   (CX)(SI*1), R12
+	MOVQ      initials+40(FP), R13
+	BTQ       R12, R13
+	JCC       listed
+	MOVQ      base+32(FP), R12
+	ADDQ      SI, R12
+	MOVL      R12, 8(AX)
+	MOVQ      base+32(FP), R12
+	ADDQ      R11, R12
+	MOVL      R12, 12(AX)
+	LEAQ      -32(DX), R12
+	CMPQ      SI, R12
+	CMOVQLT   SI, R12
+	MOVQ      SI, R13
+	SUBQ      R12, R13
+	VPCMPEQB  (CX)(R12*1), Y1, Y5
+	VPMOVMSKB Y5, R12
+	SHRXL     R13, R12, R12
+	TZCNTL    R12, R12
+	MOVQ      R11, R13
+	SUBQ      SI, R13
+	CMPQ      R13, R12
+	CMOVQLT   R13, R12
+	CMPQ      R12, $0x20
+	JLT       sized
+	VPCMPEQB  X4, X4, X4
+
+sized:
+	LEAQ     -8(DX), R13
+	CMPQ     SI, R13
+	CMOVQLT  SI, R13
+	SUBQ     R13, SI
+	SHLL     $0x03, SI
+	SHRXQ    SI, (CX)(R13*1), SI
+	MOVL     R12, R13
+	SHLL     $0x03, R13
+	BZHIQ    R13, SI, SI
+	VMOVQ    SI, X5
+	VPCMPEQB X2, X5, X6
+	VPOR     X6, X4, X4
+	VPCMPEQB X3, X5, X6
+	VPOR     X6, X4, X4
+	BSWAPQ   SI
+	MOVQ     SI, (AX)
+	NEGQ     R9
+	ADCL     R12, R12
+	MOVL     R12, 16(AX)
+	ADDQ     $0x18, AX
+
+listed:
+	LEAQ 1(R11), SI
+	XORL R9, R9
+
+next:
+	TESTQ DI, DI
+	JNZ   pair
+	ORQ   R8, R9
+	ADDQ  $0x40, BX
+	TESTQ R9, R9
+	JZ    skipped
+
+skip:
+	LEAQ     64(BX), DI
+	CMPQ     DI, DX
+	JGT      skipped
+	VPCMPEQB (CX)(BX*1), Y0, Y5
+	VPCMPEQB 32(CX)(BX*1), Y0, Y6
+	VPOR     Y6, Y5, Y5
+	VPTEST   Y5, Y5
+	JNZ      skipped
+	MOVQ     DI, BX
+	JMP      skip
+
+skipped:
+	CMPQ BX, DX
+	JLE  block
+
+done:
+	MOVQ   R10, left+48(FP)
+	MOVQ   dst+0(FP), CX
+	SUBQ   CX, AX
+	SHRQ   $0x03, AX
+	MOVQ   $0xaaaaaaaaaaaaaaab, CX
+	IMULQ  CX, AX
+	MOVQ   AX, listed+56(FP)
+	VPTEST X4, X4
+	SETNE  AL
+	MOVB   AL, unfinished+64(FP)
 	VZEROUPPER
 	RET
 
@@ -330,4 +482,18 @@ DATA ampersand<>+0(SB)/4, $0x26262626
 DATA ampersand<>+4(SB)/4, $0x26262626
 DATA ampersand<>+8(SB)/4, $0x26262626
 DATA ampersand<>+12(SB)/4, $0x26262626
-GLOBL ampersand<>(SB), RODATA|NOPTR, $16
+DATA ampersand<>+16(SB)/4, $0x26262626
+DATA ampersand<>+20(SB)/4, $0x26262626
+DATA ampersand<>+24(SB)/4, $0x26262626
+DATA ampersand<>+28(SB)/4, $0x26262626
+GLOBL ampersand<>(SB), RODATA|NOPTR, $32
+
+DATA equals<>+0(SB)/4, $0x3d3d3d3d
+DATA equals<>+4(SB)/4, $0x3d3d3d3d
+DATA equals<>+8(SB)/4, $0x3d3d3d3d
+DATA equals<>+12(SB)/4, $0x3d3d3d3d
+DATA equals<>+16(SB)/4, $0x3d3d3d3d
+DATA equals<>+20(SB)/4, $0x3d3d3d3d
+DATA equals<>+24(SB)/4, $0x3d3d3d3d
+DATA equals<>+28(SB)/4, $0x3d3d3d3d
+GLOBL equals<>(SB), RODATA|NOPTR, $32

@@ -4,4 +4,4 @@ package form
 
 func decodeFormBulk(_, _ []byte) (written, read int, ok bool) { return 0, 0, true }
 
-func markForm(dst []marks, src []byte) { markFormGeneric(dst, src) }
+func (f *Form) split(src []byte, base, budget int) int { return f.splitGeneric(src, base, budget) }

@@ -15,6 +15,7 @@ import (
 
 // A Param locates one name=value pair. Its offsets count through the query and
 // on into the body, which keeps it free of pointers into the caller's memory.
+// core/lanes/_asm/split.go knows the order of the fields.
 type Param struct {
 	lead       uint64 // the first eight decoded bytes of the name, big-endian
 	start, end uint32
@@ -32,8 +33,7 @@ type Form struct {
 	query, body []byte
 	params      []Param
 	listed      Initials // others may be left out of params
-	// Room for splitting and sorting.
-	marks [32]marks
+	// Room for sorting.
 	keys  []uint64
 	spare []Param
 	tied  tieBreaker

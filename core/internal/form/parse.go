@@ -1,6 +1,7 @@
 package form
 
 import (
+	"bytes"
 	"encoding/binary"
 	"math/bits"
 
@@ -36,7 +37,10 @@ func (f *Form) start(query, body []byte, listed Initials) {
 func (f *Form) Parse(query, body []byte, limit int) bool {
 	f.start(query, body, anyInitial)
 	limit = f.split(query, 0, limit)
-	return limit >= 0 && f.split(body, len(query), limit) >= 0
+	if limit >= 0 && len(body) > 0 {
+		limit = f.split(body, len(query), limit)
+	}
+	return limit >= 0
 }
 
 // Skim lists at least those parameters of query that have one of the initials.
@@ -45,60 +49,44 @@ func (f *Form) Skim(query []byte, initials Initials) {
 	f.split(query, 0, len(query)+1)
 }
 
-// split walks bit masks of the separators: a search from one to the next would
-// make each parameter wait for the one before. Base is the offset of src in the
-// form. It returns what is left of the budget of parameters, or less than zero.
-func (f *Form) split(src []byte, base, budget int) int {
+// splitGeneric lists the parameters of src, whose offset in the form is base. It
+// returns what is left of the budget of parameters, or less than zero.
+func (f *Form) splitGeneric(src []byte, base, budget int) int {
 	if len(src) == 0 {
 		return budget
 	}
-	start, escaped := 0, uint64(0)
-	for at := 0; at < len(src); {
-		part := src[at:min(at+blockSize*len(f.marks), len(src))]
-		window := f.marks[:(len(part)+blockSize-1)/blockSize]
-		markForm(window, part)
-		for i := range window {
-			ends, suspects := window[i][separators], window[i][escapes]
-			for ; ends != 0; ends &= ends - 1 {
-				budget--
-				if budget < 0 {
-					return budget
-				}
-				end := at + bits.TrailingZeros64(ends)
-				through := ends ^ (ends - 1) // the bits up to this separator
-				if f.listed.has(src[start]) {
-					f.add(src, base, start, end, escaped|suspects&through)
-				}
-				start = end + 1
-				escaped = 0
-				suspects &^= through
-			}
-			at += blockSize
-			escaped |= suspects
-		}
+	var escaped uint32
+	if bytes.IndexByte(src, '%') >= 0 || bytes.IndexByte(src, '+') >= 0 {
+		escaped = 1
 	}
-	f.add(src, base, start, len(src), escaped)
-	return budget - 1
+	for start := 0; start <= len(src); {
+		budget--
+		if budget < 0 {
+			break
+		}
+		end := ascii.Next(src, start, '&')
+		if end > start && f.listed.has(src[start]) {
+			size, lead := readName(src[start:], end-start)
+			f.params = append(f.params, Param{
+				lead:  lead,
+				start: uint32(base + start),
+				end:   uint32(base + end),
+				name:  2*uint32(size) + escaped,
+			})
+		}
+		start = end + 1
+	}
+	return budget
 }
 
-// add lists src[start:end]. Escaped is not zero if that may hold % or +.
-func (f *Form) add(src []byte, base, start, end int, escaped uint64) {
-	if start == end {
-		return
+// readName reads the name of the pair that takes the first pairSize bytes of src.
+func readName(src []byte, pairSize int) (size int, lead uint64) {
+	size, lead = shortName(src)
+	if size < ascii.WordSize && size <= pairSize && matchEscape(lead) == 0 {
+		return size, lead
 	}
-	size, lead := shortName(src[start:])
-	if size == ascii.WordSize || start+size > end {
-		size = ascii.Next(src[:end], start, '=') - start
-		lead = decodedLead(src[start : start+size])
-	} else if escaped != 0 && matchEscape(lead) != 0 {
-		lead = decodedLead(src[start : start+size])
-	}
-	f.params = append(f.params, Param{
-		lead:  lead,
-		start: uint32(base + start),
-		end:   uint32(base + end),
-		name:  2*uint32(size) + uint32(min(escaped, 1)),
-	})
+	size = ascii.Next(src[:pairSize], 0, '=')
+	return size, decodedLead(src[:size])
 }
 
 // shortName reads up to an '=' among the next eight bytes. Size 8 means none.

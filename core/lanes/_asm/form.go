@@ -8,17 +8,11 @@ import (
 
 // constant loads 16 bytes into both halves of a register.
 func constant(name string, low, high uint64) reg.VecVirtual {
-	data := table(name, uint32(low), uint32(low>>32), uint32(high), uint32(high>>32))
-	y := YMM()
-	VBROADCASTI128(data, y)
-	return y
+	return avx2.load(inBothHalves(name, low, high))
 }
 
 // repeated loads c into every byte of a register.
-func repeated(name string, c byte) reg.VecVirtual {
-	eight := uint64(c) * 0x0101010101010101
-	return constant(name, eight, eight)
-}
+func repeated(name string, c byte) reg.VecVirtual { return avx2.load(inEachByte(name, c)) }
 
 // formDecoder decodes form-encoded text in AVX2.
 //
@@ -147,39 +141,4 @@ func storeSqueezed(dst reg.Register, text reg.VecVirtual, digits reg.GPVirtual, 
 		}
 		ADDQ(count, dst)
 	}
-}
-
-// formMarker finds the separators and escapes of form-encoded text in AVX2.
-func formMarker() {
-	TEXT("markFormAVX2", NOSPLIT, "func(dst *[2]uint64, src *byte, blocks int)")
-	dst := argument("dst")
-	src := argument("src")
-	blocks := argument("blocks")
-	ampersand := repeated("ampersand", '&')
-	percent := repeated("percent", '%')
-	plus := repeated("plus", '+')
-	Label("block")
-	var separators, escapes [2]reg.GPVirtual
-	for half := range 2 {
-		text, match := YMM(), YMM()
-		separators[half], escapes[half] = GP64(), GP64()
-		VMOVDQU(Mem{Base: src, Disp: 32 * half}, text)
-		VPCMPEQB(ampersand, text, match)
-		VPMOVMSKB(match, separators[half].As32())
-		VPCMPEQB(percent, text, match)
-		VPCMPEQB(plus, text, text)
-		VPOR(text, match, match)
-		VPMOVMSKB(match, escapes[half].As32())
-	}
-	for i, halves := range [][2]reg.GPVirtual{separators, escapes} {
-		SHLQ(U8(32), halves[1])
-		ORQ(halves[1], halves[0])
-		MOVQ(halves[0], Mem{Base: dst, Disp: 8 * i})
-	}
-	ADDQ(U8(16), dst)
-	ADDQ(U8(64), src)
-	DECQ(blocks)
-	JNZ(LabelRef("block"))
-	VZEROUPPER()
-	RET()
 }

@@ -11,6 +11,7 @@ import (
 )
 
 //go:generate go run . -kernels form -out ../../internal/form/escape_amd64.s
+//go:generate go run . -kernels text -out ../../internal/ascii/text_amd64.s
 //go:generate go run . -kernels single -out ../../digest/kernels_amd64.s
 //go:generate go run . -kernels lanes -out ../kernels_amd64.s
 //go:generate go run . -neon ../kernels_arm64.s
@@ -41,9 +42,10 @@ func main() {
 		return
 	}
 	kernels, ok := map[string][]func(){
-		"form":   {formDecoder, formDecoder512, formMarker},
+		"form":   {formDecoder, formDecoder512, formSplitter},
 		"lanes":  {lanes},
-		"single": {shaSingle},
+		"single": {shaSingle, md5Single},
+		"text":   {hexDecoder, hexEncoder, base64Decoder, rangeChecker},
 	}[*name]
 	if !ok {
 		log.Fatalf("no kernels are called %q", *name)

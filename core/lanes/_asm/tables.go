@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/binary"
 	"math"
 	"math/big"
 
@@ -61,4 +62,27 @@ var md5Logic = [4]U8{
 	truthTable(func(d, b, c uint8) uint8 { return b&d | c&^d }),
 	truthTable(func(d, b, c uint8) uint8 { return b ^ c ^ d }),
 	truthTable(func(d, b, c uint8) uint8 { return c ^ (b | ^d) }),
+}
+
+// bytesTable is 16 bytes for both halves of a register.
+func bytesTable(name string, b [16]byte) Mem {
+	return inBothHalves(name, binary.LittleEndian.Uint64(b[:]), binary.LittleEndian.Uint64(b[8:]))
+}
+
+// inBothHalves is 16 bytes, twice.
+func inBothHalves(name string, low, high uint64) Mem {
+	half := []uint32{uint32(low), uint32(low >> 32), uint32(high), uint32(high >> 32)}
+	return table(name, append(half, half...)...)
+}
+
+// inEachByte is c, 32 times.
+func inEachByte(name string, c byte) Mem {
+	eight := uint64(c) * 0x0101010101010101
+	return inBothHalves(name, eight, eight)
+}
+
+// inEachWord is w, 8 times.
+func inEachWord(name string, w uint32) Mem {
+	two := uint64(w)<<32 | uint64(w)
+	return inBothHalves(name, two, two)
 }

@@ -6,6 +6,8 @@ package core_test
 
 import (
 	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"runtime"
 	"runtime/debug"
 	"strings"
@@ -96,6 +98,25 @@ func TestAHugeRequestPinsNothing(t *testing.T) {
 		}
 		if kept := liveHeap() - before; kept > 256<<10 {
 			t.Errorf("%v: %d bytes are still held", scheme, kept)
+		}
+	}
+}
+
+func TestVerifyHTTPAllocatesNothingWithoutABody(t *testing.T) {
+	for _, scheme := range detectedSchemes {
+		signer := core.Signer{Scheme: scheme, Now: at(testNow)}
+		signed, err := signer.SignHTTP(httptest.NewRequest(http.MethodGet, "/a?b=c", nil), testKey)
+		if err != nil {
+			t.Fatal(err)
+		}
+		v := verifier(scheme)
+		allocs := testing.AllocsPerRun(100, func() {
+			if verdict, err := v.VerifyHTTP(signed); !verdict.Valid() {
+				t.Fatal(verdict.Err(), err)
+			}
+		})
+		if allocs > 0 {
+			t.Errorf("%v: %v allocations", scheme, allocs)
 		}
 	}
 }

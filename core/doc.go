@@ -9,7 +9,7 @@
 //
 // Both work on a [Request], a view that borrows the caller's bytes, and
 // neither allocates once its pools are warm, for refusals as for successes.
-// [FromHTTP] and [Transport] connect them to net/http.
+// [Verifier.VerifyHTTP], [FromHTTP] and [Transport] connect them to net/http.
 //
 // Inside, a scheme hashes nothing itself. It plans one hash after another, and
 // the package runs them: singly, or beside those of other requests in

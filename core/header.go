@@ -76,9 +76,9 @@ func (j *job) copyHeaders(dst *Signed, replaced ...headerName) {
 		dst.Headers = append(dst.Headers, j.headers...)
 		return
 	}
-	for _, h := range j.headers {
-		if !isAmong(h.Name, replaced) {
-			dst.Headers = append(dst.Headers, h)
+	for i := range j.headers {
+		if h := &j.headers[i]; !isAmong(h.Name, replaced) {
+			dst.Headers = appendHeader(dst.Headers, h.Name, h.Value)
 		}
 	}
 }
@@ -101,9 +101,18 @@ func isAmong(name []byte, names []headerName) bool {
 	return false
 }
 
+// appendHeader writes in place: copying a Header that has just been put together stalls the CPU.
+func appendHeader(headers []Header, name, value []byte) []Header {
+	headers = append(headers, Header{})
+	added := &headers[len(headers)-1]
+	added.Name = name
+	added.Value = value
+	return headers
+}
+
 // addHeader returns the header as a verifier will find it.
 func (s *Signed) addHeader(name headerName, value []byte) field {
-	s.Headers = append(s.Headers, Header{Name: name, Value: value})
+	s.Headers = appendHeader(s.Headers, name, value)
 	return field{value: value, count: 1}
 }
 

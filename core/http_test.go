@@ -154,3 +154,55 @@ func TestSignHTTPSendsTheBodyThatWasSigned(t *testing.T) {
 		}
 	}
 }
+
+// Both spellings of a name are signed as one list, whose order a map does not keep.
+func TestVerifyHTTPJoinsTwoSpellingsAsFromHTTPDoes(t *testing.T) {
+	signer := core.Signer{Scheme: core.SigV4, Now: at(testNow)}
+	for _, others := range []int{0, 40} {
+		r := httptest.NewRequest(http.MethodGet, "http://example.test/a?b=c", nil)
+		r.Header = http.Header{"X-Tag": {"1", "2"}, "x-tag": {"3"}, "X-Tab": {"4"}}
+		for i := range others {
+			r.Header.Set(fmt.Sprint("X-", i), "5")
+		}
+		signed, err := signer.SignHTTP(r, testKey)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := fmt.Sprint(signed.Header["X-Tag"], signed.Header["x-tag"]); got != "[1 2] [3]" {
+			t.Errorf("the signed request has %s", got)
+		}
+		for range 50 {
+			if verdict, err := verifier(core.SigV4).VerifyHTTP(signed); err != nil || !verdict.Valid() {
+				t.Fatalf("beside %d other headers: %v, %v", others, verdict.Err(), err)
+			}
+		}
+	}
+}
+
+func TestVerifyHTTPCountsHeadersThatTheSchemeIgnores(t *testing.T) {
+	signer := core.Signer{Scheme: core.Mashery, Now: at(testNow)}
+	signed, err := signer.SignHTTP(httptest.NewRequest(http.MethodGet, "/a", nil), testKey)
+	if err != nil {
+		t.Fatal(err)
+	}
+	v := verifier(core.Mashery)
+	signed.Header.Set("Cookie", strings.Repeat("x", core.DefaultLimits().Head))
+	if verdict, err := v.VerifyHTTP(signed); err != nil || verdict.Reason() != core.Oversized {
+		t.Errorf("got %v, %v", verdict.Reason(), err)
+	}
+}
+
+func TestFromHTTPGivesAViewThatMayBeChanged(t *testing.T) {
+	r := httptest.NewRequest(http.MethodGet, "/constant", nil)
+	r.Header.Set("Accept", "constant")
+	view, err := core.FromHTTP(r, core.Limits{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, part := range [][]byte{view.Method, view.URI, view.Host, view.Headers[0].Name, view.Headers[0].Value} {
+		clear(part)
+	}
+	if got := r.Method + r.RequestURI + r.Host + r.Header.Get("Accept"); got != "GET/constantexample.comconstant" {
+		t.Errorf("the request has become %q", got)
+	}
+}

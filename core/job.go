@@ -15,6 +15,7 @@ type job struct {
 	perRequest
 	procedures []procedure // by Scheme; each is made when it is first needed
 
+	view        httpView // of a request that comes from net/http
 	headerIndex headerIndex
 
 	// Buffers that any procedure may use.

@@ -5,6 +5,7 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"sync"
 )
@@ -15,15 +16,19 @@ func (s *Signer) SignHTTP(r *http.Request, key *Key) (*http.Request, error) {
 	if r.Body != nil {
 		defer r.Body.Close()
 	}
-	out := r.WithContext(r.Context())
-	out.RequestURI = ""
-	body, err := readBody(out, s.Limits.OrDefault().Body)
+	body, err := readBody(r, s.Limits.OrDefault().Body)
 	if err != nil {
 		return nil, err
 	}
+	copied := &requestCopy{request: *r, url: *r.URL}
+	out := &copied.request
+	out.URL = &copied.url
+	out.RequestURI = ""
 	work := httpSignings.Get().(*httpSigning)
 	defer work.release()
 	work.unsigned.fill(out, body)
+	work.unsigned.sortHeaders()
+	work.unsigned.addFraming(out)
 	if err := s.Sign(&work.signed, &work.unsigned.Request, key); err != nil {
 		return nil, err
 	}
@@ -36,6 +41,12 @@ func (s *Signer) SignHTTP(r *http.Request, key *Key) (*http.Request, error) {
 	return out, nil
 }
 
+// A requestCopy takes one allocation in place of two.
+type requestCopy struct {
+	request http.Request
+	url     url.URL
+}
+
 // An httpSigning is the working memory of SignHTTP. Its methods make out, a
 // shallow copy of the unsigned request, the signed one.
 type httpSigning struct {
@@ -45,11 +56,13 @@ type httpSigning struct {
 
 var httpSignings = sync.Pool{New: func() any { return new(httpSigning) }}
 
-// release keeps no body, and no more memory than a head within the usual limit needs.
+// release keeps nothing of the request, and no more memory than a head within the usual limit needs.
 func (w *httpSigning) release() {
-	w.unsigned.Body = nil
-	w.signed.Body = nil
-	if max(len(w.unsigned.text), len(w.signed.buf)) <= DefaultLimits().Head {
+	isUsual := max(w.signed.headSize(), len(w.signed.buf)) <= DefaultLimits().Head
+	w.unsigned.forget()
+	clear(w.signed.Headers)
+	w.signed.Request = Request{Headers: w.signed.Headers[:0]}
+	if isUsual {
 		httpSignings.Put(w)
 	}
 }
@@ -58,7 +71,6 @@ func (w *httpSigning) setTarget(out *http.Request) {
 	if string(w.signed.Method) != out.Method {
 		out.Method = string(w.signed.Method)
 	}
-	out.URL = new(*out.URL)
 	if bytes.Equal(w.signed.URI, w.unsigned.URI) {
 		return
 	}
@@ -80,30 +92,69 @@ func setBody(out *http.Request, body []byte) {
 	}
 }
 
-// setHeaders cuts all names and values from one string, and all lists from one slice.
+// setHeaders shares the text of the headers that the signer has passed on. It cuts
+// that of the others from one string, and all lists from one slice.
 func (w *httpSigning) setHeaders(out *http.Request) {
 	headers := w.signed.Headers
-	text := joinHeaders(headers)
+	passedOn := w.countPassedOn()
+	text := joinHeaders(headers[passedOn:])
 	values := make([]string, len(headers))
 	given := out.Header
 	out.Header = make(http.Header, len(headers))
-	for i, h := range headers {
-		name := text[:len(h.Name)]
-		text = text[len(name):]
-		values[i] = text[:len(h.Value)]
-		text = text[len(values[i]):]
+	for i := range headers {
+		h := &headers[i]
+		var name string
+		if i < passedOn {
+			name, values[i] = stringOf(h.Name), stringOf(h.Value)
+		} else {
+			name, text = text[:len(h.Name)], text[len(h.Name):]
+			values[i], text = text[:len(h.Value)], text[len(h.Value):]
+			name = spellingIn(given, name)
+		}
 		if setsFraming(out, h.Name) {
 			continue
 		}
-		if given[name] == nil {
-			name = http.CanonicalHeaderKey(name) // so that Header.Get finds what the signer has added
+		list := values[i : i+1 : i+1]
+		if mayRepeat(headers[:i], h.Name) {
+			list = append(out.Header[name], values[i])
 		}
-		if earlier := out.Header[name]; earlier != nil {
-			out.Header[name] = append(earlier, values[i])
-		} else {
-			out.Header[name] = values[i : i+1 : i+1]
+		out.Header[name] = list
+	}
+}
+
+// countPassedOn returns how many of the first signed headers still lie in the strings
+// of the unsigned request.
+func (w *httpSigning) countPassedOn() (n int) {
+	signed := w.signed.Headers
+	for i := range w.unsigned.Headers {
+		h := &w.unsigned.Headers[i]
+		if n < len(signed) && isSameMemory(h.Name, signed[n].Name) && isSameMemory(h.Value, signed[n].Value) {
+			n++
 		}
 	}
+	return n
+}
+
+func isSameMemory(a, b []byte) bool { return len(a) == len(b) && (len(a) == 0 || &a[0] == &b[0]) }
+
+// mayRepeat spares most headers a look-up.
+func mayRepeat(earlier []Header, name []byte) bool {
+	for i := range slices.Backward(earlier) {
+		if len(earlier[i].Name) == len(name) {
+			return true
+		}
+	}
+	return false
+}
+
+// spellingIn keeps a name as the caller has spelt it, and makes any other canonical,
+// so that Header.Get finds what the signer has added.
+func spellingIn(given http.Header, name string) string {
+	canonical := http.CanonicalHeaderKey(name)
+	if canonical != name && given[name] != nil {
+		return name
+	}
+	return canonical
 }
 
 func joinHeaders(headers []Header) string {

@@ -32,6 +32,12 @@ type Verifier struct {
 // Verify checks r.
 func (v *Verifier) Verify(r *Request) (verdict Verdict) {
 	j := getJob()
+	v.verify(j, r, &verdict)
+	putJob(j)
+	return verdict
+}
+
+func (v *Verifier) verify(j *job, r *Request, verdict *Verdict) {
 	scheme, f := v.begin(j, r, readClock(v.Now))
 	if f == nil {
 		f = j.runPlan()
@@ -39,9 +45,7 @@ func (v *Verifier) Verify(r *Request) (verdict Verdict) {
 	if f == nil {
 		f = j.conclude()
 	}
-	j.fillVerdict(&verdict, scheme, f)
-	putJob(j)
-	return verdict
+	j.fillVerdict(verdict, scheme, f)
 }
 
 var (

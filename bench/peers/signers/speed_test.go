@@ -144,8 +144,8 @@ func BenchmarkVerifyJWT(b *testing.B) {
 	})
 	b.Run("request=get/library=sigbench-http", func(b *testing.B) {
 		for b.Loop() {
-			view, err := core.FromHTTP(r, core.Limits{})
-			if err != nil || !v.Verify(view).Valid() {
+			verdict, err := v.VerifyHTTP(r)
+			if err != nil || !verdict.Valid() {
 				b.Fatal("refused: ", err)
 			}
 		}

@@ -3,6 +3,8 @@ package bench
 import (
 	"bytes"
 	"errors"
+	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/sigbench/sigbench/core"
@@ -108,4 +110,17 @@ func (s *signature) plainCheck(valid *plain.Request) func(*plain.Request) bool {
 		return func(r *plain.Request) bool { return r.Header.Get(s.name) == own }
 	}
 	return func(r *plain.Request) bool { return strings.Contains(r.Header.Get(s.name), text) }
+}
+
+// httpCheck wants the query or the header to stay that of valid, which was signed before.
+func (s *signature) httpCheck(valid *http.Request) func(*http.Request) bool {
+	if a := s.auditor; a != nil {
+		return func(r *http.Request) bool { return !a.isDue() || isValidHTTP(a.verifier, r) }
+	}
+	if s.header == inURI {
+		return func(r *http.Request) bool { return r.URL.RawQuery == valid.URL.RawQuery }
+	}
+	name := http.CanonicalHeaderKey(s.name)
+	want := valid.Header[name]
+	return func(r *http.Request) bool { return len(want) > 0 && slices.Equal(r.Header[name], want) }
 }

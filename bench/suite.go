@@ -32,9 +32,13 @@ func suite(schemes []core.Scheme) []benchmark {
 	for _, scheme := range schemes {
 		cases = append(cases, casesOf(scheme)...)
 	}
+	// What net/http adds does not grow with a request, so the small case shows it.
+	small := slices.DeleteFunc(slices.Clone(cases), func(c testCase) bool { return c.name != "small" })
 	return slices.Concat(
 		requestBenchmarks("Verify", verifyImpls, cases),
 		requestBenchmarks("Sign", signImpls, cases),
+		requestBenchmarks("Middleware", middlewareImpls, small),
+		requestBenchmarks("Transport", transportImpls, small),
 		hashBenchmarks(),
 		scaleBenchmarks(cases),
 	)

@@ -15,10 +15,12 @@ import (
 	"github.com/sigbench/sigbench/internal/sample"
 )
 
-func BenchmarkVerify(b *testing.B) { runUnder(b) }
-func BenchmarkSign(b *testing.B)   { runUnder(b) }
-func BenchmarkHash(b *testing.B)   { runUnder(b) }
-func BenchmarkScale(b *testing.B)  { runUnder(b) }
+func BenchmarkVerify(b *testing.B)     { runUnder(b) }
+func BenchmarkSign(b *testing.B)       { runUnder(b) }
+func BenchmarkMiddleware(b *testing.B) { runUnder(b) }
+func BenchmarkTransport(b *testing.B)  { runUnder(b) }
+func BenchmarkHash(b *testing.B)       { runUnder(b) }
+func BenchmarkScale(b *testing.B)      { runUnder(b) }
 
 var allSchemes = flag.Bool("all-schemes", false, "benchmark every built-in scheme")
 
@@ -81,7 +83,7 @@ func TestEveryBenchmarkGivesRightResults(t *testing.T) {
 
 func TestEveryImplNoticesAWrongResult(t *testing.T) {
 	for _, scheme := range core.Schemes() {
-		for _, im := range verifyImpls {
+		for _, im := range slices.Concat(verifyImpls, middlewareImpls) {
 			w := smallWorkload(t, scheme)
 			in := &w.inputs[2]
 			signer := core.Signer{Scheme: scheme, Now: w.clock}
@@ -100,7 +102,7 @@ func TestEveryImplNoticesAWrongResult(t *testing.T) {
 
 func TestEverySignerNoticesAWrongResult(t *testing.T) {
 	for _, scheme := range core.Schemes() {
-		for _, im := range signImpls {
+		for _, im := range slices.Concat(signImpls, transportImpls) {
 			if im.name == "floor" { // it is a verifier's
 				continue
 			}

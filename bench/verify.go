@@ -5,7 +5,6 @@ import (
 
 	"github.com/sigbench/sigbench/core"
 	"github.com/sigbench/sigbench/core/plain"
-	"github.com/sigbench/sigbench/internal/credential"
 )
 
 var verifyImpls = []impl{
@@ -53,12 +52,10 @@ func verifyBatch(w *workload) (loop, error) {
 // verifyPlain converts the requests beforehand: an SDK starts from strings.
 func verifyPlain(w *workload) (loop, error) {
 	var requests [variants]*plain.Request
-	var keys credential.Set
 	for i, in := range w.inputs {
 		requests[i] = plain.FromView(in.signed)
-		keys = append(keys, in.plainKey)
 	}
-	v := plain.Verifier{Scheme: w.scheme, Now: w.clock, Keys: keys.Lookup()}
+	v := w.plainVerifier()
 	return func(n int) error {
 		for i := range n {
 			w.tick(i)

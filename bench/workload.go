@@ -7,6 +7,7 @@ import (
 
 	"github.com/sigbench/sigbench/core"
 	"github.com/sigbench/sigbench/core/plain"
+	"github.com/sigbench/sigbench/internal/credential"
 	"github.com/sigbench/sigbench/internal/sample"
 )
 
@@ -111,6 +112,14 @@ func (w *workload) verifier() *core.Verifier {
 		v.CacheBytes = -1
 	}
 	return v
+}
+
+func (w *workload) plainVerifier() *plain.Verifier {
+	var keys credential.Set
+	for _, in := range w.inputs {
+		keys = append(keys, in.plainKey)
+	}
+	return &plain.Verifier{Scheme: w.scheme, Now: w.clock, Keys: keys.Lookup()}
 }
 
 // settledVerifier has seen each key once, so that what a gateway scheme derives from

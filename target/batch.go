@@ -79,7 +79,7 @@ func (s *Server) verifyInBatch(x *exchange) {
 	each := (s.metrics.now() - start) / time.Duration(len(checks))
 	for i, member := range members {
 		s.metrics.observe(checks[i].Verdict.Scheme(), each)
-		member.set(checks[i].Verdict)
+		member.Set(checks[i].Verdict)
 		if member != x {
 			member.woken <- false
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sigbench/sigbench/core"
 	"github.com/sigbench/sigbench/core/plain"
+	"github.com/sigbench/sigbench/internal/guard"
 )
 
 // largestKeptBody bounds the buffer that is kept for the next request, so that
@@ -18,7 +19,7 @@ const largestKeptBody = 256 << 10
 // An exchange is one request and what is to be answered.
 type exchange struct {
 	request core.Request
-	answer
+	guard.Answer
 	// woken says that the answer is set (false), or to lead the next batch (true).
 	woken chan bool
 }
@@ -45,11 +46,11 @@ func (s *Server) handle(ctx *fasthttp.RequestCtx) {
 	}
 
 	s.verify(x)
-	if x.reason != 0 && s.config.Verifier.Scheme == core.Auto {
-		x.adviseNaming(r)
+	if x.Reason != 0 && s.config.Verifier.Scheme == core.Auto {
+		x.AdviseNaming(r)
 	}
-	s.metrics.count(x.scheme, x.reason)
-	reply(ctx, &x.answer)
+	s.metrics.count(x.Scheme, x.Reason)
+	reply(ctx, &x.Answer)
 
 	// The pool must not keep fasthttp's buffers alive.
 	clear(r.Headers)
@@ -66,18 +67,18 @@ func (s *Server) verifyFast(x *exchange) {
 	start := s.metrics.now()
 	verdict := s.config.Verifier.Verify(&x.request)
 	s.metrics.observe(verdict.Scheme(), s.metrics.now()-start)
-	x.set(verdict)
+	x.Set(verdict)
 }
 
 func (s *Server) verifyPlain(x *exchange) {
 	start := s.metrics.now()
 	v := s.config.Verifier
-	x.answer = answer{scheme: v.Scheme, status: fasthttp.StatusOK}
+	x.Answer = guard.Answer{Scheme: v.Scheme, Status: fasthttp.StatusOK}
 	if v.Scheme == core.Auto {
-		x.scheme = core.Detect(&x.request, v.Limits)
+		x.Scheme = core.Detect(&x.request, v.Limits)
 	}
 	verifier := plain.Verifier{
-		Scheme: x.scheme,
+		Scheme: x.Scheme,
 		Keys:   s.config.PlainKeys,
 		Now:    v.Now,
 		Window: v.Window,
@@ -87,45 +88,45 @@ func (s *Server) verifyPlain(x *exchange) {
 		Settings: v.Settings,
 	}
 	err := verifier.Verify(plain.FromView(&x.request))
-	s.metrics.observe(x.scheme, s.metrics.now()-start)
+	s.metrics.observe(x.Scheme, s.metrics.now()-start)
 	if refusal, ok := errors.AsType[*plain.Refusal](err); ok {
-		x.refuse(refusal.Status, refusal.Reason, refusal.Message)
+		x.Refuse(refusal.Status, refusal.Reason, refusal.Message)
 	}
 }
 
-func reply(ctx *fasthttp.RequestCtx, a *answer) {
-	if a.status == fasthttp.StatusOK {
+func reply(ctx *fasthttp.RequestCtx, a *guard.Answer) {
+	if a.Status == fasthttp.StatusOK {
 		return
 	}
-	if a.status == fasthttp.StatusUnauthorized {
-		ctx.Response.Header.Set("WWW-Authenticate", challenge)
+	if a.Status == fasthttp.StatusUnauthorized {
+		ctx.Response.Header.Set("WWW-Authenticate", guard.Challenge)
 	}
-	ctx.SetStatusCode(a.status)
+	ctx.SetStatusCode(a.Status)
 	ctx.SetContentType("application/json")
-	ctx.SetBody(a.body)
+	ctx.SetBody(a.Body)
 }
 
 // handleUnreadable answers a request that fasthttp gave up on.
 func (s *Server) handleUnreadable(ctx *fasthttp.RequestCtx, err error) {
-	var a answer
+	var a guard.Answer
 	if s.config.Verifier != nil {
-		a.scheme = s.config.Verifier.Scheme
+		a.Scheme = s.config.Verifier.Scheme
 	}
 	_, headTooLarge := errors.AsType[*fasthttp.ErrSmallBuffer](err)
 	switch {
 	case headTooLarge:
-		a.refuse(fasthttp.StatusRequestHeaderFieldsTooLarge, core.Oversized,
+		a.Refuse(fasthttp.StatusRequestHeaderFieldsTooLarge, core.Oversized,
 			"the URI and headers are larger than the limit")
 	case errors.Is(err, fasthttp.ErrBodyTooLarge):
-		a.refuseLargeBody()
+		a.RefuseLargeBody()
 	case isTimeout(err):
-		a.refuse(fasthttp.StatusRequestTimeout, core.MalformedRequest, "the request did not arrive in time")
+		a.Refuse(fasthttp.StatusRequestTimeout, core.MalformedRequest, "the request did not arrive in time")
 	default:
-		a.refuse(fasthttp.StatusBadRequest, core.MalformedRequest, "the request is not valid HTTP/1.1")
+		a.Refuse(fasthttp.StatusBadRequest, core.MalformedRequest, "the request is not valid HTTP/1.1")
 	}
 	// Clients open spare connections, and one that stays silent is no request.
-	if a.status != fasthttp.StatusRequestTimeout {
-		s.metrics.count(a.scheme, a.reason)
+	if a.Status != fasthttp.StatusRequestTimeout {
+		s.metrics.count(a.Scheme, a.Reason)
 	}
 	reply(ctx, &a)
 	lingerOnClose(ctx.Conn())

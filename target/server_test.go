@@ -219,10 +219,10 @@ func verifyInBatches(t *testing.T, verifier core.Scheme, schemes []core.Scheme) 
 		wg.Go(func() {
 			x := &exchange{request: signed.Request, woken: make(chan bool, 1)}
 			for range repeats {
-				x.status = 0
+				x.Status = 0
 				s.verify(x)
-				if x.status != want {
-					t.Errorf("request %d: got %d, want %d", i, x.status, want)
+				if x.Status != want {
+					t.Errorf("request %d: got %d, want %d", i, x.Status, want)
 				}
 			}
 		})

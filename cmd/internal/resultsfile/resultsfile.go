@@ -22,7 +22,7 @@ const (
 type File struct {
 	file     *os.File
 	buffered *bufio.Writer
-	encoder  vegeta.Encoder
+	encoder  gobEncoder
 	flushed  time.Time // zero until the first result
 }
 
@@ -40,7 +40,7 @@ func Stdout() *File { return newFile(os.Stdout) }
 
 func newFile(file *os.File) *File {
 	buffered := bufio.NewWriterSize(file, bufferBytes)
-	return &File{file: file, buffered: buffered, encoder: vegeta.NewEncoder(buffered)}
+	return &File{file: file, buffered: buffered, encoder: gobEncoder{out: buffered}}
 }
 
 // IsStdout reports whether the results have standard output to themselves.
@@ -49,7 +49,7 @@ func (f *File) IsStdout() bool { return f.file == os.Stdout }
 // Write adds a result.
 func (f *File) Write(result *vegeta.Result) error {
 	f.dropOldResults()
-	if err := f.encoder(result); err != nil {
+	if err := f.encoder.encode(result); err != nil {
 		return err
 	}
 	if time.Since(f.flushed) < flushEvery {

@@ -1,8 +1,10 @@
 package loadgen
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptrace"
@@ -16,6 +18,7 @@ import (
 	"github.com/sigbench/sigbench/loadgen/internal/dial"
 	"github.com/sigbench/sigbench/loadgen/internal/glimpse"
 	"github.com/sigbench/sigbench/loadgen/internal/tap"
+	"github.com/sigbench/sigbench/loadgen/internal/unsigned"
 )
 
 // An exchange follows one ticket through net/http, redirects and all. It keeps
@@ -52,22 +55,15 @@ func (f roundTripper) RoundTrip(req *http.Request) (*http.Response, error) { ret
 
 // RoundTrip sends a request of vegeta's client, and counts the body of its answer.
 func (e *vegetaEngine) RoundTrip(req *http.Request) (*http.Response, error) {
-	isFirst := req.Response == nil // not a redirect
-	if isFirst {
+	send := e.sendRedirected
+	if req.Response == nil {
 		renumber(req)
+		send = e.sendFirst
 	}
 	x := e.exchangeOf(req)
-	if isFirst {
-		if err := e.begin(x, req); err != nil {
-			return nil, err
-		}
-	}
-	resp, err := e.signAndSend(x, req, isFirst)
+	resp, err := send(x, req)
 	if err != nil {
 		return nil, err
-	}
-	if isFirst {
-		x.status = uint16(resp.StatusCode)
 	}
 	if resp.StatusCode == http.StatusSwitchingProtocols {
 		// The body is the connection itself, which no time limit would end.
@@ -82,27 +78,54 @@ func (e *vegetaEngine) RoundTrip(req *http.Request) (*http.Response, error) {
 	return resp, nil
 }
 
-// signAndSend notes, for the first request of x, when signing ended and sending began.
-func (e *vegetaEngine) signAndSend(x *exchange, req *http.Request, isFirst bool) (*http.Response, error) {
-	began := e.elapsed()
-	var send http.RoundTripper = roundTripper(func(signed *http.Request) (*http.Response, error) {
-		if isFirst {
-			x.sent = e.elapsed()
-			x.signing = x.sent - began
-			x.bodyOut = uint64(signed.ContentLength)
-		}
-		e.covers.withholdUserAgent(signed)
-		return e.transport.RoundTrip(signed)
-	})
-	if signer, key := e.mix.signer(&x.ticket); signer != nil {
-		send = &core.Transport{Signer: *signer, Key: key, Base: send}
-	}
-	req = req.WithContext(x.ctx) // a copy, which is ours to change
-	obeyHeaders(req)
-	if err := settleHost(req); err != nil {
+// sendFirst notes when signing ended and sending began.
+func (e *vegetaEngine) sendFirst(x *exchange, req *http.Request) (_ *http.Response, err error) {
+	if err := e.begin(x, req); err != nil {
 		return nil, err
 	}
-	return send.RoundTrip(req)
+	began := e.elapsed()
+	own := *req.WithContext(x.ctx) // a copy, which is ours to change
+	obeyHeaders(&own)
+	setHost(&own, x.target.Host)
+	var signed *http.Request
+	if signer, key := e.mix.signer(&x.ticket); signer != nil {
+		signed, err = signer.SignHTTP(&own, key)
+	} else {
+		signed = new(own)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("signing the request: %w", err)
+	}
+	x.sent = e.elapsed()
+	x.signing = x.sent - began
+	x.bodyOut = uint64(signed.ContentLength)
+	resp, err := e.send(signed)
+	if err == nil {
+		x.status = uint16(resp.StatusCode)
+	}
+	return resp, err
+}
+
+// sendRedirected leaves it to a [core.Transport] whether the request is signed.
+func (e *vegetaEngine) sendRedirected(x *exchange, req *http.Request) (*http.Response, error) {
+	host, err := unsigned.HostHeader(cmp.Or(req.Host, req.URL.Host))
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(x.ctx)
+	obeyHeaders(req)
+	setHost(req, host)
+	signer, key := e.mix.signer(&x.ticket)
+	if signer == nil {
+		return e.send(req)
+	}
+	signing := core.Transport{Signer: *signer, Key: key, Base: roundTripper(e.send)}
+	return signing.RoundTrip(req)
+}
+
+func (e *vegetaEngine) send(signed *http.Request) (*http.Response, error) {
+	e.covers.withholdUserAgent(signed)
+	return e.transport.RoundTrip(signed)
 }
 
 // obeyHeaders sets the fields that net/http reads in place of two headers.

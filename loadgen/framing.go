@@ -1,7 +1,6 @@
 package loadgen
 
 import (
-	"cmp"
 	"net/http"
 	"slices"
 	"strings"
@@ -69,15 +68,14 @@ func (f *framer) frame(a *Attack, t *unsigned.Target, number uint64) *core.Reque
 
 func isNameHeader(h core.Header) bool { return string(h.Name) == unsigned.NameHeader }
 
-// settleHost gives a request of net/http, which must be ours to change, the host
+// setHost gives a request of net/http, which must be ours to change, the host
 // that it will be sent with.
-func settleHost(req *http.Request) (err error) {
-	req.Host, err = unsigned.HostHeader(cmp.Or(req.Host, req.URL.Host))
+func setHost(req *http.Request, host string) {
+	req.Host = host
 	if req.Header["Host"] != nil { // vegeta has copied it to req.Host
 		req.Header = req.Header.Clone()
 		delete(req.Header, "Host")
 	}
-	return err
 }
 
 // withholdUserAgent keeps net/http from adding its own to a request that was signed without.

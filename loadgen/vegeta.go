@@ -133,16 +133,17 @@ func (e *vegetaEngine) target(t *vegeta.Target) error {
 	x := e.waiting[0]
 	e.waiting = e.waiting[1:]
 	e.mu.Unlock()
-	view := new(template.Filler).Fill(x.target.Template, &x.target.View, x.number)
-	*t = vegeta.Target{
-		Method: x.target.Method,
-		URL:    x.target.Origin + string(view.URI) + "#" + strconv.FormatUint(x.seq, 10),
-		Header: x.target.Header,
-		Body:   view.Body,
-	}
+	t.Method = x.target.Method
+	t.Header = x.target.Header
+	view := &x.target.View
 	if x.target.Template != nil {
+		view = new(template.Filler).Fill(x.target.Template, view, x.number)
 		t.Header = filledHeader(x.target.Header, view)
 	}
+	var digits [len("18446744073709551615")]byte
+	seq := strconv.AppendUint(digits[:0], x.seq, 10)
+	t.URL = x.target.Origin + string(view.URI) + "#" + string(seq)
+	t.Body = view.Body
 	return nil
 }
 

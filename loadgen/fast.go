@@ -17,7 +17,7 @@ import (
 )
 
 // fastEngine sends with package http1. A few senders sign each request into a reused buffer
-// and write it to an idle connection, whose reader brings the answer to Receive.
+// and write it to an idle connection. The client brings the answer to Receive.
 type fastEngine struct {
 	*run
 	client *http1.Client[outcome]
@@ -30,16 +30,19 @@ func runFast(r *run) {
 	dialer := r.Client.newDialer(r.timeout())
 	defer dialer.Close()
 	e := &fastEngine{run: r}
+	halfOfCores := max(runtime.GOMAXPROCS(0)/2, 1) // one half sends, and the other reads
 	e.client = http1.NewClient[outcome](http1.Options{
 		Dial:    dialer.Dial,
 		TLS:     r.Client.tlsConfig(),
+		Clock:   r.elapsed,
+		Pollers: halfOfCores,
 		MaxIdle: r.Client.idleConnections(),
 		Keep:    http1.Keep{Content: r.Results != nil, MaxBody: r.Client.MaxBody, Wanted: []byte(r.Expect.Body)},
 	}, e)
 	defer e.client.Close()
 
 	var senders sync.WaitGroup
-	for range max(runtime.GOMAXPROCS(0)/2, 1) { // the other half of the cores is for the readers
+	for range halfOfCores {
 		senders.Go(e.sendAll)
 	}
 	senders.Wait()
@@ -216,7 +219,7 @@ func (e *fastEngine) abandon(o *outcome, err error) {
 
 // Receive records an answer. It is part of [http1.Receiver].
 func (e *fastEngine) Receive(o *outcome, answer *http1.Response, err error) {
-	o.done = e.elapsed()
+	o.done = answer.Ended
 	o.result.Code = answer.Code
 	o.result.BytesIn = answer.BodySize
 	o.result.Headers = answer.Header

@@ -71,34 +71,59 @@ func ours(name string, flags ...string) generator {
 	return generator{name: name, run: run}
 }
 
+// A sink is a server that answers anything, and counts.
+type sink struct {
+	*child.Target
+	name     string
+	requests func() (float64, error)
+}
+
 // rate returns the requests for a second of the generator's CPU time, as the server counts them.
-func (g generator) rate(server *child.Target, cores []int) (float64, error) {
-	before, err := server.Usage(context.Background())
+func (g generator) rate(server sink, cores []int) (float64, error) {
+	before, err := server.requests()
 	if err != nil {
 		return 0, err
 	}
-	cpu, err := g.run(server, cores)
+	cpu, err := g.run(server.Target, cores)
 	if err != nil {
 		return 0, err
 	}
-	after, err := server.Usage(context.Background())
-	return after.Since(before).Requests() / cpu, err
+	after, err := server.requests()
+	return (after - before) / cpu, err
 }
 
-// engines lets the generators take turns on one server.
+// engines lets the generators take turns on each of two servers. A generator that
+// outruns its server spends the time that is left on smaller batches, so its rate
+// per CPU second is then the server's.
 func engines() (err error) {
-	server, cores, err := startOpenServer()
+	own, cores, err := startOpenServer()
 	if err != nil {
 		return err
 	}
-	defer func() { err = cmp.Or(err, server.Stop()) }()
-	if err := printRates(server, cores); err != nil {
+	defer func() { err = cmp.Or(err, own.Stop()) }()
+	serverCores, _ := process.SplitCores()
+	other, err := startNginx(serverCores)
+	if err != nil {
 		return err
 	}
-	return printLags(server, cores)
+	defer func() { err = cmp.Or(err, other.stop()) }()
+	ownRequests := func() (float64, error) {
+		usage, err := own.Usage(context.Background())
+		return usage.Requests(), err
+	}
+	signedAlike := &child.Target{URL: other.url, Key: own.Key, Secret: own.Secret}
+	for _, server := range []sink{
+		{name: "nginx", Target: signedAlike, requests: other.requests},
+		{name: "sigbench serve", Target: own, requests: ownRequests},
+	} {
+		if err := printRates(server, cores); err != nil {
+			return err
+		}
+	}
+	return printLags(own, cores)
 }
 
-func printRates(server *child.Target, cores []int) error {
+func printRates(server sink, cores []int) error {
 	rates := make([][]float64, len(generators))
 	for range turns {
 		for i, g := range generators {
@@ -111,7 +136,7 @@ func printRates(server *child.Target, cores []int) error {
 	}
 	ofVegeta := benchdata.Median(rates[0])
 	ofWrk := benchdata.Median(rates[1])
-	out := table.New("generator", "requests/CPU s", "× vegeta", "× wrk")
+	out := table.New("against "+server.name, "requests/CPU s", "× vegeta", "× wrk")
 	for i, g := range generators {
 		rate := benchdata.Median(rates[i])
 		out.Add(g.name, table.Figure(rate), table.Figure(rate/ofVegeta), table.Figure(rate/ofWrk))

@@ -1,7 +1,7 @@
 // Command loadcheck measures bin/sigbench as a load generator, against servers
 // that it starts on loopback:
 //
-//	loadcheck engines    requests per CPU second, beside stock vegeta and wrk
+//	loadcheck engines    requests per CPU second, beside stock vegeta and wrk; it needs nginx too
 //	loadcheck template   what a template costs the fast engine
 //	loadcheck capacity   the search, on servers whose capacity is known
 //	loadcheck soak       a long mixed attack: its counts and its memory

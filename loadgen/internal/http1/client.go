@@ -1,9 +1,9 @@
 // Package http1 is an HTTP/1.1 client that allocates nothing for a request.
 //
 // The caller writes a request into a buffer of its own with the Append functions, takes a connection
-// from a [Client], and sends. Nobody waits for the answer: each connection has a reader that is always
-// waiting, and that hands what comes to a [Receiver]. So a few goroutines can keep thousands of
-// requests in flight, and an idle connection that the server closes is noticed before it is used.
+// from a [Client], and sends. Nobody waits for the answer: each connection is always watched, by
+// a poller or by a reader of its own, and what comes goes to a [Receiver]. So a few goroutines can keep
+// thousands of requests in flight, and an idle connection that the server closes is noticed before it is used.
 //
 // A request is written once. If its connection dies, that is an error: the server may have acted on it.
 package http1
@@ -12,15 +12,16 @@ import (
 	"context"
 	"crypto/tls"
 	"sync"
+	"time"
 
 	"github.com/sigbench/sigbench/loadgen/internal/dial"
 )
 
-// A Receiver is told what became of each request, by the goroutine that reads its connection.
+// A Receiver is told what became of each request, by any number of goroutines.
 // T is what the caller keeps of a request while it is in flight.
 type Receiver[T any] interface {
-	// Receive gets the answer, or as much as came before err. It must not keep its arguments. The
-	// connection stays out of use meanwhile, so a wait in here is no part of another request's latency.
+	// Receive gets the answer, or as much as came before err. It must not keep its arguments. It may
+	// block: other answers are read and timed meanwhile.
 	Receive(state *T, answer *Response, err error)
 	// Finish follows each Receive, once the reader has let go of the connection.
 	Finish()
@@ -32,6 +33,8 @@ type Options struct {
 	TLS     *tls.Config
 	MaxIdle int // connections for each endpoint
 	Keep    Keep
+	Clock   func() time.Duration // for Response.Ended
+	Pollers int                  // that share the connections without TLS, where the system allows
 }
 
 // A Client holds connections, for any number of goroutines.
@@ -39,22 +42,30 @@ type Client[T any] struct {
 	options  Options
 	receiver Receiver[T]
 	readers  sync.WaitGroup
+	pollers  []*poller[T]
 
-	mu   sync.Mutex
-	idle map[dial.Endpoint]*[]*Conn[T] // the most recently used last
-	open map[*Conn[T]]bool
+	mu     sync.Mutex
+	idle   map[dial.Endpoint]*[]*Conn[T] // the most recently used last
+	open   map[*Conn[T]]bool
+	opened int // in all
 }
 
 // NewClient returns a Client, which must be closed.
 func NewClient[T any](options Options, receiver Receiver[T]) *Client[T] {
 	options.TLS = options.TLS.Clone()
 	options.TLS.NextProtos = []string{"http/1.1"}
-	return &Client[T]{
+	cl := &Client[T]{
 		options:  options,
 		receiver: receiver,
 		idle:     map[dial.Endpoint]*[]*Conn[T]{},
 		open:     map[*Conn[T]]bool{},
 	}
+	for range options.Pollers {
+		if p := newPoller[T](); p != nil {
+			cl.pollers = append(cl.pollers, p)
+		}
+	}
+	return cl
 }
 
 // Connect returns a new connection, with a request assigned to it as by [Conn.Assign].
@@ -77,12 +88,20 @@ func (cl *Client[T]) Connect(to dial.Endpoint, state *T, terms Terms) (*Conn[T],
 		}
 		c.stream = secure
 	}
-	c.Assign(state, terms)
-	cl.mu.Lock()
-	cl.open[c] = true
-	cl.mu.Unlock()
-	cl.readers.Go(c.readAnswers)
+	c.start(state, terms, cl.enrol(c))
 	return c, nil
+}
+
+// enrol returns the poller whose turn it is, or nil if there is none.
+func (cl *Client[T]) enrol(c *Conn[T]) *poller[T] {
+	cl.mu.Lock()
+	defer cl.mu.Unlock()
+	cl.open[c] = true
+	cl.opened++
+	if len(cl.pollers) == 0 {
+		return nil
+	}
+	return cl.pollers[cl.opened%len(cl.pollers)]
 }
 
 // TakeIdle returns the connection that was used last, or nil if none is idle.
@@ -111,7 +130,7 @@ func (cl *Client[T]) PutIdle(c *Conn[T]) {
 	if len(*idle) < cl.options.MaxIdle {
 		*idle = append(*idle, c)
 	} else {
-		c.raw.Close()
+		c.close()
 	}
 }
 
@@ -127,8 +146,11 @@ func (cl *Client[T]) forget(c *Conn[T]) {
 func (cl *Client[T]) Close() {
 	cl.mu.Lock()
 	for c := range cl.open {
-		c.raw.Close()
+		c.close()
 	}
 	cl.mu.Unlock()
 	cl.readers.Wait()
+	for _, p := range cl.pollers {
+		p.close()
+	}
 }

@@ -2,6 +2,7 @@ package http1
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"io"
 	"net"
@@ -33,14 +34,27 @@ type call[T any] struct {
 type Conn[T any] struct {
 	client   *Client[T]
 	endpoint dial.Endpoint
-	stream   net.Conn
-	raw      net.Conn // below TLS, so that closing never waits
+	// These two are of no use while the connection is polled, and never change after that.
+	stream net.Conn
+	raw    net.Conn // below TLS, so that closing never waits
 
 	mu      sync.Mutex
 	call    call[T]
 	pending bool // call awaits its answer
 	parties int  // of writer and reader, those not yet done
 	dead    bool
+	polling polling[T]
+}
+
+// start assigns a new connection its first request, and has it watched, by p if that can.
+func (c *Conn[T]) start(state *T, terms Terms, p *poller[T]) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	isWorthPolling := p != nil && !c.endpoint.Secure && !terms.IsLast
+	if !isWorthPolling || !c.startPolling(p) {
+		c.client.readers.Go(func() { c.readAnswers(nil) })
+	}
+	c.assign(state, terms)
 }
 
 // Assign gives the connection to a request, whose state it copies. It reports false if the
@@ -48,7 +62,16 @@ type Conn[T any] struct {
 func (c *Conn[T]) Assign(state *T, terms Terms) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.dead || c.stream.SetDeadline(terms.Deadline) != nil {
+	return c.assign(state, terms)
+}
+
+func (c *Conn[T]) assign(state *T, terms Terms) bool {
+	switch {
+	case c.dead:
+		return false
+	case c.isPolled():
+		c.setAlarm(terms.Deadline)
+	case c.stream.SetDeadline(terms.Deadline) != nil:
 		return false
 	}
 	c.call.state = *state
@@ -61,13 +84,27 @@ func (c *Conn[T]) Assign(state *T, terms Terms) bool {
 // Send writes the request. It leaves a failure to the reader, which may yet find
 // an answer that explains it, and otherwise meets the same fate.
 func (c *Conn[T]) Send(wire []byte) {
-	_, err := c.stream.Write(wire)
+	wire = c.tryWrite(wire)
+	var err error
+	if len(wire) > 0 {
+		_, err = c.stream.Write(wire)
+	}
 	c.partyDone(err == nil)
 }
 
 // SendBuffers is Send for a request in several parts.
 func (c *Conn[T]) SendBuffers(wire net.Buffers) {
-	_, err := wire.WriteTo(c.stream)
+	for len(wire) > 0 {
+		wire[0] = c.tryWrite(wire[0])
+		if len(wire[0]) > 0 {
+			break
+		}
+		wire = wire[1:]
+	}
+	var err error
+	if len(wire) > 0 {
+		_, err = wire.WriteTo(c.stream)
+	}
 	c.partyDone(err == nil)
 }
 
@@ -80,17 +117,35 @@ func (c *Conn[T]) partyDone(reusable bool) {
 	c.mu.Unlock()
 	switch {
 	case done && dead:
-		c.raw.Close()
+		c.close()
 	case done:
 		c.client.PutIdle(c)
 	}
 }
 
-// readAnswers runs for as long as the connection lives.
-func (c *Conn[T]) readAnswers() {
-	defer c.client.forget(c)
+// close leaves the clearing up to the connection's reader.
+func (c *Conn[T]) close() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.isPolled() {
+		c.handOver(nil)
+	}
+	c.raw.Close()
+}
+
+// deliver ends the reader's part in a request.
+func (c *Conn[T]) deliver(state *T, answer *Response, err error, reusable bool) {
 	receiver := c.client.receiver
-	p := parser{in: bufio.NewReader(c.stream), keep: c.client.options.Keep}
+	receiver.Receive(state, answer, err)
+	c.partyDone(reusable)
+	receiver.Finish()
+}
+
+// readAnswers runs for as long as the connection lives. It reads first what has been started on.
+func (c *Conn[T]) readAnswers(started []byte) {
+	defer c.client.forget(c)
+	early := bytes.NewReader(started)
+	p := parser{in: bufio.NewReader(io.MultiReader(early, c.stream)), keep: c.client.options.Keep}
 	var current call[T]
 	var answer Response
 	for {
@@ -103,15 +158,13 @@ func (c *Conn[T]) readAnswers() {
 		if err == nil {
 			keptAlive, err = p.read(&answer, current.IsHead)
 		}
+		answer.Ended = c.client.options.Clock()
 		if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 			err = ErrClosed
 		}
-		endedCleanly := err == nil && p.in.Buffered() == 0
+		endedCleanly := err == nil && p.in.Buffered() == 0 && early.Len() == 0
 		reusable := keptAlive && endedCleanly && !current.IsLast
-
-		receiver.Receive(&current.state, &answer, err)
-		c.partyDone(reusable)
-		receiver.Finish()
+		c.deliver(&current.state, &answer, err, reusable)
 		if !reusable {
 			return
 		}

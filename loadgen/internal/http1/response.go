@@ -8,6 +8,7 @@ import (
 	"math"
 	"net/http"
 	"strconv"
+	"time"
 
 	"github.com/sigbench/sigbench/loadgen/internal/glimpse"
 )
@@ -18,6 +19,7 @@ type Response struct {
 	Redirected bool   // it has a redirect's status and a Location
 	BodySize   uint64 // of the whole body, kept or not
 	Glimpse    *glimpse.Body
+	Ended      time.Duration // by Options.Clock
 
 	// These are set only as far as Keep asks.
 	Header http.Header
@@ -43,6 +45,7 @@ type parser struct {
 	length  int64 // -1 if not given
 	chunked bool
 	closing bool
+	fields  fields // of its head, if that is to be kept
 	long    []byte // a line that is longer than the buffer
 }
 
@@ -149,13 +152,14 @@ func (p *parser) readHead(r *Response) error {
 	}
 	r.Code = code
 	r.Redirected = false
-	if p.keep.Content {
-		r.Header = http.Header{}
-	}
 	p.length = -1
 	p.chunked = false
 	p.closing = isHTTP10
-	return p.readHeaders(r)
+	err = p.readHeaders(r)
+	if p.keep.Content {
+		r.Header = p.fields.take()
+	}
+	return err
 }
 
 func (p *parser) readHeaders(r *Response) error {
@@ -183,7 +187,7 @@ func is(text []byte, word string) bool {
 
 func (p *parser) noteHeader(r *Response, name, value []byte) error {
 	if p.keep.Content {
-		r.Header.Add(string(name), string(value))
+		p.fields.add(name, value)
 	}
 	switch {
 	case is(name, "Content-Length"):

@@ -8,7 +8,7 @@ package peers
 #include <string.h>
 
 enum { batch = 64 }; // as in the benchmark
-enum { path_sse, path_avx2, path_avx512 };
+enum { path_sse, path_avx2, path_avx512, path_avx2_lanes };
 
 typedef struct {
 	IMB_MGR *manager;
@@ -26,12 +26,13 @@ static void hash_pad(rig *r, const uint8_t *key, int size, uint8_t fill, uint8_t
 // The jobs are filled in once, which is the library's best case.
 static rig *new_rig(int arch, uint8_t *key, int key_size, uint8_t *messages, int size, uint8_t *wanted) {
 	rig *r = calloc(1, sizeof *r);
-	r->manager = alloc_mb_mgr(0);
+	r->manager = alloc_mb_mgr(arch == path_avx2_lanes ? IMB_FLAG_SHANI_OFF : 0);
 	switch (arch) {
 	case path_sse:
 		init_mb_mgr_sse(r->manager);
 		break;
 	case path_avx2:
+	case path_avx2_lanes:
 		init_mb_mgr_avx2(r->manager);
 		break;
 	default:
@@ -76,11 +77,13 @@ static void free_rig(rig *r) {
 */
 import "C"
 
-// Intel's code paths. The SSE one uses the SHA instructions where there are any.
+// Intel's code paths. The SSE and AVX2 ones use the SHA instructions where there are any.
 const (
 	intelSSE    = C.path_sse
 	intelAVX2   = C.path_avx2
 	intelAVX512 = C.path_avx512
+	// intelAVX2Lanes has them turned off, as on a CPU without.
+	intelAVX2Lanes = C.path_avx2_lanes
 )
 
 // intelHMAC returns a function that computes n HMACs over 64 messages of one size

@@ -89,6 +89,7 @@ func hmacPeers() []peer {
 	peers = append(peers, inLanes(kernels, (*lanes.Hasher).HMAC)...)
 	if cpuHas("avx2") {
 		peers = append(peers, peer{"intel-avx2", intel(intelAVX2)})
+		peers = append(peers, peer{"intel-avx2-lanes", intel(intelAVX2Lanes)})
 	}
 	if cpuHas("avx512") {
 		peers = append(peers, peer{"intel-avx512", intel(intelAVX512)})

@@ -27,7 +27,8 @@ func (a *algorithm) backends() (names []string) {
 func Backend() (md5, sha256 string) { return algMD5.backend(), algSHA256.backend() }
 
 func (a *algorithm) backend() string {
-	k := a.choose("", maxLanes, false)
+	const shortMessage = 3 // blocks, as in a usual signature
+	k := a.choose("", demand{messages: maxLanes, blocks: shortMessage})
 	if k == nil {
 		return "none"
 	}

@@ -16,8 +16,8 @@ const (
 	hardwareSHACost = 130
 	intelSHACost    = 200 // a round instruction takes six cycles there, and four elsewhere
 
-	// laneCost is what feeding a lane adds to a short message's block.
-	laneCost = 30
+	// laneCost is what feeding a lane adds to a message.
+	laneCost = 90
 	// numberCost is for writing out and padding a number of a series singly.
 	numberCost = 100
 )
@@ -52,26 +52,42 @@ func (k *kernel) isAllowed(pinned string, set isa.Set) bool {
 	return k.set <= set
 }
 
-// choose returns the cheapest way to hash n messages, or nil for one by one.
-// It goes by a fixed table, from BenchmarkKernel, so that the same batch always
-// runs the same code.
-func (a *algorithm) choose(pinned string, n int, forSeries bool) (best *kernel) {
+// A demand is what a kernel is chosen for.
+type demand struct {
+	messages  int
+	blocks    int // of a typical message
+	forSeries bool
+}
+
+// demandOf goes by the first, the middle and the last message, as adding up all would show in the time.
+func demandOf(jobs []Job, keyed bool) demand {
+	sizes := len(jobs[0].Data) + len(jobs[len(jobs)/2].Data) + len(jobs[len(jobs)-1].Data)
+	d := demand{messages: len(jobs), blocks: 1 + (sizes/3+lengthSize)/blockSize}
+	if keyed {
+		d.blocks++
+	}
+	return d
+}
+
+// choose returns the cheapest way to meet a demand, or nil for one by one. It goes
+// by a table for the CPU, so that the same batch always runs the same code.
+func (a *algorithm) choose(pinned string, d demand) (best *kernel) {
 	set := isa.Current()
 	least := a.singleCost
-	if forSeries {
+	if d.forSeries {
 		least += numberCost
 	}
 	for i := range a.kernels {
 		k := &a.kernels[i]
-		if forSeries && k.compress == nil { // a series writes words, which only a vector kernel takes
+		if d.forSeries && k.compress == nil { // a series writes words, which only a vector kernel takes
 			continue
 		}
 		if !k.isAllowed(pinned, set) {
 			continue
 		}
-		cost := k.cost / min(n, k.width)
-		if k.pair == nil && !forSeries {
-			cost += laneCost
+		cost := k.cost / min(d.messages, k.width)
+		if k.pair == nil && !d.forSeries {
+			cost += laneCost / d.blocks
 		}
 		// A pinned back end runs even where one by one is cheaper.
 		if cost < least || (pinned != "" && best == nil) {

@@ -2419,53 +2419,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y1, Y8, Y8
 	VPADDD       Y9, Y7, Y7
 	VPSRLD       $0x06, Y4, Y9
+	VPSLLD       $0x1a, Y4, Y12
 	VPSRLD       $0x0b, Y4, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x15, Y4, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y4, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x1a, Y4, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x15, Y4, Y11
-	VPXOR        Y11, Y9, Y9
 	VPSLLD       $0x07, Y4, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y9, Y9
+	VPSRLD       $0x02, Y0, Y11
+	VPSLLD       $0x1e, Y0, Y13
+	VPSRLD       $0x0d, Y0, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y0, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y0, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y0, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y9, Y7, Y7
-	VPSRLD       $0x02, Y0, Y9
-	VPSRLD       $0x0d, Y0, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSRLD       $0x16, Y0, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x1e, Y0, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x13, Y0, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0a, Y0, Y11
-	VPXOR        Y11, Y9, Y9
-	VPADDD       Y9, Y8, Y8
 	VPADDD       Y7, Y3, Y3
 	VPADDD       Y8, Y7, Y7
+	VPADDD       Y11, Y7, Y7
 	VMOVDQU      64(CX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       (CX), Y9, Y9
 	VPADDD       576(CX), Y9, Y9
 	VMOVDQU      896(CX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, (DX)
 	VPBROADCASTD 4(BX), Y8
@@ -2479,53 +2479,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y0, Y10, Y10
 	VPADDD       Y8, Y6, Y6
 	VPSRLD       $0x06, Y3, Y8
+	VPSLLD       $0x1a, Y3, Y12
 	VPSRLD       $0x0b, Y3, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y3, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y3, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y3, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y3, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y7, Y11
+	VPSLLD       $0x1e, Y7, Y13
+	VPSRLD       $0x0d, Y7, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y7, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y7, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y7, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y6, Y6
-	VPSRLD       $0x02, Y7, Y8
-	VPSRLD       $0x0d, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y6, Y2, Y2
 	VPADDD       Y10, Y6, Y6
+	VPADDD       Y11, Y6, Y6
 	VMOVDQU      128(CX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       64(CX), Y10, Y10
 	VPADDD       640(CX), Y10, Y10
 	VMOVDQU      960(CX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 32(DX)
 	VPBROADCASTD 8(BX), Y8
@@ -2539,53 +2539,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y7, Y9, Y9
 	VPADDD       Y8, Y5, Y5
 	VPSRLD       $0x06, Y2, Y8
+	VPSLLD       $0x1a, Y2, Y12
 	VPSRLD       $0x0b, Y2, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y2, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y2, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y2, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y2, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y6, Y11
+	VPSLLD       $0x1e, Y6, Y13
+	VPSRLD       $0x0d, Y6, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y6, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y6, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y6, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y5, Y5
-	VPSRLD       $0x02, Y6, Y8
-	VPSRLD       $0x0d, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y5, Y1, Y1
 	VPADDD       Y9, Y5, Y5
+	VPADDD       Y11, Y5, Y5
 	VMOVDQU      192(CX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       128(CX), Y9, Y9
 	VPADDD       704(CX), Y9, Y9
 	VMOVDQU      (DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 64(DX)
 	VPBROADCASTD 12(BX), Y8
@@ -2599,53 +2599,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y6, Y10, Y10
 	VPADDD       Y8, Y4, Y4
 	VPSRLD       $0x06, Y1, Y8
+	VPSLLD       $0x1a, Y1, Y12
 	VPSRLD       $0x0b, Y1, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y1, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y1, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y1, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y1, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y5, Y11
+	VPSLLD       $0x1e, Y5, Y13
+	VPSRLD       $0x0d, Y5, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y5, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y5, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y5, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y4, Y4
-	VPSRLD       $0x02, Y5, Y8
-	VPSRLD       $0x0d, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y4, Y0, Y0
 	VPADDD       Y10, Y4, Y4
+	VPADDD       Y11, Y4, Y4
 	VMOVDQU      256(CX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       192(CX), Y10, Y10
 	VPADDD       768(CX), Y10, Y10
 	VMOVDQU      32(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 96(DX)
 	VPBROADCASTD 16(BX), Y8
@@ -2659,53 +2659,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y5, Y9, Y9
 	VPADDD       Y8, Y3, Y3
 	VPSRLD       $0x06, Y0, Y8
+	VPSLLD       $0x1a, Y0, Y12
 	VPSRLD       $0x0b, Y0, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y0, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y0, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y0, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y0, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y4, Y11
+	VPSLLD       $0x1e, Y4, Y13
+	VPSRLD       $0x0d, Y4, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y4, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y4, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y4, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y3, Y3
-	VPSRLD       $0x02, Y4, Y8
-	VPSRLD       $0x0d, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y3, Y7, Y7
 	VPADDD       Y9, Y3, Y3
+	VPADDD       Y11, Y3, Y3
 	VMOVDQU      320(CX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       256(CX), Y9, Y9
 	VPADDD       832(CX), Y9, Y9
 	VMOVDQU      64(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 128(DX)
 	VPBROADCASTD 20(BX), Y8
@@ -2719,53 +2719,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y4, Y10, Y10
 	VPADDD       Y8, Y2, Y2
 	VPSRLD       $0x06, Y7, Y8
+	VPSLLD       $0x1a, Y7, Y12
 	VPSRLD       $0x0b, Y7, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y7, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y7, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y7, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y7, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y3, Y11
+	VPSLLD       $0x1e, Y3, Y13
+	VPSRLD       $0x0d, Y3, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y3, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y3, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y3, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y2, Y2
-	VPSRLD       $0x02, Y3, Y8
-	VPSRLD       $0x0d, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y2, Y6, Y6
 	VPADDD       Y10, Y2, Y2
+	VPADDD       Y11, Y2, Y2
 	VMOVDQU      384(CX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       320(CX), Y10, Y10
 	VPADDD       896(CX), Y10, Y10
 	VMOVDQU      96(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 160(DX)
 	VPBROADCASTD 24(BX), Y8
@@ -2779,53 +2779,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y3, Y9, Y9
 	VPADDD       Y8, Y1, Y1
 	VPSRLD       $0x06, Y6, Y8
+	VPSLLD       $0x1a, Y6, Y12
 	VPSRLD       $0x0b, Y6, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y6, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y6, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y6, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y6, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y2, Y11
+	VPSLLD       $0x1e, Y2, Y13
+	VPSRLD       $0x0d, Y2, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y2, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y2, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y2, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y1, Y1
-	VPSRLD       $0x02, Y2, Y8
-	VPSRLD       $0x0d, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y1, Y5, Y5
 	VPADDD       Y9, Y1, Y1
+	VPADDD       Y11, Y1, Y1
 	VMOVDQU      448(CX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       384(CX), Y9, Y9
 	VPADDD       960(CX), Y9, Y9
 	VMOVDQU      128(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 192(DX)
 	VPBROADCASTD 28(BX), Y8
@@ -2839,53 +2839,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y2, Y10, Y10
 	VPADDD       Y8, Y0, Y0
 	VPSRLD       $0x06, Y5, Y8
+	VPSLLD       $0x1a, Y5, Y12
 	VPSRLD       $0x0b, Y5, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y5, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y5, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y5, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y5, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y1, Y11
+	VPSLLD       $0x1e, Y1, Y13
+	VPSRLD       $0x0d, Y1, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y1, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y1, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y1, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y0, Y0
-	VPSRLD       $0x02, Y1, Y8
-	VPSRLD       $0x0d, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y0, Y4, Y4
 	VPADDD       Y10, Y0, Y0
+	VPADDD       Y11, Y0, Y0
 	VMOVDQU      512(CX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       448(CX), Y10, Y10
 	VPADDD       (DX), Y10, Y10
 	VMOVDQU      160(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 224(DX)
 	VPBROADCASTD 32(BX), Y8
@@ -2899,53 +2899,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y1, Y9, Y9
 	VPADDD       Y8, Y7, Y7
 	VPSRLD       $0x06, Y4, Y8
+	VPSLLD       $0x1a, Y4, Y12
 	VPSRLD       $0x0b, Y4, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y4, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y4, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y4, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y4, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y0, Y11
+	VPSLLD       $0x1e, Y0, Y13
+	VPSRLD       $0x0d, Y0, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y0, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y0, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y0, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y7, Y7
-	VPSRLD       $0x02, Y0, Y8
-	VPSRLD       $0x0d, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y7, Y3, Y3
 	VPADDD       Y9, Y7, Y7
+	VPADDD       Y11, Y7, Y7
 	VMOVDQU      576(CX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       512(CX), Y9, Y9
 	VPADDD       32(DX), Y9, Y9
 	VMOVDQU      192(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 256(DX)
 	VPBROADCASTD 36(BX), Y8
@@ -2959,53 +2959,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y0, Y10, Y10
 	VPADDD       Y8, Y6, Y6
 	VPSRLD       $0x06, Y3, Y8
+	VPSLLD       $0x1a, Y3, Y12
 	VPSRLD       $0x0b, Y3, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y3, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y3, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y3, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y3, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y7, Y11
+	VPSLLD       $0x1e, Y7, Y13
+	VPSRLD       $0x0d, Y7, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y7, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y7, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y7, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y6, Y6
-	VPSRLD       $0x02, Y7, Y8
-	VPSRLD       $0x0d, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y6, Y2, Y2
 	VPADDD       Y10, Y6, Y6
+	VPADDD       Y11, Y6, Y6
 	VMOVDQU      640(CX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       576(CX), Y10, Y10
 	VPADDD       64(DX), Y10, Y10
 	VMOVDQU      224(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 288(DX)
 	VPBROADCASTD 40(BX), Y8
@@ -3019,53 +3019,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y7, Y9, Y9
 	VPADDD       Y8, Y5, Y5
 	VPSRLD       $0x06, Y2, Y8
+	VPSLLD       $0x1a, Y2, Y12
 	VPSRLD       $0x0b, Y2, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y2, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y2, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y2, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y2, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y6, Y11
+	VPSLLD       $0x1e, Y6, Y13
+	VPSRLD       $0x0d, Y6, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y6, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y6, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y6, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y5, Y5
-	VPSRLD       $0x02, Y6, Y8
-	VPSRLD       $0x0d, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y5, Y1, Y1
 	VPADDD       Y9, Y5, Y5
+	VPADDD       Y11, Y5, Y5
 	VMOVDQU      704(CX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       640(CX), Y9, Y9
 	VPADDD       96(DX), Y9, Y9
 	VMOVDQU      256(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 320(DX)
 	VPBROADCASTD 44(BX), Y8
@@ -3079,53 +3079,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y6, Y10, Y10
 	VPADDD       Y8, Y4, Y4
 	VPSRLD       $0x06, Y1, Y8
+	VPSLLD       $0x1a, Y1, Y12
 	VPSRLD       $0x0b, Y1, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y1, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y1, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y1, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y1, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y5, Y11
+	VPSLLD       $0x1e, Y5, Y13
+	VPSRLD       $0x0d, Y5, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y5, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y5, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y5, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y4, Y4
-	VPSRLD       $0x02, Y5, Y8
-	VPSRLD       $0x0d, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y4, Y0, Y0
 	VPADDD       Y10, Y4, Y4
+	VPADDD       Y11, Y4, Y4
 	VMOVDQU      768(CX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       704(CX), Y10, Y10
 	VPADDD       128(DX), Y10, Y10
 	VMOVDQU      288(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 352(DX)
 	VPBROADCASTD 48(BX), Y8
@@ -3139,53 +3139,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y5, Y9, Y9
 	VPADDD       Y8, Y3, Y3
 	VPSRLD       $0x06, Y0, Y8
+	VPSLLD       $0x1a, Y0, Y12
 	VPSRLD       $0x0b, Y0, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y0, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y0, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y0, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y0, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y4, Y11
+	VPSLLD       $0x1e, Y4, Y13
+	VPSRLD       $0x0d, Y4, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y4, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y4, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y4, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y3, Y3
-	VPSRLD       $0x02, Y4, Y8
-	VPSRLD       $0x0d, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y3, Y7, Y7
 	VPADDD       Y9, Y3, Y3
+	VPADDD       Y11, Y3, Y3
 	VMOVDQU      832(CX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       768(CX), Y9, Y9
 	VPADDD       160(DX), Y9, Y9
 	VMOVDQU      320(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 384(DX)
 	VPBROADCASTD 52(BX), Y8
@@ -3199,53 +3199,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y4, Y10, Y10
 	VPADDD       Y8, Y2, Y2
 	VPSRLD       $0x06, Y7, Y8
+	VPSLLD       $0x1a, Y7, Y12
 	VPSRLD       $0x0b, Y7, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y7, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y7, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y7, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y7, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y3, Y11
+	VPSLLD       $0x1e, Y3, Y13
+	VPSRLD       $0x0d, Y3, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y3, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y3, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y3, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y2, Y2
-	VPSRLD       $0x02, Y3, Y8
-	VPSRLD       $0x0d, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y2, Y6, Y6
 	VPADDD       Y10, Y2, Y2
+	VPADDD       Y11, Y2, Y2
 	VMOVDQU      896(CX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       832(CX), Y10, Y10
 	VPADDD       192(DX), Y10, Y10
 	VMOVDQU      352(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 416(DX)
 	VPBROADCASTD 56(BX), Y8
@@ -3259,53 +3259,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y3, Y9, Y9
 	VPADDD       Y8, Y1, Y1
 	VPSRLD       $0x06, Y6, Y8
+	VPSLLD       $0x1a, Y6, Y12
 	VPSRLD       $0x0b, Y6, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y6, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y6, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y6, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y6, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y2, Y11
+	VPSLLD       $0x1e, Y2, Y13
+	VPSRLD       $0x0d, Y2, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y2, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y2, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y2, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y1, Y1
-	VPSRLD       $0x02, Y2, Y8
-	VPSRLD       $0x0d, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y1, Y5, Y5
 	VPADDD       Y9, Y1, Y1
+	VPADDD       Y11, Y1, Y1
 	VMOVDQU      960(CX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       896(CX), Y9, Y9
 	VPADDD       224(DX), Y9, Y9
 	VMOVDQU      384(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 448(DX)
 	VPBROADCASTD 60(BX), Y8
@@ -3319,53 +3319,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y2, Y10, Y10
 	VPADDD       Y8, Y0, Y0
 	VPSRLD       $0x06, Y5, Y8
+	VPSLLD       $0x1a, Y5, Y12
 	VPSRLD       $0x0b, Y5, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y5, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y5, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y5, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y5, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y1, Y11
+	VPSLLD       $0x1e, Y1, Y13
+	VPSRLD       $0x0d, Y1, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y1, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y1, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y1, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y0, Y0
-	VPSRLD       $0x02, Y1, Y8
-	VPSRLD       $0x0d, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y0, Y4, Y4
 	VPADDD       Y10, Y0, Y0
+	VPADDD       Y11, Y0, Y0
 	VMOVDQU      (DX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       960(CX), Y10, Y10
 	VPADDD       256(DX), Y10, Y10
 	VMOVDQU      416(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 480(DX)
 	VPBROADCASTD 64(BX), Y8
@@ -3379,53 +3379,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y1, Y9, Y9
 	VPADDD       Y8, Y7, Y7
 	VPSRLD       $0x06, Y4, Y8
+	VPSLLD       $0x1a, Y4, Y12
 	VPSRLD       $0x0b, Y4, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y4, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y4, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y4, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y4, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y0, Y11
+	VPSLLD       $0x1e, Y0, Y13
+	VPSRLD       $0x0d, Y0, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y0, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y0, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y0, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y7, Y7
-	VPSRLD       $0x02, Y0, Y8
-	VPSRLD       $0x0d, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y7, Y3, Y3
 	VPADDD       Y9, Y7, Y7
+	VPADDD       Y11, Y7, Y7
 	VMOVDQU      32(DX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       (DX), Y9, Y9
 	VPADDD       288(DX), Y9, Y9
 	VMOVDQU      448(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, (DX)
 	VPBROADCASTD 68(BX), Y8
@@ -3439,53 +3439,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y0, Y10, Y10
 	VPADDD       Y8, Y6, Y6
 	VPSRLD       $0x06, Y3, Y8
+	VPSLLD       $0x1a, Y3, Y12
 	VPSRLD       $0x0b, Y3, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y3, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y3, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y3, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y3, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y7, Y11
+	VPSLLD       $0x1e, Y7, Y13
+	VPSRLD       $0x0d, Y7, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y7, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y7, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y7, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y6, Y6
-	VPSRLD       $0x02, Y7, Y8
-	VPSRLD       $0x0d, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y6, Y2, Y2
 	VPADDD       Y10, Y6, Y6
+	VPADDD       Y11, Y6, Y6
 	VMOVDQU      64(DX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       32(DX), Y10, Y10
 	VPADDD       320(DX), Y10, Y10
 	VMOVDQU      480(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 32(DX)
 	VPBROADCASTD 72(BX), Y8
@@ -3499,53 +3499,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y7, Y9, Y9
 	VPADDD       Y8, Y5, Y5
 	VPSRLD       $0x06, Y2, Y8
+	VPSLLD       $0x1a, Y2, Y12
 	VPSRLD       $0x0b, Y2, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y2, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y2, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y2, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y2, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y6, Y11
+	VPSLLD       $0x1e, Y6, Y13
+	VPSRLD       $0x0d, Y6, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y6, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y6, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y6, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y5, Y5
-	VPSRLD       $0x02, Y6, Y8
-	VPSRLD       $0x0d, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y5, Y1, Y1
 	VPADDD       Y9, Y5, Y5
+	VPADDD       Y11, Y5, Y5
 	VMOVDQU      96(DX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       64(DX), Y9, Y9
 	VPADDD       352(DX), Y9, Y9
 	VMOVDQU      (DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 64(DX)
 	VPBROADCASTD 76(BX), Y8
@@ -3559,53 +3559,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y6, Y10, Y10
 	VPADDD       Y8, Y4, Y4
 	VPSRLD       $0x06, Y1, Y8
+	VPSLLD       $0x1a, Y1, Y12
 	VPSRLD       $0x0b, Y1, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y1, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y1, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y1, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y1, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y5, Y11
+	VPSLLD       $0x1e, Y5, Y13
+	VPSRLD       $0x0d, Y5, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y5, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y5, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y5, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y4, Y4
-	VPSRLD       $0x02, Y5, Y8
-	VPSRLD       $0x0d, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y4, Y0, Y0
 	VPADDD       Y10, Y4, Y4
+	VPADDD       Y11, Y4, Y4
 	VMOVDQU      128(DX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       96(DX), Y10, Y10
 	VPADDD       384(DX), Y10, Y10
 	VMOVDQU      32(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 96(DX)
 	VPBROADCASTD 80(BX), Y8
@@ -3619,53 +3619,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y5, Y9, Y9
 	VPADDD       Y8, Y3, Y3
 	VPSRLD       $0x06, Y0, Y8
+	VPSLLD       $0x1a, Y0, Y12
 	VPSRLD       $0x0b, Y0, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y0, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y0, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y0, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y0, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y4, Y11
+	VPSLLD       $0x1e, Y4, Y13
+	VPSRLD       $0x0d, Y4, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y4, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y4, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y4, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y3, Y3
-	VPSRLD       $0x02, Y4, Y8
-	VPSRLD       $0x0d, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y3, Y7, Y7
 	VPADDD       Y9, Y3, Y3
+	VPADDD       Y11, Y3, Y3
 	VMOVDQU      160(DX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       128(DX), Y9, Y9
 	VPADDD       416(DX), Y9, Y9
 	VMOVDQU      64(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 128(DX)
 	VPBROADCASTD 84(BX), Y8
@@ -3679,53 +3679,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y4, Y10, Y10
 	VPADDD       Y8, Y2, Y2
 	VPSRLD       $0x06, Y7, Y8
+	VPSLLD       $0x1a, Y7, Y12
 	VPSRLD       $0x0b, Y7, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y7, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y7, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y7, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y7, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y3, Y11
+	VPSLLD       $0x1e, Y3, Y13
+	VPSRLD       $0x0d, Y3, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y3, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y3, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y3, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y2, Y2
-	VPSRLD       $0x02, Y3, Y8
-	VPSRLD       $0x0d, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y2, Y6, Y6
 	VPADDD       Y10, Y2, Y2
+	VPADDD       Y11, Y2, Y2
 	VMOVDQU      192(DX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       160(DX), Y10, Y10
 	VPADDD       448(DX), Y10, Y10
 	VMOVDQU      96(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 160(DX)
 	VPBROADCASTD 88(BX), Y8
@@ -3739,53 +3739,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y3, Y9, Y9
 	VPADDD       Y8, Y1, Y1
 	VPSRLD       $0x06, Y6, Y8
+	VPSLLD       $0x1a, Y6, Y12
 	VPSRLD       $0x0b, Y6, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y6, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y6, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y6, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y6, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y2, Y11
+	VPSLLD       $0x1e, Y2, Y13
+	VPSRLD       $0x0d, Y2, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y2, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y2, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y2, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y1, Y1
-	VPSRLD       $0x02, Y2, Y8
-	VPSRLD       $0x0d, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y1, Y5, Y5
 	VPADDD       Y9, Y1, Y1
+	VPADDD       Y11, Y1, Y1
 	VMOVDQU      224(DX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       192(DX), Y9, Y9
 	VPADDD       480(DX), Y9, Y9
 	VMOVDQU      128(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 192(DX)
 	VPBROADCASTD 92(BX), Y8
@@ -3799,53 +3799,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y2, Y10, Y10
 	VPADDD       Y8, Y0, Y0
 	VPSRLD       $0x06, Y5, Y8
+	VPSLLD       $0x1a, Y5, Y12
 	VPSRLD       $0x0b, Y5, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y5, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y5, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y5, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y5, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y1, Y11
+	VPSLLD       $0x1e, Y1, Y13
+	VPSRLD       $0x0d, Y1, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y1, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y1, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y1, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y0, Y0
-	VPSRLD       $0x02, Y1, Y8
-	VPSRLD       $0x0d, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y0, Y4, Y4
 	VPADDD       Y10, Y0, Y0
+	VPADDD       Y11, Y0, Y0
 	VMOVDQU      256(DX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       224(DX), Y10, Y10
 	VPADDD       (DX), Y10, Y10
 	VMOVDQU      160(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 224(DX)
 	VPBROADCASTD 96(BX), Y8
@@ -3859,53 +3859,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y1, Y9, Y9
 	VPADDD       Y8, Y7, Y7
 	VPSRLD       $0x06, Y4, Y8
+	VPSLLD       $0x1a, Y4, Y12
 	VPSRLD       $0x0b, Y4, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y4, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y4, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y4, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y4, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y0, Y11
+	VPSLLD       $0x1e, Y0, Y13
+	VPSRLD       $0x0d, Y0, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y0, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y0, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y0, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y7, Y7
-	VPSRLD       $0x02, Y0, Y8
-	VPSRLD       $0x0d, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y7, Y3, Y3
 	VPADDD       Y9, Y7, Y7
+	VPADDD       Y11, Y7, Y7
 	VMOVDQU      288(DX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       256(DX), Y9, Y9
 	VPADDD       32(DX), Y9, Y9
 	VMOVDQU      192(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 256(DX)
 	VPBROADCASTD 100(BX), Y8
@@ -3919,53 +3919,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y0, Y10, Y10
 	VPADDD       Y8, Y6, Y6
 	VPSRLD       $0x06, Y3, Y8
+	VPSLLD       $0x1a, Y3, Y12
 	VPSRLD       $0x0b, Y3, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y3, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y3, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y3, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y3, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y7, Y11
+	VPSLLD       $0x1e, Y7, Y13
+	VPSRLD       $0x0d, Y7, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y7, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y7, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y7, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y6, Y6
-	VPSRLD       $0x02, Y7, Y8
-	VPSRLD       $0x0d, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y6, Y2, Y2
 	VPADDD       Y10, Y6, Y6
+	VPADDD       Y11, Y6, Y6
 	VMOVDQU      320(DX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       288(DX), Y10, Y10
 	VPADDD       64(DX), Y10, Y10
 	VMOVDQU      224(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 288(DX)
 	VPBROADCASTD 104(BX), Y8
@@ -3979,53 +3979,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y7, Y9, Y9
 	VPADDD       Y8, Y5, Y5
 	VPSRLD       $0x06, Y2, Y8
+	VPSLLD       $0x1a, Y2, Y12
 	VPSRLD       $0x0b, Y2, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y2, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y2, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y2, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y2, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y6, Y11
+	VPSLLD       $0x1e, Y6, Y13
+	VPSRLD       $0x0d, Y6, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y6, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y6, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y6, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y5, Y5
-	VPSRLD       $0x02, Y6, Y8
-	VPSRLD       $0x0d, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y5, Y1, Y1
 	VPADDD       Y9, Y5, Y5
+	VPADDD       Y11, Y5, Y5
 	VMOVDQU      352(DX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       320(DX), Y9, Y9
 	VPADDD       96(DX), Y9, Y9
 	VMOVDQU      256(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 320(DX)
 	VPBROADCASTD 108(BX), Y8
@@ -4039,53 +4039,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y6, Y10, Y10
 	VPADDD       Y8, Y4, Y4
 	VPSRLD       $0x06, Y1, Y8
+	VPSLLD       $0x1a, Y1, Y12
 	VPSRLD       $0x0b, Y1, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y1, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y1, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y1, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y1, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y5, Y11
+	VPSLLD       $0x1e, Y5, Y13
+	VPSRLD       $0x0d, Y5, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y5, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y5, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y5, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y4, Y4
-	VPSRLD       $0x02, Y5, Y8
-	VPSRLD       $0x0d, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y4, Y0, Y0
 	VPADDD       Y10, Y4, Y4
+	VPADDD       Y11, Y4, Y4
 	VMOVDQU      384(DX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       352(DX), Y10, Y10
 	VPADDD       128(DX), Y10, Y10
 	VMOVDQU      288(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 352(DX)
 	VPBROADCASTD 112(BX), Y8
@@ -4099,53 +4099,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y5, Y9, Y9
 	VPADDD       Y8, Y3, Y3
 	VPSRLD       $0x06, Y0, Y8
+	VPSLLD       $0x1a, Y0, Y12
 	VPSRLD       $0x0b, Y0, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y0, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y0, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y0, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y0, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y4, Y11
+	VPSLLD       $0x1e, Y4, Y13
+	VPSRLD       $0x0d, Y4, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y4, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y4, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y4, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y3, Y3
-	VPSRLD       $0x02, Y4, Y8
-	VPSRLD       $0x0d, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y3, Y7, Y7
 	VPADDD       Y9, Y3, Y3
+	VPADDD       Y11, Y3, Y3
 	VMOVDQU      416(DX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       384(DX), Y9, Y9
 	VPADDD       160(DX), Y9, Y9
 	VMOVDQU      320(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 384(DX)
 	VPBROADCASTD 116(BX), Y8
@@ -4159,53 +4159,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y4, Y10, Y10
 	VPADDD       Y8, Y2, Y2
 	VPSRLD       $0x06, Y7, Y8
+	VPSLLD       $0x1a, Y7, Y12
 	VPSRLD       $0x0b, Y7, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y7, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y7, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y7, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y7, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y3, Y11
+	VPSLLD       $0x1e, Y3, Y13
+	VPSRLD       $0x0d, Y3, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y3, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y3, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y3, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y2, Y2
-	VPSRLD       $0x02, Y3, Y8
-	VPSRLD       $0x0d, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y2, Y6, Y6
 	VPADDD       Y10, Y2, Y2
+	VPADDD       Y11, Y2, Y2
 	VMOVDQU      448(DX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       416(DX), Y10, Y10
 	VPADDD       192(DX), Y10, Y10
 	VMOVDQU      352(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 416(DX)
 	VPBROADCASTD 120(BX), Y8
@@ -4219,53 +4219,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y3, Y9, Y9
 	VPADDD       Y8, Y1, Y1
 	VPSRLD       $0x06, Y6, Y8
+	VPSLLD       $0x1a, Y6, Y12
 	VPSRLD       $0x0b, Y6, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y6, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y6, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y6, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y6, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y2, Y11
+	VPSLLD       $0x1e, Y2, Y13
+	VPSRLD       $0x0d, Y2, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y2, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y2, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y2, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y1, Y1
-	VPSRLD       $0x02, Y2, Y8
-	VPSRLD       $0x0d, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y1, Y5, Y5
 	VPADDD       Y9, Y1, Y1
+	VPADDD       Y11, Y1, Y1
 	VMOVDQU      480(DX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       448(DX), Y9, Y9
 	VPADDD       224(DX), Y9, Y9
 	VMOVDQU      384(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 448(DX)
 	VPBROADCASTD 124(BX), Y8
@@ -4279,53 +4279,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y2, Y10, Y10
 	VPADDD       Y8, Y0, Y0
 	VPSRLD       $0x06, Y5, Y8
+	VPSLLD       $0x1a, Y5, Y12
 	VPSRLD       $0x0b, Y5, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y5, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y5, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y5, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y5, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y1, Y11
+	VPSLLD       $0x1e, Y1, Y13
+	VPSRLD       $0x0d, Y1, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y1, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y1, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y1, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y0, Y0
-	VPSRLD       $0x02, Y1, Y8
-	VPSRLD       $0x0d, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y0, Y4, Y4
 	VPADDD       Y10, Y0, Y0
+	VPADDD       Y11, Y0, Y0
 	VMOVDQU      (DX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       480(DX), Y10, Y10
 	VPADDD       256(DX), Y10, Y10
 	VMOVDQU      416(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 480(DX)
 	VPBROADCASTD 128(BX), Y8
@@ -4339,53 +4339,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y1, Y9, Y9
 	VPADDD       Y8, Y7, Y7
 	VPSRLD       $0x06, Y4, Y8
+	VPSLLD       $0x1a, Y4, Y12
 	VPSRLD       $0x0b, Y4, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y4, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y4, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y4, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y4, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y0, Y11
+	VPSLLD       $0x1e, Y0, Y13
+	VPSRLD       $0x0d, Y0, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y0, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y0, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y0, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y7, Y7
-	VPSRLD       $0x02, Y0, Y8
-	VPSRLD       $0x0d, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y7, Y3, Y3
 	VPADDD       Y9, Y7, Y7
+	VPADDD       Y11, Y7, Y7
 	VMOVDQU      32(DX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       (DX), Y9, Y9
 	VPADDD       288(DX), Y9, Y9
 	VMOVDQU      448(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, (DX)
 	VPBROADCASTD 132(BX), Y8
@@ -4399,53 +4399,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y0, Y10, Y10
 	VPADDD       Y8, Y6, Y6
 	VPSRLD       $0x06, Y3, Y8
+	VPSLLD       $0x1a, Y3, Y12
 	VPSRLD       $0x0b, Y3, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y3, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y3, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y3, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y3, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y7, Y11
+	VPSLLD       $0x1e, Y7, Y13
+	VPSRLD       $0x0d, Y7, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y7, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y7, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y7, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y6, Y6
-	VPSRLD       $0x02, Y7, Y8
-	VPSRLD       $0x0d, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y6, Y2, Y2
 	VPADDD       Y10, Y6, Y6
+	VPADDD       Y11, Y6, Y6
 	VMOVDQU      64(DX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       32(DX), Y10, Y10
 	VPADDD       320(DX), Y10, Y10
 	VMOVDQU      480(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 32(DX)
 	VPBROADCASTD 136(BX), Y8
@@ -4459,53 +4459,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y7, Y9, Y9
 	VPADDD       Y8, Y5, Y5
 	VPSRLD       $0x06, Y2, Y8
+	VPSLLD       $0x1a, Y2, Y12
 	VPSRLD       $0x0b, Y2, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y2, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y2, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y2, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y2, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y6, Y11
+	VPSLLD       $0x1e, Y6, Y13
+	VPSRLD       $0x0d, Y6, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y6, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y6, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y6, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y5, Y5
-	VPSRLD       $0x02, Y6, Y8
-	VPSRLD       $0x0d, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y5, Y1, Y1
 	VPADDD       Y9, Y5, Y5
+	VPADDD       Y11, Y5, Y5
 	VMOVDQU      96(DX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       64(DX), Y9, Y9
 	VPADDD       352(DX), Y9, Y9
 	VMOVDQU      (DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 64(DX)
 	VPBROADCASTD 140(BX), Y8
@@ -4519,53 +4519,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y6, Y10, Y10
 	VPADDD       Y8, Y4, Y4
 	VPSRLD       $0x06, Y1, Y8
+	VPSLLD       $0x1a, Y1, Y12
 	VPSRLD       $0x0b, Y1, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y1, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y1, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y1, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y1, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y5, Y11
+	VPSLLD       $0x1e, Y5, Y13
+	VPSRLD       $0x0d, Y5, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y5, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y5, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y5, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y4, Y4
-	VPSRLD       $0x02, Y5, Y8
-	VPSRLD       $0x0d, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y4, Y0, Y0
 	VPADDD       Y10, Y4, Y4
+	VPADDD       Y11, Y4, Y4
 	VMOVDQU      128(DX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       96(DX), Y10, Y10
 	VPADDD       384(DX), Y10, Y10
 	VMOVDQU      32(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 96(DX)
 	VPBROADCASTD 144(BX), Y8
@@ -4579,53 +4579,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y5, Y9, Y9
 	VPADDD       Y8, Y3, Y3
 	VPSRLD       $0x06, Y0, Y8
+	VPSLLD       $0x1a, Y0, Y12
 	VPSRLD       $0x0b, Y0, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y0, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y0, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y0, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y0, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y4, Y11
+	VPSLLD       $0x1e, Y4, Y13
+	VPSRLD       $0x0d, Y4, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y4, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y4, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y4, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y3, Y3
-	VPSRLD       $0x02, Y4, Y8
-	VPSRLD       $0x0d, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y3, Y7, Y7
 	VPADDD       Y9, Y3, Y3
+	VPADDD       Y11, Y3, Y3
 	VMOVDQU      160(DX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       128(DX), Y9, Y9
 	VPADDD       416(DX), Y9, Y9
 	VMOVDQU      64(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 128(DX)
 	VPBROADCASTD 148(BX), Y8
@@ -4639,53 +4639,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y4, Y10, Y10
 	VPADDD       Y8, Y2, Y2
 	VPSRLD       $0x06, Y7, Y8
+	VPSLLD       $0x1a, Y7, Y12
 	VPSRLD       $0x0b, Y7, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y7, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y7, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y7, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y7, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y3, Y11
+	VPSLLD       $0x1e, Y3, Y13
+	VPSRLD       $0x0d, Y3, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y3, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y3, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y3, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y2, Y2
-	VPSRLD       $0x02, Y3, Y8
-	VPSRLD       $0x0d, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y2, Y6, Y6
 	VPADDD       Y10, Y2, Y2
+	VPADDD       Y11, Y2, Y2
 	VMOVDQU      192(DX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       160(DX), Y10, Y10
 	VPADDD       448(DX), Y10, Y10
 	VMOVDQU      96(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 160(DX)
 	VPBROADCASTD 152(BX), Y8
@@ -4699,53 +4699,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y3, Y9, Y9
 	VPADDD       Y8, Y1, Y1
 	VPSRLD       $0x06, Y6, Y8
+	VPSLLD       $0x1a, Y6, Y12
 	VPSRLD       $0x0b, Y6, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y6, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y6, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y6, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y6, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y2, Y11
+	VPSLLD       $0x1e, Y2, Y13
+	VPSRLD       $0x0d, Y2, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y2, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y2, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y2, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y1, Y1
-	VPSRLD       $0x02, Y2, Y8
-	VPSRLD       $0x0d, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y1, Y5, Y5
 	VPADDD       Y9, Y1, Y1
+	VPADDD       Y11, Y1, Y1
 	VMOVDQU      224(DX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       192(DX), Y9, Y9
 	VPADDD       480(DX), Y9, Y9
 	VMOVDQU      128(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 192(DX)
 	VPBROADCASTD 156(BX), Y8
@@ -4759,53 +4759,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y2, Y10, Y10
 	VPADDD       Y8, Y0, Y0
 	VPSRLD       $0x06, Y5, Y8
+	VPSLLD       $0x1a, Y5, Y12
 	VPSRLD       $0x0b, Y5, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y5, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y5, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y5, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y5, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y1, Y11
+	VPSLLD       $0x1e, Y1, Y13
+	VPSRLD       $0x0d, Y1, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y1, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y1, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y1, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y0, Y0
-	VPSRLD       $0x02, Y1, Y8
-	VPSRLD       $0x0d, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y0, Y4, Y4
 	VPADDD       Y10, Y0, Y0
+	VPADDD       Y11, Y0, Y0
 	VMOVDQU      256(DX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       224(DX), Y10, Y10
 	VPADDD       (DX), Y10, Y10
 	VMOVDQU      160(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 224(DX)
 	VPBROADCASTD 160(BX), Y8
@@ -4819,53 +4819,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y1, Y9, Y9
 	VPADDD       Y8, Y7, Y7
 	VPSRLD       $0x06, Y4, Y8
+	VPSLLD       $0x1a, Y4, Y12
 	VPSRLD       $0x0b, Y4, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y4, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y4, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y4, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y4, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y0, Y11
+	VPSLLD       $0x1e, Y0, Y13
+	VPSRLD       $0x0d, Y0, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y0, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y0, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y0, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y7, Y7
-	VPSRLD       $0x02, Y0, Y8
-	VPSRLD       $0x0d, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y7, Y3, Y3
 	VPADDD       Y9, Y7, Y7
+	VPADDD       Y11, Y7, Y7
 	VMOVDQU      288(DX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       256(DX), Y9, Y9
 	VPADDD       32(DX), Y9, Y9
 	VMOVDQU      192(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 256(DX)
 	VPBROADCASTD 164(BX), Y8
@@ -4879,53 +4879,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y0, Y10, Y10
 	VPADDD       Y8, Y6, Y6
 	VPSRLD       $0x06, Y3, Y8
+	VPSLLD       $0x1a, Y3, Y12
 	VPSRLD       $0x0b, Y3, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y3, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y3, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y3, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y3, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y7, Y11
+	VPSLLD       $0x1e, Y7, Y13
+	VPSRLD       $0x0d, Y7, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y7, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y7, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y7, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y6, Y6
-	VPSRLD       $0x02, Y7, Y8
-	VPSRLD       $0x0d, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y6, Y2, Y2
 	VPADDD       Y10, Y6, Y6
+	VPADDD       Y11, Y6, Y6
 	VMOVDQU      320(DX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       288(DX), Y10, Y10
 	VPADDD       64(DX), Y10, Y10
 	VMOVDQU      224(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 288(DX)
 	VPBROADCASTD 168(BX), Y8
@@ -4939,53 +4939,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y7, Y9, Y9
 	VPADDD       Y8, Y5, Y5
 	VPSRLD       $0x06, Y2, Y8
+	VPSLLD       $0x1a, Y2, Y12
 	VPSRLD       $0x0b, Y2, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y2, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y2, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y2, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y2, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y6, Y11
+	VPSLLD       $0x1e, Y6, Y13
+	VPSRLD       $0x0d, Y6, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y6, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y6, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y6, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y5, Y5
-	VPSRLD       $0x02, Y6, Y8
-	VPSRLD       $0x0d, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y5, Y1, Y1
 	VPADDD       Y9, Y5, Y5
+	VPADDD       Y11, Y5, Y5
 	VMOVDQU      352(DX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       320(DX), Y9, Y9
 	VPADDD       96(DX), Y9, Y9
 	VMOVDQU      256(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 320(DX)
 	VPBROADCASTD 172(BX), Y8
@@ -4999,53 +4999,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y6, Y10, Y10
 	VPADDD       Y8, Y4, Y4
 	VPSRLD       $0x06, Y1, Y8
+	VPSLLD       $0x1a, Y1, Y12
 	VPSRLD       $0x0b, Y1, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y1, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y1, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y1, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y1, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y5, Y11
+	VPSLLD       $0x1e, Y5, Y13
+	VPSRLD       $0x0d, Y5, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y5, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y5, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y5, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y4, Y4
-	VPSRLD       $0x02, Y5, Y8
-	VPSRLD       $0x0d, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y4, Y0, Y0
 	VPADDD       Y10, Y4, Y4
+	VPADDD       Y11, Y4, Y4
 	VMOVDQU      384(DX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       352(DX), Y10, Y10
 	VPADDD       128(DX), Y10, Y10
 	VMOVDQU      288(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 352(DX)
 	VPBROADCASTD 176(BX), Y8
@@ -5059,53 +5059,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y5, Y9, Y9
 	VPADDD       Y8, Y3, Y3
 	VPSRLD       $0x06, Y0, Y8
+	VPSLLD       $0x1a, Y0, Y12
 	VPSRLD       $0x0b, Y0, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y0, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y0, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y0, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y0, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y4, Y11
+	VPSLLD       $0x1e, Y4, Y13
+	VPSRLD       $0x0d, Y4, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y4, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y4, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y4, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y3, Y3
-	VPSRLD       $0x02, Y4, Y8
-	VPSRLD       $0x0d, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y3, Y7, Y7
 	VPADDD       Y9, Y3, Y3
+	VPADDD       Y11, Y3, Y3
 	VMOVDQU      416(DX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       384(DX), Y9, Y9
 	VPADDD       160(DX), Y9, Y9
 	VMOVDQU      320(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 384(DX)
 	VPBROADCASTD 180(BX), Y8
@@ -5119,53 +5119,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y4, Y10, Y10
 	VPADDD       Y8, Y2, Y2
 	VPSRLD       $0x06, Y7, Y8
+	VPSLLD       $0x1a, Y7, Y12
 	VPSRLD       $0x0b, Y7, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y7, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y7, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y7, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y7, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y3, Y11
+	VPSLLD       $0x1e, Y3, Y13
+	VPSRLD       $0x0d, Y3, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y3, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y3, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y3, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y2, Y2
-	VPSRLD       $0x02, Y3, Y8
-	VPSRLD       $0x0d, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y2, Y6, Y6
 	VPADDD       Y10, Y2, Y2
+	VPADDD       Y11, Y2, Y2
 	VMOVDQU      448(DX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       416(DX), Y10, Y10
 	VPADDD       192(DX), Y10, Y10
 	VMOVDQU      352(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 416(DX)
 	VPBROADCASTD 184(BX), Y8
@@ -5179,53 +5179,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y3, Y9, Y9
 	VPADDD       Y8, Y1, Y1
 	VPSRLD       $0x06, Y6, Y8
+	VPSLLD       $0x1a, Y6, Y12
 	VPSRLD       $0x0b, Y6, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y6, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y6, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y6, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y6, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y2, Y11
+	VPSLLD       $0x1e, Y2, Y13
+	VPSRLD       $0x0d, Y2, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y2, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y2, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y2, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y1, Y1
-	VPSRLD       $0x02, Y2, Y8
-	VPSRLD       $0x0d, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y1, Y5, Y5
 	VPADDD       Y9, Y1, Y1
+	VPADDD       Y11, Y1, Y1
 	VMOVDQU      480(DX), Y8
 	VPSRLD       $0x07, Y8, Y9
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y9, Y9
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y9, Y9
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y9, Y9
+	VPXOR        Y12, Y9, Y9
 	VPADDD       448(DX), Y9, Y9
 	VPADDD       224(DX), Y9, Y9
 	VMOVDQU      384(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y9, Y9
 	VMOVDQU      Y9, 448(DX)
 	VPBROADCASTD 188(BX), Y8
@@ -5239,53 +5239,53 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y2, Y10, Y10
 	VPADDD       Y8, Y0, Y0
 	VPSRLD       $0x06, Y5, Y8
+	VPSLLD       $0x1a, Y5, Y12
 	VPSRLD       $0x0b, Y5, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y5, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y5, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y5, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y5, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y1, Y11
+	VPSLLD       $0x1e, Y1, Y13
+	VPSRLD       $0x0d, Y1, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y1, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y1, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y1, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y0, Y0
-	VPSRLD       $0x02, Y1, Y8
-	VPSRLD       $0x0d, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y0, Y4, Y4
 	VPADDD       Y10, Y0, Y0
+	VPADDD       Y11, Y0, Y0
 	VMOVDQU      (DX), Y8
 	VPSRLD       $0x07, Y8, Y10
+	VPSLLD       $0x19, Y8, Y12
 	VPSRLD       $0x12, Y8, Y11
 	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0e, Y8, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x03, Y8, Y11
 	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x19, Y8, Y11
-	VPXOR        Y11, Y10, Y10
-	VPSLLD       $0x0e, Y8, Y11
-	VPXOR        Y11, Y10, Y10
+	VPXOR        Y12, Y10, Y10
 	VPADDD       480(DX), Y10, Y10
 	VPADDD       256(DX), Y10, Y10
 	VMOVDQU      416(DX), Y8
 	VPSRLD       $0x11, Y8, Y11
+	VPSLLD       $0x0f, Y8, Y13
 	VPSRLD       $0x13, Y8, Y12
 	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0d, Y8, Y12
+	VPXOR        Y12, Y13, Y13
 	VPSRLD       $0x0a, Y8, Y12
 	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0f, Y8, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSLLD       $0x0d, Y8, Y12
-	VPXOR        Y12, Y11, Y11
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y11, Y10, Y10
 	VMOVDQU      Y10, 480(DX)
 	VPBROADCASTD 192(BX), Y8
@@ -5299,31 +5299,31 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y1, Y9, Y9
 	VPADDD       Y8, Y7, Y7
 	VPSRLD       $0x06, Y4, Y8
+	VPSLLD       $0x1a, Y4, Y12
 	VPSRLD       $0x0b, Y4, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y4, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y4, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y4, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y4, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y0, Y11
+	VPSLLD       $0x1e, Y0, Y13
+	VPSRLD       $0x0d, Y0, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y0, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y0, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y0, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y7, Y7
-	VPSRLD       $0x02, Y0, Y8
-	VPSRLD       $0x0d, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y7, Y3, Y3
 	VPADDD       Y9, Y7, Y7
+	VPADDD       Y11, Y7, Y7
 	VPBROADCASTD 196(BX), Y8
 	VPADDD       Y8, Y6, Y6
 	VPADDD       32(DX), Y6, Y6
@@ -5335,31 +5335,31 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y0, Y10, Y10
 	VPADDD       Y8, Y6, Y6
 	VPSRLD       $0x06, Y3, Y8
+	VPSLLD       $0x1a, Y3, Y12
 	VPSRLD       $0x0b, Y3, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y3, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y3, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y3, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y3, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y7, Y11
+	VPSLLD       $0x1e, Y7, Y13
+	VPSRLD       $0x0d, Y7, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y7, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y7, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y7, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y6, Y6
-	VPSRLD       $0x02, Y7, Y8
-	VPSRLD       $0x0d, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y6, Y2, Y2
 	VPADDD       Y10, Y6, Y6
+	VPADDD       Y11, Y6, Y6
 	VPBROADCASTD 200(BX), Y8
 	VPADDD       Y8, Y5, Y5
 	VPADDD       64(DX), Y5, Y5
@@ -5371,31 +5371,31 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y7, Y9, Y9
 	VPADDD       Y8, Y5, Y5
 	VPSRLD       $0x06, Y2, Y8
+	VPSLLD       $0x1a, Y2, Y12
 	VPSRLD       $0x0b, Y2, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y2, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y2, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y2, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y2, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y6, Y11
+	VPSLLD       $0x1e, Y6, Y13
+	VPSRLD       $0x0d, Y6, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y6, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y6, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y6, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y5, Y5
-	VPSRLD       $0x02, Y6, Y8
-	VPSRLD       $0x0d, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y5, Y1, Y1
 	VPADDD       Y9, Y5, Y5
+	VPADDD       Y11, Y5, Y5
 	VPBROADCASTD 204(BX), Y8
 	VPADDD       Y8, Y4, Y4
 	VPADDD       96(DX), Y4, Y4
@@ -5407,31 +5407,31 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y6, Y10, Y10
 	VPADDD       Y8, Y4, Y4
 	VPSRLD       $0x06, Y1, Y8
+	VPSLLD       $0x1a, Y1, Y12
 	VPSRLD       $0x0b, Y1, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y1, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y1, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y1, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y1, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y5, Y11
+	VPSLLD       $0x1e, Y5, Y13
+	VPSRLD       $0x0d, Y5, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y5, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y5, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y5, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y4, Y4
-	VPSRLD       $0x02, Y5, Y8
-	VPSRLD       $0x0d, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y4, Y0, Y0
 	VPADDD       Y10, Y4, Y4
+	VPADDD       Y11, Y4, Y4
 	VPBROADCASTD 208(BX), Y8
 	VPADDD       Y8, Y3, Y3
 	VPADDD       128(DX), Y3, Y3
@@ -5443,31 +5443,31 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y5, Y9, Y9
 	VPADDD       Y8, Y3, Y3
 	VPSRLD       $0x06, Y0, Y8
+	VPSLLD       $0x1a, Y0, Y12
 	VPSRLD       $0x0b, Y0, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y0, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y0, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y0, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y0, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y4, Y11
+	VPSLLD       $0x1e, Y4, Y13
+	VPSRLD       $0x0d, Y4, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y4, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y4, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y4, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y3, Y3
-	VPSRLD       $0x02, Y4, Y8
-	VPSRLD       $0x0d, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y3, Y7, Y7
 	VPADDD       Y9, Y3, Y3
+	VPADDD       Y11, Y3, Y3
 	VPBROADCASTD 212(BX), Y8
 	VPADDD       Y8, Y2, Y2
 	VPADDD       160(DX), Y2, Y2
@@ -5479,31 +5479,31 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y4, Y10, Y10
 	VPADDD       Y8, Y2, Y2
 	VPSRLD       $0x06, Y7, Y8
+	VPSLLD       $0x1a, Y7, Y12
 	VPSRLD       $0x0b, Y7, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y7, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y7, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y7, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y7, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y3, Y11
+	VPSLLD       $0x1e, Y3, Y13
+	VPSRLD       $0x0d, Y3, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y3, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y3, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y3, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y2, Y2
-	VPSRLD       $0x02, Y3, Y8
-	VPSRLD       $0x0d, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y2, Y6, Y6
 	VPADDD       Y10, Y2, Y2
+	VPADDD       Y11, Y2, Y2
 	VPBROADCASTD 216(BX), Y8
 	VPADDD       Y8, Y1, Y1
 	VPADDD       192(DX), Y1, Y1
@@ -5515,31 +5515,31 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y3, Y9, Y9
 	VPADDD       Y8, Y1, Y1
 	VPSRLD       $0x06, Y6, Y8
+	VPSLLD       $0x1a, Y6, Y12
 	VPSRLD       $0x0b, Y6, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y6, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y6, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y6, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y6, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y2, Y11
+	VPSLLD       $0x1e, Y2, Y13
+	VPSRLD       $0x0d, Y2, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y2, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y2, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y2, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y1, Y1
-	VPSRLD       $0x02, Y2, Y8
-	VPSRLD       $0x0d, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y1, Y5, Y5
 	VPADDD       Y9, Y1, Y1
+	VPADDD       Y11, Y1, Y1
 	VPBROADCASTD 220(BX), Y8
 	VPADDD       Y8, Y0, Y0
 	VPADDD       224(DX), Y0, Y0
@@ -5551,31 +5551,31 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y2, Y10, Y10
 	VPADDD       Y8, Y0, Y0
 	VPSRLD       $0x06, Y5, Y8
+	VPSLLD       $0x1a, Y5, Y12
 	VPSRLD       $0x0b, Y5, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y5, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y5, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y5, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y5, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y1, Y11
+	VPSLLD       $0x1e, Y1, Y13
+	VPSRLD       $0x0d, Y1, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y1, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y1, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y1, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y0, Y0
-	VPSRLD       $0x02, Y1, Y8
-	VPSRLD       $0x0d, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y0, Y4, Y4
 	VPADDD       Y10, Y0, Y0
+	VPADDD       Y11, Y0, Y0
 	VPBROADCASTD 224(BX), Y8
 	VPADDD       Y8, Y7, Y7
 	VPADDD       256(DX), Y7, Y7
@@ -5587,31 +5587,31 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y1, Y9, Y9
 	VPADDD       Y8, Y7, Y7
 	VPSRLD       $0x06, Y4, Y8
+	VPSLLD       $0x1a, Y4, Y12
 	VPSRLD       $0x0b, Y4, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y4, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y4, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y4, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y4, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y0, Y11
+	VPSLLD       $0x1e, Y0, Y13
+	VPSRLD       $0x0d, Y0, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y0, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y0, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y0, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y7, Y7
-	VPSRLD       $0x02, Y0, Y8
-	VPSRLD       $0x0d, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y7, Y3, Y3
 	VPADDD       Y9, Y7, Y7
+	VPADDD       Y11, Y7, Y7
 	VPBROADCASTD 228(BX), Y8
 	VPADDD       Y8, Y6, Y6
 	VPADDD       288(DX), Y6, Y6
@@ -5623,31 +5623,31 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y0, Y10, Y10
 	VPADDD       Y8, Y6, Y6
 	VPSRLD       $0x06, Y3, Y8
+	VPSLLD       $0x1a, Y3, Y12
 	VPSRLD       $0x0b, Y3, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y3, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y3, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y3, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y3, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y7, Y11
+	VPSLLD       $0x1e, Y7, Y13
+	VPSRLD       $0x0d, Y7, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y7, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y7, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y7, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y6, Y6
-	VPSRLD       $0x02, Y7, Y8
-	VPSRLD       $0x0d, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y6, Y2, Y2
 	VPADDD       Y10, Y6, Y6
+	VPADDD       Y11, Y6, Y6
 	VPBROADCASTD 232(BX), Y8
 	VPADDD       Y8, Y5, Y5
 	VPADDD       320(DX), Y5, Y5
@@ -5659,31 +5659,31 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y7, Y9, Y9
 	VPADDD       Y8, Y5, Y5
 	VPSRLD       $0x06, Y2, Y8
+	VPSLLD       $0x1a, Y2, Y12
 	VPSRLD       $0x0b, Y2, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y2, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y2, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y2, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y2, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y6, Y11
+	VPSLLD       $0x1e, Y6, Y13
+	VPSRLD       $0x0d, Y6, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y6, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y6, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y6, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y5, Y5
-	VPSRLD       $0x02, Y6, Y8
-	VPSRLD       $0x0d, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y5, Y1, Y1
 	VPADDD       Y9, Y5, Y5
+	VPADDD       Y11, Y5, Y5
 	VPBROADCASTD 236(BX), Y8
 	VPADDD       Y8, Y4, Y4
 	VPADDD       352(DX), Y4, Y4
@@ -5695,31 +5695,31 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y6, Y10, Y10
 	VPADDD       Y8, Y4, Y4
 	VPSRLD       $0x06, Y1, Y8
+	VPSLLD       $0x1a, Y1, Y12
 	VPSRLD       $0x0b, Y1, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y1, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y1, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y1, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y1, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y1, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y5, Y11
+	VPSLLD       $0x1e, Y5, Y13
+	VPSRLD       $0x0d, Y5, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y5, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y5, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y5, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y4, Y4
-	VPSRLD       $0x02, Y5, Y8
-	VPSRLD       $0x0d, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y5, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y4, Y0, Y0
 	VPADDD       Y10, Y4, Y4
+	VPADDD       Y11, Y4, Y4
 	VPBROADCASTD 240(BX), Y8
 	VPADDD       Y8, Y3, Y3
 	VPADDD       384(DX), Y3, Y3
@@ -5731,31 +5731,31 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y5, Y9, Y9
 	VPADDD       Y8, Y3, Y3
 	VPSRLD       $0x06, Y0, Y8
+	VPSLLD       $0x1a, Y0, Y12
 	VPSRLD       $0x0b, Y0, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y0, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y0, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y0, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y0, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y0, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y4, Y11
+	VPSLLD       $0x1e, Y4, Y13
+	VPSRLD       $0x0d, Y4, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y4, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y4, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y4, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y3, Y3
-	VPSRLD       $0x02, Y4, Y8
-	VPSRLD       $0x0d, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y4, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y3, Y7, Y7
 	VPADDD       Y9, Y3, Y3
+	VPADDD       Y11, Y3, Y3
 	VPBROADCASTD 244(BX), Y8
 	VPADDD       Y8, Y2, Y2
 	VPADDD       416(DX), Y2, Y2
@@ -5767,31 +5767,31 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y4, Y10, Y10
 	VPADDD       Y8, Y2, Y2
 	VPSRLD       $0x06, Y7, Y8
+	VPSLLD       $0x1a, Y7, Y12
 	VPSRLD       $0x0b, Y7, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y7, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y7, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y7, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y7, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y7, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y3, Y11
+	VPSLLD       $0x1e, Y3, Y13
+	VPSRLD       $0x0d, Y3, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y3, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y3, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y3, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y2, Y2
-	VPSRLD       $0x02, Y3, Y8
-	VPSRLD       $0x0d, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y3, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y10, Y10
 	VPADDD       Y2, Y6, Y6
 	VPADDD       Y10, Y2, Y2
+	VPADDD       Y11, Y2, Y2
 	VPBROADCASTD 248(BX), Y8
 	VPADDD       Y8, Y1, Y1
 	VPADDD       448(DX), Y1, Y1
@@ -5803,31 +5803,31 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y3, Y9, Y9
 	VPADDD       Y8, Y1, Y1
 	VPSRLD       $0x06, Y6, Y8
+	VPSLLD       $0x1a, Y6, Y12
 	VPSRLD       $0x0b, Y6, Y11
 	VPXOR        Y11, Y8, Y8
+	VPSLLD       $0x15, Y6, Y11
+	VPXOR        Y11, Y12, Y12
 	VPSRLD       $0x19, Y6, Y11
 	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1a, Y6, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x15, Y6, Y11
-	VPXOR        Y11, Y8, Y8
 	VPSLLD       $0x07, Y6, Y11
-	VPXOR        Y11, Y8, Y8
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y8, Y8
+	VPSRLD       $0x02, Y2, Y11
+	VPSLLD       $0x1e, Y2, Y13
+	VPSRLD       $0x0d, Y2, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x13, Y2, Y12
+	VPXOR        Y12, Y13, Y13
+	VPSRLD       $0x16, Y2, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSLLD       $0x0a, Y2, Y12
+	VPXOR        Y12, Y13, Y13
+	VPXOR        Y13, Y11, Y11
 	VPADDD       Y8, Y1, Y1
-	VPSRLD       $0x02, Y2, Y8
-	VPSRLD       $0x0d, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSRLD       $0x16, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x1e, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x13, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPSLLD       $0x0a, Y2, Y11
-	VPXOR        Y11, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y1, Y5, Y5
 	VPADDD       Y9, Y1, Y1
+	VPADDD       Y11, Y1, Y1
 	VPBROADCASTD 252(BX), Y8
 	VPADDD       Y8, Y0, Y0
 	VPADDD       480(DX), Y0, Y0
@@ -5839,31 +5839,31 @@ TEXT ·shax8AVX2(SB), NOSPLIT, $544-16
 	VPXOR        Y2, Y9, Y9
 	VPADDD       Y8, Y0, Y0
 	VPSRLD       $0x06, Y5, Y8
+	VPSLLD       $0x1a, Y5, Y11
 	VPSRLD       $0x0b, Y5, Y10
 	VPXOR        Y10, Y8, Y8
+	VPSLLD       $0x15, Y5, Y10
+	VPXOR        Y10, Y11, Y11
 	VPSRLD       $0x19, Y5, Y10
 	VPXOR        Y10, Y8, Y8
-	VPSLLD       $0x1a, Y5, Y10
-	VPXOR        Y10, Y8, Y8
-	VPSLLD       $0x15, Y5, Y10
-	VPXOR        Y10, Y8, Y8
 	VPSLLD       $0x07, Y5, Y10
-	VPXOR        Y10, Y8, Y8
+	VPXOR        Y10, Y11, Y11
+	VPXOR        Y11, Y8, Y8
+	VPSRLD       $0x02, Y1, Y10
+	VPSLLD       $0x1e, Y1, Y12
+	VPSRLD       $0x0d, Y1, Y11
+	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x13, Y1, Y11
+	VPXOR        Y11, Y12, Y12
+	VPSRLD       $0x16, Y1, Y11
+	VPXOR        Y11, Y10, Y10
+	VPSLLD       $0x0a, Y1, Y11
+	VPXOR        Y11, Y12, Y12
+	VPXOR        Y12, Y10, Y10
 	VPADDD       Y8, Y0, Y0
-	VPSRLD       $0x02, Y1, Y8
-	VPSRLD       $0x0d, Y1, Y10
-	VPXOR        Y10, Y8, Y8
-	VPSRLD       $0x16, Y1, Y10
-	VPXOR        Y10, Y8, Y8
-	VPSLLD       $0x1e, Y1, Y10
-	VPXOR        Y10, Y8, Y8
-	VPSLLD       $0x13, Y1, Y10
-	VPXOR        Y10, Y8, Y8
-	VPSLLD       $0x0a, Y1, Y10
-	VPXOR        Y10, Y8, Y8
-	VPADDD       Y8, Y9, Y9
 	VPADDD       Y0, Y4, Y4
 	VPADDD       Y9, Y0, Y0
+	VPADDD       Y10, Y0, Y0
 	VPADDD       (AX), Y0, Y0
 	VMOVDQU      Y0, (AX)
 	VPADDD       64(AX), Y1, Y1
@@ -7991,14 +7991,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z20, Z26
 	VPRORD       $0x19, Z20, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z24
+	VPRORD       $0x02, Z16, Z26
+	VPRORD       $0x0d, Z16, Z27
+	VPRORD       $0x16, Z16, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z24, Z23, Z23
-	VPRORD       $0x02, Z16, Z24
-	VPRORD       $0x0d, Z16, Z26
-	VPRORD       $0x16, Z16, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z24
-	VPADDD       Z24, Z25, Z25
 	VPADDD       Z23, Z19, Z19
 	VPADDD       Z25, Z23, Z23
+	VPADDD       Z26, Z23, Z23
 	VPRORD       $0x07, Z1, Z24
 	VPRORD       $0x12, Z1, Z25
 	VPSRLD       $0x03, Z1, Z26
@@ -8022,14 +8022,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z19, Z26
 	VPRORD       $0x19, Z19, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z0
+	VPRORD       $0x02, Z23, Z26
+	VPRORD       $0x0d, Z23, Z27
+	VPRORD       $0x16, Z23, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z0, Z22, Z22
-	VPRORD       $0x02, Z23, Z0
-	VPRORD       $0x0d, Z23, Z26
-	VPRORD       $0x16, Z23, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z0
-	VPADDD       Z0, Z25, Z25
 	VPADDD       Z22, Z18, Z18
 	VPADDD       Z25, Z22, Z22
+	VPADDD       Z26, Z22, Z22
 	VPRORD       $0x07, Z2, Z0
 	VPRORD       $0x12, Z2, Z25
 	VPSRLD       $0x03, Z2, Z26
@@ -8053,14 +8053,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z18, Z26
 	VPRORD       $0x19, Z18, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z1
+	VPRORD       $0x02, Z22, Z26
+	VPRORD       $0x0d, Z22, Z27
+	VPRORD       $0x16, Z22, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z1, Z21, Z21
-	VPRORD       $0x02, Z22, Z1
-	VPRORD       $0x0d, Z22, Z26
-	VPRORD       $0x16, Z22, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z1
-	VPADDD       Z1, Z25, Z25
 	VPADDD       Z21, Z17, Z17
 	VPADDD       Z25, Z21, Z21
+	VPADDD       Z26, Z21, Z21
 	VPRORD       $0x07, Z3, Z1
 	VPRORD       $0x12, Z3, Z25
 	VPSRLD       $0x03, Z3, Z26
@@ -8084,14 +8084,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z17, Z26
 	VPRORD       $0x19, Z17, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z2
+	VPRORD       $0x02, Z21, Z26
+	VPRORD       $0x0d, Z21, Z27
+	VPRORD       $0x16, Z21, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z2, Z20, Z20
-	VPRORD       $0x02, Z21, Z2
-	VPRORD       $0x0d, Z21, Z26
-	VPRORD       $0x16, Z21, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z2
-	VPADDD       Z2, Z25, Z25
 	VPADDD       Z20, Z16, Z16
 	VPADDD       Z25, Z20, Z20
+	VPADDD       Z26, Z20, Z20
 	VPRORD       $0x07, Z4, Z2
 	VPRORD       $0x12, Z4, Z25
 	VPSRLD       $0x03, Z4, Z26
@@ -8115,14 +8115,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z16, Z26
 	VPRORD       $0x19, Z16, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z3
+	VPRORD       $0x02, Z20, Z26
+	VPRORD       $0x0d, Z20, Z27
+	VPRORD       $0x16, Z20, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z3, Z19, Z19
-	VPRORD       $0x02, Z20, Z3
-	VPRORD       $0x0d, Z20, Z26
-	VPRORD       $0x16, Z20, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z3
-	VPADDD       Z3, Z25, Z25
 	VPADDD       Z19, Z23, Z23
 	VPADDD       Z25, Z19, Z19
+	VPADDD       Z26, Z19, Z19
 	VPRORD       $0x07, Z5, Z3
 	VPRORD       $0x12, Z5, Z25
 	VPSRLD       $0x03, Z5, Z26
@@ -8146,14 +8146,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z23, Z26
 	VPRORD       $0x19, Z23, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z4
+	VPRORD       $0x02, Z19, Z26
+	VPRORD       $0x0d, Z19, Z27
+	VPRORD       $0x16, Z19, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z4, Z18, Z18
-	VPRORD       $0x02, Z19, Z4
-	VPRORD       $0x0d, Z19, Z26
-	VPRORD       $0x16, Z19, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z4
-	VPADDD       Z4, Z25, Z25
 	VPADDD       Z18, Z22, Z22
 	VPADDD       Z25, Z18, Z18
+	VPADDD       Z26, Z18, Z18
 	VPRORD       $0x07, Z6, Z4
 	VPRORD       $0x12, Z6, Z25
 	VPSRLD       $0x03, Z6, Z26
@@ -8177,14 +8177,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z22, Z26
 	VPRORD       $0x19, Z22, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z5
+	VPRORD       $0x02, Z18, Z26
+	VPRORD       $0x0d, Z18, Z27
+	VPRORD       $0x16, Z18, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z5, Z17, Z17
-	VPRORD       $0x02, Z18, Z5
-	VPRORD       $0x0d, Z18, Z26
-	VPRORD       $0x16, Z18, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z5
-	VPADDD       Z5, Z25, Z25
 	VPADDD       Z17, Z21, Z21
 	VPADDD       Z25, Z17, Z17
+	VPADDD       Z26, Z17, Z17
 	VPRORD       $0x07, Z7, Z5
 	VPRORD       $0x12, Z7, Z25
 	VPSRLD       $0x03, Z7, Z26
@@ -8208,14 +8208,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z21, Z26
 	VPRORD       $0x19, Z21, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z6
+	VPRORD       $0x02, Z17, Z26
+	VPRORD       $0x0d, Z17, Z27
+	VPRORD       $0x16, Z17, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z6, Z16, Z16
-	VPRORD       $0x02, Z17, Z6
-	VPRORD       $0x0d, Z17, Z26
-	VPRORD       $0x16, Z17, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z6
-	VPADDD       Z6, Z25, Z25
 	VPADDD       Z16, Z20, Z20
 	VPADDD       Z25, Z16, Z16
+	VPADDD       Z26, Z16, Z16
 	VPRORD       $0x07, Z8, Z6
 	VPRORD       $0x12, Z8, Z25
 	VPSRLD       $0x03, Z8, Z26
@@ -8239,14 +8239,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z20, Z26
 	VPRORD       $0x19, Z20, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z7
+	VPRORD       $0x02, Z16, Z26
+	VPRORD       $0x0d, Z16, Z27
+	VPRORD       $0x16, Z16, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z7, Z23, Z23
-	VPRORD       $0x02, Z16, Z7
-	VPRORD       $0x0d, Z16, Z26
-	VPRORD       $0x16, Z16, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z7
-	VPADDD       Z7, Z25, Z25
 	VPADDD       Z23, Z19, Z19
 	VPADDD       Z25, Z23, Z23
+	VPADDD       Z26, Z23, Z23
 	VPRORD       $0x07, Z9, Z7
 	VPRORD       $0x12, Z9, Z25
 	VPSRLD       $0x03, Z9, Z26
@@ -8270,14 +8270,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z19, Z26
 	VPRORD       $0x19, Z19, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z8
+	VPRORD       $0x02, Z23, Z26
+	VPRORD       $0x0d, Z23, Z27
+	VPRORD       $0x16, Z23, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z8, Z22, Z22
-	VPRORD       $0x02, Z23, Z8
-	VPRORD       $0x0d, Z23, Z26
-	VPRORD       $0x16, Z23, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z8
-	VPADDD       Z8, Z25, Z25
 	VPADDD       Z22, Z18, Z18
 	VPADDD       Z25, Z22, Z22
+	VPADDD       Z26, Z22, Z22
 	VPRORD       $0x07, Z10, Z8
 	VPRORD       $0x12, Z10, Z25
 	VPSRLD       $0x03, Z10, Z26
@@ -8301,14 +8301,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z18, Z26
 	VPRORD       $0x19, Z18, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z9
+	VPRORD       $0x02, Z22, Z26
+	VPRORD       $0x0d, Z22, Z27
+	VPRORD       $0x16, Z22, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z9, Z21, Z21
-	VPRORD       $0x02, Z22, Z9
-	VPRORD       $0x0d, Z22, Z26
-	VPRORD       $0x16, Z22, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z9
-	VPADDD       Z9, Z25, Z25
 	VPADDD       Z21, Z17, Z17
 	VPADDD       Z25, Z21, Z21
+	VPADDD       Z26, Z21, Z21
 	VPRORD       $0x07, Z11, Z9
 	VPRORD       $0x12, Z11, Z25
 	VPSRLD       $0x03, Z11, Z26
@@ -8332,14 +8332,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z17, Z26
 	VPRORD       $0x19, Z17, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z10
+	VPRORD       $0x02, Z21, Z26
+	VPRORD       $0x0d, Z21, Z27
+	VPRORD       $0x16, Z21, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z10, Z20, Z20
-	VPRORD       $0x02, Z21, Z10
-	VPRORD       $0x0d, Z21, Z26
-	VPRORD       $0x16, Z21, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z10
-	VPADDD       Z10, Z25, Z25
 	VPADDD       Z20, Z16, Z16
 	VPADDD       Z25, Z20, Z20
+	VPADDD       Z26, Z20, Z20
 	VPRORD       $0x07, Z12, Z10
 	VPRORD       $0x12, Z12, Z25
 	VPSRLD       $0x03, Z12, Z26
@@ -8363,14 +8363,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z16, Z26
 	VPRORD       $0x19, Z16, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z11
+	VPRORD       $0x02, Z20, Z26
+	VPRORD       $0x0d, Z20, Z27
+	VPRORD       $0x16, Z20, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z11, Z19, Z19
-	VPRORD       $0x02, Z20, Z11
-	VPRORD       $0x0d, Z20, Z26
-	VPRORD       $0x16, Z20, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z11
-	VPADDD       Z11, Z25, Z25
 	VPADDD       Z19, Z23, Z23
 	VPADDD       Z25, Z19, Z19
+	VPADDD       Z26, Z19, Z19
 	VPRORD       $0x07, Z13, Z11
 	VPRORD       $0x12, Z13, Z25
 	VPSRLD       $0x03, Z13, Z26
@@ -8394,14 +8394,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z23, Z26
 	VPRORD       $0x19, Z23, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z12
+	VPRORD       $0x02, Z19, Z26
+	VPRORD       $0x0d, Z19, Z27
+	VPRORD       $0x16, Z19, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z12, Z18, Z18
-	VPRORD       $0x02, Z19, Z12
-	VPRORD       $0x0d, Z19, Z26
-	VPRORD       $0x16, Z19, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z12
-	VPADDD       Z12, Z25, Z25
 	VPADDD       Z18, Z22, Z22
 	VPADDD       Z25, Z18, Z18
+	VPADDD       Z26, Z18, Z18
 	VPRORD       $0x07, Z14, Z12
 	VPRORD       $0x12, Z14, Z25
 	VPSRLD       $0x03, Z14, Z26
@@ -8425,14 +8425,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z22, Z26
 	VPRORD       $0x19, Z22, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z13
+	VPRORD       $0x02, Z18, Z26
+	VPRORD       $0x0d, Z18, Z27
+	VPRORD       $0x16, Z18, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z13, Z17, Z17
-	VPRORD       $0x02, Z18, Z13
-	VPRORD       $0x0d, Z18, Z26
-	VPRORD       $0x16, Z18, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z13
-	VPADDD       Z13, Z25, Z25
 	VPADDD       Z17, Z21, Z21
 	VPADDD       Z25, Z17, Z17
+	VPADDD       Z26, Z17, Z17
 	VPRORD       $0x07, Z15, Z13
 	VPRORD       $0x12, Z15, Z25
 	VPSRLD       $0x03, Z15, Z26
@@ -8456,14 +8456,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z21, Z26
 	VPRORD       $0x19, Z21, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z14
+	VPRORD       $0x02, Z17, Z26
+	VPRORD       $0x0d, Z17, Z27
+	VPRORD       $0x16, Z17, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z14, Z16, Z16
-	VPRORD       $0x02, Z17, Z14
-	VPRORD       $0x0d, Z17, Z26
-	VPRORD       $0x16, Z17, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z14
-	VPADDD       Z14, Z25, Z25
 	VPADDD       Z16, Z20, Z20
 	VPADDD       Z25, Z16, Z16
+	VPADDD       Z26, Z16, Z16
 	VPRORD       $0x07, Z24, Z14
 	VPRORD       $0x12, Z24, Z25
 	VPSRLD       $0x03, Z24, Z26
@@ -8487,14 +8487,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z20, Z26
 	VPRORD       $0x19, Z20, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z15
+	VPRORD       $0x02, Z16, Z26
+	VPRORD       $0x0d, Z16, Z27
+	VPRORD       $0x16, Z16, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z15, Z23, Z23
-	VPRORD       $0x02, Z16, Z15
-	VPRORD       $0x0d, Z16, Z26
-	VPRORD       $0x16, Z16, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z15
-	VPADDD       Z15, Z25, Z25
 	VPADDD       Z23, Z19, Z19
 	VPADDD       Z25, Z23, Z23
+	VPADDD       Z26, Z23, Z23
 	VPRORD       $0x07, Z0, Z15
 	VPRORD       $0x12, Z0, Z25
 	VPSRLD       $0x03, Z0, Z26
@@ -8518,14 +8518,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z19, Z26
 	VPRORD       $0x19, Z19, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z24
+	VPRORD       $0x02, Z23, Z26
+	VPRORD       $0x0d, Z23, Z27
+	VPRORD       $0x16, Z23, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z24, Z22, Z22
-	VPRORD       $0x02, Z23, Z24
-	VPRORD       $0x0d, Z23, Z26
-	VPRORD       $0x16, Z23, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z24
-	VPADDD       Z24, Z25, Z25
 	VPADDD       Z22, Z18, Z18
 	VPADDD       Z25, Z22, Z22
+	VPADDD       Z26, Z22, Z22
 	VPRORD       $0x07, Z1, Z24
 	VPRORD       $0x12, Z1, Z25
 	VPSRLD       $0x03, Z1, Z26
@@ -8549,14 +8549,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z18, Z26
 	VPRORD       $0x19, Z18, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z0
+	VPRORD       $0x02, Z22, Z26
+	VPRORD       $0x0d, Z22, Z27
+	VPRORD       $0x16, Z22, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z0, Z21, Z21
-	VPRORD       $0x02, Z22, Z0
-	VPRORD       $0x0d, Z22, Z26
-	VPRORD       $0x16, Z22, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z0
-	VPADDD       Z0, Z25, Z25
 	VPADDD       Z21, Z17, Z17
 	VPADDD       Z25, Z21, Z21
+	VPADDD       Z26, Z21, Z21
 	VPRORD       $0x07, Z2, Z0
 	VPRORD       $0x12, Z2, Z25
 	VPSRLD       $0x03, Z2, Z26
@@ -8580,14 +8580,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z17, Z26
 	VPRORD       $0x19, Z17, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z1
+	VPRORD       $0x02, Z21, Z26
+	VPRORD       $0x0d, Z21, Z27
+	VPRORD       $0x16, Z21, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z1, Z20, Z20
-	VPRORD       $0x02, Z21, Z1
-	VPRORD       $0x0d, Z21, Z26
-	VPRORD       $0x16, Z21, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z1
-	VPADDD       Z1, Z25, Z25
 	VPADDD       Z20, Z16, Z16
 	VPADDD       Z25, Z20, Z20
+	VPADDD       Z26, Z20, Z20
 	VPRORD       $0x07, Z3, Z1
 	VPRORD       $0x12, Z3, Z25
 	VPSRLD       $0x03, Z3, Z26
@@ -8611,14 +8611,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z16, Z26
 	VPRORD       $0x19, Z16, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z2
+	VPRORD       $0x02, Z20, Z26
+	VPRORD       $0x0d, Z20, Z27
+	VPRORD       $0x16, Z20, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z2, Z19, Z19
-	VPRORD       $0x02, Z20, Z2
-	VPRORD       $0x0d, Z20, Z26
-	VPRORD       $0x16, Z20, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z2
-	VPADDD       Z2, Z25, Z25
 	VPADDD       Z19, Z23, Z23
 	VPADDD       Z25, Z19, Z19
+	VPADDD       Z26, Z19, Z19
 	VPRORD       $0x07, Z4, Z2
 	VPRORD       $0x12, Z4, Z25
 	VPSRLD       $0x03, Z4, Z26
@@ -8642,14 +8642,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z23, Z26
 	VPRORD       $0x19, Z23, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z3
+	VPRORD       $0x02, Z19, Z26
+	VPRORD       $0x0d, Z19, Z27
+	VPRORD       $0x16, Z19, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z3, Z18, Z18
-	VPRORD       $0x02, Z19, Z3
-	VPRORD       $0x0d, Z19, Z26
-	VPRORD       $0x16, Z19, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z3
-	VPADDD       Z3, Z25, Z25
 	VPADDD       Z18, Z22, Z22
 	VPADDD       Z25, Z18, Z18
+	VPADDD       Z26, Z18, Z18
 	VPRORD       $0x07, Z5, Z3
 	VPRORD       $0x12, Z5, Z25
 	VPSRLD       $0x03, Z5, Z26
@@ -8673,14 +8673,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z22, Z26
 	VPRORD       $0x19, Z22, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z4
+	VPRORD       $0x02, Z18, Z26
+	VPRORD       $0x0d, Z18, Z27
+	VPRORD       $0x16, Z18, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z4, Z17, Z17
-	VPRORD       $0x02, Z18, Z4
-	VPRORD       $0x0d, Z18, Z26
-	VPRORD       $0x16, Z18, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z4
-	VPADDD       Z4, Z25, Z25
 	VPADDD       Z17, Z21, Z21
 	VPADDD       Z25, Z17, Z17
+	VPADDD       Z26, Z17, Z17
 	VPRORD       $0x07, Z6, Z4
 	VPRORD       $0x12, Z6, Z25
 	VPSRLD       $0x03, Z6, Z26
@@ -8704,14 +8704,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z21, Z26
 	VPRORD       $0x19, Z21, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z5
+	VPRORD       $0x02, Z17, Z26
+	VPRORD       $0x0d, Z17, Z27
+	VPRORD       $0x16, Z17, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z5, Z16, Z16
-	VPRORD       $0x02, Z17, Z5
-	VPRORD       $0x0d, Z17, Z26
-	VPRORD       $0x16, Z17, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z5
-	VPADDD       Z5, Z25, Z25
 	VPADDD       Z16, Z20, Z20
 	VPADDD       Z25, Z16, Z16
+	VPADDD       Z26, Z16, Z16
 	VPRORD       $0x07, Z7, Z5
 	VPRORD       $0x12, Z7, Z25
 	VPSRLD       $0x03, Z7, Z26
@@ -8735,14 +8735,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z20, Z26
 	VPRORD       $0x19, Z20, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z6
+	VPRORD       $0x02, Z16, Z26
+	VPRORD       $0x0d, Z16, Z27
+	VPRORD       $0x16, Z16, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z6, Z23, Z23
-	VPRORD       $0x02, Z16, Z6
-	VPRORD       $0x0d, Z16, Z26
-	VPRORD       $0x16, Z16, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z6
-	VPADDD       Z6, Z25, Z25
 	VPADDD       Z23, Z19, Z19
 	VPADDD       Z25, Z23, Z23
+	VPADDD       Z26, Z23, Z23
 	VPRORD       $0x07, Z8, Z6
 	VPRORD       $0x12, Z8, Z25
 	VPSRLD       $0x03, Z8, Z26
@@ -8766,14 +8766,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z19, Z26
 	VPRORD       $0x19, Z19, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z7
+	VPRORD       $0x02, Z23, Z26
+	VPRORD       $0x0d, Z23, Z27
+	VPRORD       $0x16, Z23, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z7, Z22, Z22
-	VPRORD       $0x02, Z23, Z7
-	VPRORD       $0x0d, Z23, Z26
-	VPRORD       $0x16, Z23, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z7
-	VPADDD       Z7, Z25, Z25
 	VPADDD       Z22, Z18, Z18
 	VPADDD       Z25, Z22, Z22
+	VPADDD       Z26, Z22, Z22
 	VPRORD       $0x07, Z9, Z7
 	VPRORD       $0x12, Z9, Z25
 	VPSRLD       $0x03, Z9, Z26
@@ -8797,14 +8797,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z18, Z26
 	VPRORD       $0x19, Z18, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z8
+	VPRORD       $0x02, Z22, Z26
+	VPRORD       $0x0d, Z22, Z27
+	VPRORD       $0x16, Z22, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z8, Z21, Z21
-	VPRORD       $0x02, Z22, Z8
-	VPRORD       $0x0d, Z22, Z26
-	VPRORD       $0x16, Z22, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z8
-	VPADDD       Z8, Z25, Z25
 	VPADDD       Z21, Z17, Z17
 	VPADDD       Z25, Z21, Z21
+	VPADDD       Z26, Z21, Z21
 	VPRORD       $0x07, Z10, Z8
 	VPRORD       $0x12, Z10, Z25
 	VPSRLD       $0x03, Z10, Z26
@@ -8828,14 +8828,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z17, Z26
 	VPRORD       $0x19, Z17, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z9
+	VPRORD       $0x02, Z21, Z26
+	VPRORD       $0x0d, Z21, Z27
+	VPRORD       $0x16, Z21, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z9, Z20, Z20
-	VPRORD       $0x02, Z21, Z9
-	VPRORD       $0x0d, Z21, Z26
-	VPRORD       $0x16, Z21, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z9
-	VPADDD       Z9, Z25, Z25
 	VPADDD       Z20, Z16, Z16
 	VPADDD       Z25, Z20, Z20
+	VPADDD       Z26, Z20, Z20
 	VPRORD       $0x07, Z11, Z9
 	VPRORD       $0x12, Z11, Z25
 	VPSRLD       $0x03, Z11, Z26
@@ -8859,14 +8859,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z16, Z26
 	VPRORD       $0x19, Z16, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z10
+	VPRORD       $0x02, Z20, Z26
+	VPRORD       $0x0d, Z20, Z27
+	VPRORD       $0x16, Z20, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z10, Z19, Z19
-	VPRORD       $0x02, Z20, Z10
-	VPRORD       $0x0d, Z20, Z26
-	VPRORD       $0x16, Z20, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z10
-	VPADDD       Z10, Z25, Z25
 	VPADDD       Z19, Z23, Z23
 	VPADDD       Z25, Z19, Z19
+	VPADDD       Z26, Z19, Z19
 	VPRORD       $0x07, Z12, Z10
 	VPRORD       $0x12, Z12, Z25
 	VPSRLD       $0x03, Z12, Z26
@@ -8890,14 +8890,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z23, Z26
 	VPRORD       $0x19, Z23, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z11
+	VPRORD       $0x02, Z19, Z26
+	VPRORD       $0x0d, Z19, Z27
+	VPRORD       $0x16, Z19, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z11, Z18, Z18
-	VPRORD       $0x02, Z19, Z11
-	VPRORD       $0x0d, Z19, Z26
-	VPRORD       $0x16, Z19, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z11
-	VPADDD       Z11, Z25, Z25
 	VPADDD       Z18, Z22, Z22
 	VPADDD       Z25, Z18, Z18
+	VPADDD       Z26, Z18, Z18
 	VPRORD       $0x07, Z13, Z11
 	VPRORD       $0x12, Z13, Z25
 	VPSRLD       $0x03, Z13, Z26
@@ -8921,14 +8921,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z22, Z26
 	VPRORD       $0x19, Z22, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z12
+	VPRORD       $0x02, Z18, Z26
+	VPRORD       $0x0d, Z18, Z27
+	VPRORD       $0x16, Z18, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z12, Z17, Z17
-	VPRORD       $0x02, Z18, Z12
-	VPRORD       $0x0d, Z18, Z26
-	VPRORD       $0x16, Z18, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z12
-	VPADDD       Z12, Z25, Z25
 	VPADDD       Z17, Z21, Z21
 	VPADDD       Z25, Z17, Z17
+	VPADDD       Z26, Z17, Z17
 	VPRORD       $0x07, Z14, Z12
 	VPRORD       $0x12, Z14, Z25
 	VPSRLD       $0x03, Z14, Z26
@@ -8952,14 +8952,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z21, Z26
 	VPRORD       $0x19, Z21, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z13
+	VPRORD       $0x02, Z17, Z26
+	VPRORD       $0x0d, Z17, Z27
+	VPRORD       $0x16, Z17, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z13, Z16, Z16
-	VPRORD       $0x02, Z17, Z13
-	VPRORD       $0x0d, Z17, Z26
-	VPRORD       $0x16, Z17, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z13
-	VPADDD       Z13, Z25, Z25
 	VPADDD       Z16, Z20, Z20
 	VPADDD       Z25, Z16, Z16
+	VPADDD       Z26, Z16, Z16
 	VPRORD       $0x07, Z15, Z13
 	VPRORD       $0x12, Z15, Z25
 	VPSRLD       $0x03, Z15, Z26
@@ -8983,14 +8983,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z20, Z26
 	VPRORD       $0x19, Z20, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z14
+	VPRORD       $0x02, Z16, Z26
+	VPRORD       $0x0d, Z16, Z27
+	VPRORD       $0x16, Z16, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z14, Z23, Z23
-	VPRORD       $0x02, Z16, Z14
-	VPRORD       $0x0d, Z16, Z26
-	VPRORD       $0x16, Z16, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z14
-	VPADDD       Z14, Z25, Z25
 	VPADDD       Z23, Z19, Z19
 	VPADDD       Z25, Z23, Z23
+	VPADDD       Z26, Z23, Z23
 	VPRORD       $0x07, Z24, Z14
 	VPRORD       $0x12, Z24, Z25
 	VPSRLD       $0x03, Z24, Z26
@@ -9014,14 +9014,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z19, Z26
 	VPRORD       $0x19, Z19, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z15
+	VPRORD       $0x02, Z23, Z26
+	VPRORD       $0x0d, Z23, Z27
+	VPRORD       $0x16, Z23, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z15, Z22, Z22
-	VPRORD       $0x02, Z23, Z15
-	VPRORD       $0x0d, Z23, Z26
-	VPRORD       $0x16, Z23, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z15
-	VPADDD       Z15, Z25, Z25
 	VPADDD       Z22, Z18, Z18
 	VPADDD       Z25, Z22, Z22
+	VPADDD       Z26, Z22, Z22
 	VPRORD       $0x07, Z0, Z15
 	VPRORD       $0x12, Z0, Z25
 	VPSRLD       $0x03, Z0, Z26
@@ -9045,14 +9045,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z18, Z26
 	VPRORD       $0x19, Z18, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z24
+	VPRORD       $0x02, Z22, Z26
+	VPRORD       $0x0d, Z22, Z27
+	VPRORD       $0x16, Z22, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z24, Z21, Z21
-	VPRORD       $0x02, Z22, Z24
-	VPRORD       $0x0d, Z22, Z26
-	VPRORD       $0x16, Z22, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z24
-	VPADDD       Z24, Z25, Z25
 	VPADDD       Z21, Z17, Z17
 	VPADDD       Z25, Z21, Z21
+	VPADDD       Z26, Z21, Z21
 	VPRORD       $0x07, Z1, Z24
 	VPRORD       $0x12, Z1, Z25
 	VPSRLD       $0x03, Z1, Z26
@@ -9076,14 +9076,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z17, Z26
 	VPRORD       $0x19, Z17, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z0
+	VPRORD       $0x02, Z21, Z26
+	VPRORD       $0x0d, Z21, Z27
+	VPRORD       $0x16, Z21, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z0, Z20, Z20
-	VPRORD       $0x02, Z21, Z0
-	VPRORD       $0x0d, Z21, Z26
-	VPRORD       $0x16, Z21, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z0
-	VPADDD       Z0, Z25, Z25
 	VPADDD       Z20, Z16, Z16
 	VPADDD       Z25, Z20, Z20
+	VPADDD       Z26, Z20, Z20
 	VPRORD       $0x07, Z2, Z0
 	VPRORD       $0x12, Z2, Z25
 	VPSRLD       $0x03, Z2, Z26
@@ -9107,14 +9107,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z16, Z26
 	VPRORD       $0x19, Z16, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z1
+	VPRORD       $0x02, Z20, Z26
+	VPRORD       $0x0d, Z20, Z27
+	VPRORD       $0x16, Z20, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z1, Z19, Z19
-	VPRORD       $0x02, Z20, Z1
-	VPRORD       $0x0d, Z20, Z26
-	VPRORD       $0x16, Z20, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z1
-	VPADDD       Z1, Z25, Z25
 	VPADDD       Z19, Z23, Z23
 	VPADDD       Z25, Z19, Z19
+	VPADDD       Z26, Z19, Z19
 	VPRORD       $0x07, Z3, Z1
 	VPRORD       $0x12, Z3, Z25
 	VPSRLD       $0x03, Z3, Z26
@@ -9138,14 +9138,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z23, Z26
 	VPRORD       $0x19, Z23, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z2
+	VPRORD       $0x02, Z19, Z26
+	VPRORD       $0x0d, Z19, Z27
+	VPRORD       $0x16, Z19, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z2, Z18, Z18
-	VPRORD       $0x02, Z19, Z2
-	VPRORD       $0x0d, Z19, Z26
-	VPRORD       $0x16, Z19, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z2
-	VPADDD       Z2, Z25, Z25
 	VPADDD       Z18, Z22, Z22
 	VPADDD       Z25, Z18, Z18
+	VPADDD       Z26, Z18, Z18
 	VPRORD       $0x07, Z4, Z2
 	VPRORD       $0x12, Z4, Z25
 	VPSRLD       $0x03, Z4, Z26
@@ -9169,14 +9169,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z22, Z26
 	VPRORD       $0x19, Z22, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z3
+	VPRORD       $0x02, Z18, Z26
+	VPRORD       $0x0d, Z18, Z27
+	VPRORD       $0x16, Z18, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z3, Z17, Z17
-	VPRORD       $0x02, Z18, Z3
-	VPRORD       $0x0d, Z18, Z26
-	VPRORD       $0x16, Z18, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z3
-	VPADDD       Z3, Z25, Z25
 	VPADDD       Z17, Z21, Z21
 	VPADDD       Z25, Z17, Z17
+	VPADDD       Z26, Z17, Z17
 	VPRORD       $0x07, Z5, Z3
 	VPRORD       $0x12, Z5, Z25
 	VPSRLD       $0x03, Z5, Z26
@@ -9200,14 +9200,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z21, Z26
 	VPRORD       $0x19, Z21, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z4
+	VPRORD       $0x02, Z17, Z26
+	VPRORD       $0x0d, Z17, Z27
+	VPRORD       $0x16, Z17, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z4, Z16, Z16
-	VPRORD       $0x02, Z17, Z4
-	VPRORD       $0x0d, Z17, Z26
-	VPRORD       $0x16, Z17, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z4
-	VPADDD       Z4, Z25, Z25
 	VPADDD       Z16, Z20, Z20
 	VPADDD       Z25, Z16, Z16
+	VPADDD       Z26, Z16, Z16
 	VPRORD       $0x07, Z6, Z4
 	VPRORD       $0x12, Z6, Z25
 	VPSRLD       $0x03, Z6, Z26
@@ -9231,14 +9231,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z20, Z26
 	VPRORD       $0x19, Z20, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z5
+	VPRORD       $0x02, Z16, Z26
+	VPRORD       $0x0d, Z16, Z27
+	VPRORD       $0x16, Z16, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z5, Z23, Z23
-	VPRORD       $0x02, Z16, Z5
-	VPRORD       $0x0d, Z16, Z26
-	VPRORD       $0x16, Z16, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z5
-	VPADDD       Z5, Z25, Z25
 	VPADDD       Z23, Z19, Z19
 	VPADDD       Z25, Z23, Z23
+	VPADDD       Z26, Z23, Z23
 	VPRORD       $0x07, Z7, Z5
 	VPRORD       $0x12, Z7, Z25
 	VPSRLD       $0x03, Z7, Z26
@@ -9262,14 +9262,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z19, Z26
 	VPRORD       $0x19, Z19, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z6
+	VPRORD       $0x02, Z23, Z26
+	VPRORD       $0x0d, Z23, Z27
+	VPRORD       $0x16, Z23, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z6, Z22, Z22
-	VPRORD       $0x02, Z23, Z6
-	VPRORD       $0x0d, Z23, Z26
-	VPRORD       $0x16, Z23, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z6
-	VPADDD       Z6, Z25, Z25
 	VPADDD       Z22, Z18, Z18
 	VPADDD       Z25, Z22, Z22
+	VPADDD       Z26, Z22, Z22
 	VPRORD       $0x07, Z8, Z6
 	VPRORD       $0x12, Z8, Z25
 	VPSRLD       $0x03, Z8, Z26
@@ -9293,14 +9293,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z18, Z26
 	VPRORD       $0x19, Z18, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z7
+	VPRORD       $0x02, Z22, Z26
+	VPRORD       $0x0d, Z22, Z27
+	VPRORD       $0x16, Z22, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z7, Z21, Z21
-	VPRORD       $0x02, Z22, Z7
-	VPRORD       $0x0d, Z22, Z26
-	VPRORD       $0x16, Z22, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z7
-	VPADDD       Z7, Z25, Z25
 	VPADDD       Z21, Z17, Z17
 	VPADDD       Z25, Z21, Z21
+	VPADDD       Z26, Z21, Z21
 	VPRORD       $0x07, Z9, Z7
 	VPRORD       $0x12, Z9, Z25
 	VPSRLD       $0x03, Z9, Z26
@@ -9324,14 +9324,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z17, Z26
 	VPRORD       $0x19, Z17, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z8
+	VPRORD       $0x02, Z21, Z26
+	VPRORD       $0x0d, Z21, Z27
+	VPRORD       $0x16, Z21, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z8, Z20, Z20
-	VPRORD       $0x02, Z21, Z8
-	VPRORD       $0x0d, Z21, Z26
-	VPRORD       $0x16, Z21, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z8
-	VPADDD       Z8, Z25, Z25
 	VPADDD       Z20, Z16, Z16
 	VPADDD       Z25, Z20, Z20
+	VPADDD       Z26, Z20, Z20
 	VPRORD       $0x07, Z10, Z8
 	VPRORD       $0x12, Z10, Z25
 	VPSRLD       $0x03, Z10, Z26
@@ -9355,14 +9355,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z16, Z26
 	VPRORD       $0x19, Z16, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z9
+	VPRORD       $0x02, Z20, Z26
+	VPRORD       $0x0d, Z20, Z27
+	VPRORD       $0x16, Z20, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z9, Z19, Z19
-	VPRORD       $0x02, Z20, Z9
-	VPRORD       $0x0d, Z20, Z26
-	VPRORD       $0x16, Z20, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z9
-	VPADDD       Z9, Z25, Z25
 	VPADDD       Z19, Z23, Z23
 	VPADDD       Z25, Z19, Z19
+	VPADDD       Z26, Z19, Z19
 	VPRORD       $0x07, Z11, Z9
 	VPRORD       $0x12, Z11, Z25
 	VPSRLD       $0x03, Z11, Z26
@@ -9386,14 +9386,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z23, Z26
 	VPRORD       $0x19, Z23, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z10
+	VPRORD       $0x02, Z19, Z26
+	VPRORD       $0x0d, Z19, Z27
+	VPRORD       $0x16, Z19, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z10, Z18, Z18
-	VPRORD       $0x02, Z19, Z10
-	VPRORD       $0x0d, Z19, Z26
-	VPRORD       $0x16, Z19, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z10
-	VPADDD       Z10, Z25, Z25
 	VPADDD       Z18, Z22, Z22
 	VPADDD       Z25, Z18, Z18
+	VPADDD       Z26, Z18, Z18
 	VPRORD       $0x07, Z12, Z10
 	VPRORD       $0x12, Z12, Z25
 	VPSRLD       $0x03, Z12, Z26
@@ -9417,14 +9417,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z22, Z26
 	VPRORD       $0x19, Z22, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z11
+	VPRORD       $0x02, Z18, Z26
+	VPRORD       $0x0d, Z18, Z27
+	VPRORD       $0x16, Z18, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z11, Z17, Z17
-	VPRORD       $0x02, Z18, Z11
-	VPRORD       $0x0d, Z18, Z26
-	VPRORD       $0x16, Z18, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z11
-	VPADDD       Z11, Z25, Z25
 	VPADDD       Z17, Z21, Z21
 	VPADDD       Z25, Z17, Z17
+	VPADDD       Z26, Z17, Z17
 	VPRORD       $0x07, Z13, Z11
 	VPRORD       $0x12, Z13, Z25
 	VPSRLD       $0x03, Z13, Z26
@@ -9448,14 +9448,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z21, Z26
 	VPRORD       $0x19, Z21, Z27
 	VPTERNLOGD   $0x96, Z27, Z26, Z12
+	VPRORD       $0x02, Z17, Z26
+	VPRORD       $0x0d, Z17, Z27
+	VPRORD       $0x16, Z17, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
 	VPADDD       Z12, Z16, Z16
-	VPRORD       $0x02, Z17, Z12
-	VPRORD       $0x0d, Z17, Z26
-	VPRORD       $0x16, Z17, Z27
-	VPTERNLOGD   $0x96, Z27, Z26, Z12
-	VPADDD       Z12, Z25, Z25
 	VPADDD       Z16, Z20, Z20
 	VPADDD       Z25, Z16, Z16
+	VPADDD       Z26, Z16, Z16
 	VPRORD       $0x07, Z14, Z12
 	VPRORD       $0x12, Z14, Z25
 	VPSRLD       $0x03, Z14, Z26
@@ -9479,14 +9479,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z20, Z25
 	VPRORD       $0x19, Z20, Z26
 	VPTERNLOGD   $0x96, Z26, Z25, Z13
+	VPRORD       $0x02, Z16, Z25
+	VPRORD       $0x0d, Z16, Z26
+	VPRORD       $0x16, Z16, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z25
 	VPADDD       Z13, Z23, Z23
-	VPRORD       $0x02, Z16, Z13
-	VPRORD       $0x0d, Z16, Z25
-	VPRORD       $0x16, Z16, Z26
-	VPTERNLOGD   $0x96, Z26, Z25, Z13
-	VPADDD       Z13, Z14, Z14
 	VPADDD       Z23, Z19, Z19
 	VPADDD       Z14, Z23, Z23
+	VPADDD       Z25, Z23, Z23
 	VPBROADCASTD 196(CX), Z13
 	VPADDD       Z13, Z22, Z22
 	VPADDD       Z15, Z22, Z22
@@ -9499,14 +9499,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z19, Z15
 	VPRORD       $0x19, Z19, Z25
 	VPTERNLOGD   $0x96, Z25, Z15, Z13
+	VPRORD       $0x02, Z23, Z15
+	VPRORD       $0x0d, Z23, Z25
+	VPRORD       $0x16, Z23, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z15
 	VPADDD       Z13, Z22, Z22
-	VPRORD       $0x02, Z23, Z13
-	VPRORD       $0x0d, Z23, Z15
-	VPRORD       $0x16, Z23, Z25
-	VPTERNLOGD   $0x96, Z25, Z15, Z13
-	VPADDD       Z13, Z14, Z14
 	VPADDD       Z22, Z18, Z18
 	VPADDD       Z14, Z22, Z22
+	VPADDD       Z15, Z22, Z22
 	VPBROADCASTD 200(CX), Z13
 	VPADDD       Z13, Z21, Z21
 	VPADDD       Z24, Z21, Z21
@@ -9519,14 +9519,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z18, Z15
 	VPRORD       $0x19, Z18, Z24
 	VPTERNLOGD   $0x96, Z24, Z15, Z13
+	VPRORD       $0x02, Z22, Z15
+	VPRORD       $0x0d, Z22, Z24
+	VPRORD       $0x16, Z22, Z25
+	VPTERNLOGD   $0x96, Z25, Z24, Z15
 	VPADDD       Z13, Z21, Z21
-	VPRORD       $0x02, Z22, Z13
-	VPRORD       $0x0d, Z22, Z15
-	VPRORD       $0x16, Z22, Z24
-	VPTERNLOGD   $0x96, Z24, Z15, Z13
-	VPADDD       Z13, Z14, Z14
 	VPADDD       Z21, Z17, Z17
 	VPADDD       Z14, Z21, Z21
+	VPADDD       Z15, Z21, Z21
 	VPBROADCASTD 204(CX), Z13
 	VPADDD       Z13, Z20, Z20
 	VPADDD       Z0, Z20, Z20
@@ -9539,14 +9539,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z17, Z14
 	VPRORD       $0x19, Z17, Z15
 	VPTERNLOGD   $0x96, Z15, Z14, Z0
+	VPRORD       $0x02, Z21, Z14
+	VPRORD       $0x0d, Z21, Z15
+	VPRORD       $0x16, Z21, Z24
+	VPTERNLOGD   $0x96, Z24, Z15, Z14
 	VPADDD       Z0, Z20, Z20
-	VPRORD       $0x02, Z21, Z0
-	VPRORD       $0x0d, Z21, Z14
-	VPRORD       $0x16, Z21, Z15
-	VPTERNLOGD   $0x96, Z15, Z14, Z0
-	VPADDD       Z0, Z13, Z13
 	VPADDD       Z20, Z16, Z16
 	VPADDD       Z13, Z20, Z20
+	VPADDD       Z14, Z20, Z20
 	VPBROADCASTD 208(CX), Z0
 	VPADDD       Z0, Z19, Z19
 	VPADDD       Z1, Z19, Z19
@@ -9559,14 +9559,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z16, Z13
 	VPRORD       $0x19, Z16, Z14
 	VPTERNLOGD   $0x96, Z14, Z13, Z0
+	VPRORD       $0x02, Z20, Z13
+	VPRORD       $0x0d, Z20, Z14
+	VPRORD       $0x16, Z20, Z15
+	VPTERNLOGD   $0x96, Z15, Z14, Z13
 	VPADDD       Z0, Z19, Z19
-	VPRORD       $0x02, Z20, Z0
-	VPRORD       $0x0d, Z20, Z13
-	VPRORD       $0x16, Z20, Z14
-	VPTERNLOGD   $0x96, Z14, Z13, Z0
-	VPADDD       Z0, Z1, Z1
 	VPADDD       Z19, Z23, Z23
 	VPADDD       Z1, Z19, Z19
+	VPADDD       Z13, Z19, Z19
 	VPBROADCASTD 212(CX), Z0
 	VPADDD       Z0, Z18, Z18
 	VPADDD       Z2, Z18, Z18
@@ -9579,14 +9579,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z23, Z2
 	VPRORD       $0x19, Z23, Z13
 	VPTERNLOGD   $0x96, Z13, Z2, Z0
+	VPRORD       $0x02, Z19, Z2
+	VPRORD       $0x0d, Z19, Z13
+	VPRORD       $0x16, Z19, Z14
+	VPTERNLOGD   $0x96, Z14, Z13, Z2
 	VPADDD       Z0, Z18, Z18
-	VPRORD       $0x02, Z19, Z0
-	VPRORD       $0x0d, Z19, Z2
-	VPRORD       $0x16, Z19, Z13
-	VPTERNLOGD   $0x96, Z13, Z2, Z0
-	VPADDD       Z0, Z1, Z1
 	VPADDD       Z18, Z22, Z22
 	VPADDD       Z1, Z18, Z18
+	VPADDD       Z2, Z18, Z18
 	VPBROADCASTD 216(CX), Z0
 	VPADDD       Z0, Z17, Z17
 	VPADDD       Z3, Z17, Z17
@@ -9599,14 +9599,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z22, Z2
 	VPRORD       $0x19, Z22, Z3
 	VPTERNLOGD   $0x96, Z3, Z2, Z0
+	VPRORD       $0x02, Z18, Z2
+	VPRORD       $0x0d, Z18, Z3
+	VPRORD       $0x16, Z18, Z13
+	VPTERNLOGD   $0x96, Z13, Z3, Z2
 	VPADDD       Z0, Z17, Z17
-	VPRORD       $0x02, Z18, Z0
-	VPRORD       $0x0d, Z18, Z2
-	VPRORD       $0x16, Z18, Z3
-	VPTERNLOGD   $0x96, Z3, Z2, Z0
-	VPADDD       Z0, Z1, Z1
 	VPADDD       Z17, Z21, Z21
 	VPADDD       Z1, Z17, Z17
+	VPADDD       Z2, Z17, Z17
 	VPBROADCASTD 220(CX), Z0
 	VPADDD       Z0, Z16, Z16
 	VPADDD       Z4, Z16, Z16
@@ -9619,14 +9619,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z21, Z2
 	VPRORD       $0x19, Z21, Z3
 	VPTERNLOGD   $0x96, Z3, Z2, Z0
+	VPRORD       $0x02, Z17, Z2
+	VPRORD       $0x0d, Z17, Z3
+	VPRORD       $0x16, Z17, Z4
+	VPTERNLOGD   $0x96, Z4, Z3, Z2
 	VPADDD       Z0, Z16, Z16
-	VPRORD       $0x02, Z17, Z0
-	VPRORD       $0x0d, Z17, Z2
-	VPRORD       $0x16, Z17, Z3
-	VPTERNLOGD   $0x96, Z3, Z2, Z0
-	VPADDD       Z0, Z1, Z1
 	VPADDD       Z16, Z20, Z20
 	VPADDD       Z1, Z16, Z16
+	VPADDD       Z2, Z16, Z16
 	VPBROADCASTD 224(CX), Z0
 	VPADDD       Z0, Z23, Z23
 	VPADDD       Z5, Z23, Z23
@@ -9639,14 +9639,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z20, Z2
 	VPRORD       $0x19, Z20, Z3
 	VPTERNLOGD   $0x96, Z3, Z2, Z0
+	VPRORD       $0x02, Z16, Z2
+	VPRORD       $0x0d, Z16, Z3
+	VPRORD       $0x16, Z16, Z4
+	VPTERNLOGD   $0x96, Z4, Z3, Z2
 	VPADDD       Z0, Z23, Z23
-	VPRORD       $0x02, Z16, Z0
-	VPRORD       $0x0d, Z16, Z2
-	VPRORD       $0x16, Z16, Z3
-	VPTERNLOGD   $0x96, Z3, Z2, Z0
-	VPADDD       Z0, Z1, Z1
 	VPADDD       Z23, Z19, Z19
 	VPADDD       Z1, Z23, Z23
+	VPADDD       Z2, Z23, Z23
 	VPBROADCASTD 228(CX), Z0
 	VPADDD       Z0, Z22, Z22
 	VPADDD       Z6, Z22, Z22
@@ -9659,14 +9659,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z19, Z2
 	VPRORD       $0x19, Z19, Z3
 	VPTERNLOGD   $0x96, Z3, Z2, Z0
+	VPRORD       $0x02, Z23, Z2
+	VPRORD       $0x0d, Z23, Z3
+	VPRORD       $0x16, Z23, Z4
+	VPTERNLOGD   $0x96, Z4, Z3, Z2
 	VPADDD       Z0, Z22, Z22
-	VPRORD       $0x02, Z23, Z0
-	VPRORD       $0x0d, Z23, Z2
-	VPRORD       $0x16, Z23, Z3
-	VPTERNLOGD   $0x96, Z3, Z2, Z0
-	VPADDD       Z0, Z1, Z1
 	VPADDD       Z22, Z18, Z18
 	VPADDD       Z1, Z22, Z22
+	VPADDD       Z2, Z22, Z22
 	VPBROADCASTD 232(CX), Z0
 	VPADDD       Z0, Z21, Z21
 	VPADDD       Z7, Z21, Z21
@@ -9679,14 +9679,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z18, Z2
 	VPRORD       $0x19, Z18, Z3
 	VPTERNLOGD   $0x96, Z3, Z2, Z0
+	VPRORD       $0x02, Z22, Z2
+	VPRORD       $0x0d, Z22, Z3
+	VPRORD       $0x16, Z22, Z4
+	VPTERNLOGD   $0x96, Z4, Z3, Z2
 	VPADDD       Z0, Z21, Z21
-	VPRORD       $0x02, Z22, Z0
-	VPRORD       $0x0d, Z22, Z2
-	VPRORD       $0x16, Z22, Z3
-	VPTERNLOGD   $0x96, Z3, Z2, Z0
-	VPADDD       Z0, Z1, Z1
 	VPADDD       Z21, Z17, Z17
 	VPADDD       Z1, Z21, Z21
+	VPADDD       Z2, Z21, Z21
 	VPBROADCASTD 236(CX), Z0
 	VPADDD       Z0, Z20, Z20
 	VPADDD       Z8, Z20, Z20
@@ -9699,14 +9699,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z17, Z2
 	VPRORD       $0x19, Z17, Z3
 	VPTERNLOGD   $0x96, Z3, Z2, Z0
+	VPRORD       $0x02, Z21, Z2
+	VPRORD       $0x0d, Z21, Z3
+	VPRORD       $0x16, Z21, Z4
+	VPTERNLOGD   $0x96, Z4, Z3, Z2
 	VPADDD       Z0, Z20, Z20
-	VPRORD       $0x02, Z21, Z0
-	VPRORD       $0x0d, Z21, Z2
-	VPRORD       $0x16, Z21, Z3
-	VPTERNLOGD   $0x96, Z3, Z2, Z0
-	VPADDD       Z0, Z1, Z1
 	VPADDD       Z20, Z16, Z16
 	VPADDD       Z1, Z20, Z20
+	VPADDD       Z2, Z20, Z20
 	VPBROADCASTD 240(CX), Z0
 	VPADDD       Z0, Z19, Z19
 	VPADDD       Z9, Z19, Z19
@@ -9719,14 +9719,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z16, Z2
 	VPRORD       $0x19, Z16, Z3
 	VPTERNLOGD   $0x96, Z3, Z2, Z0
+	VPRORD       $0x02, Z20, Z2
+	VPRORD       $0x0d, Z20, Z3
+	VPRORD       $0x16, Z20, Z4
+	VPTERNLOGD   $0x96, Z4, Z3, Z2
 	VPADDD       Z0, Z19, Z19
-	VPRORD       $0x02, Z20, Z0
-	VPRORD       $0x0d, Z20, Z2
-	VPRORD       $0x16, Z20, Z3
-	VPTERNLOGD   $0x96, Z3, Z2, Z0
-	VPADDD       Z0, Z1, Z1
 	VPADDD       Z19, Z23, Z23
 	VPADDD       Z1, Z19, Z19
+	VPADDD       Z2, Z19, Z19
 	VPBROADCASTD 244(CX), Z0
 	VPADDD       Z0, Z18, Z18
 	VPADDD       Z10, Z18, Z18
@@ -9739,14 +9739,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z23, Z2
 	VPRORD       $0x19, Z23, Z3
 	VPTERNLOGD   $0x96, Z3, Z2, Z0
+	VPRORD       $0x02, Z19, Z2
+	VPRORD       $0x0d, Z19, Z3
+	VPRORD       $0x16, Z19, Z4
+	VPTERNLOGD   $0x96, Z4, Z3, Z2
 	VPADDD       Z0, Z18, Z18
-	VPRORD       $0x02, Z19, Z0
-	VPRORD       $0x0d, Z19, Z2
-	VPRORD       $0x16, Z19, Z3
-	VPTERNLOGD   $0x96, Z3, Z2, Z0
-	VPADDD       Z0, Z1, Z1
 	VPADDD       Z18, Z22, Z22
 	VPADDD       Z1, Z18, Z18
+	VPADDD       Z2, Z18, Z18
 	VPBROADCASTD 248(CX), Z0
 	VPADDD       Z0, Z17, Z17
 	VPADDD       Z11, Z17, Z17
@@ -9759,14 +9759,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z22, Z2
 	VPRORD       $0x19, Z22, Z3
 	VPTERNLOGD   $0x96, Z3, Z2, Z0
+	VPRORD       $0x02, Z18, Z2
+	VPRORD       $0x0d, Z18, Z3
+	VPRORD       $0x16, Z18, Z4
+	VPTERNLOGD   $0x96, Z4, Z3, Z2
 	VPADDD       Z0, Z17, Z17
-	VPRORD       $0x02, Z18, Z0
-	VPRORD       $0x0d, Z18, Z2
-	VPRORD       $0x16, Z18, Z3
-	VPTERNLOGD   $0x96, Z3, Z2, Z0
-	VPADDD       Z0, Z1, Z1
 	VPADDD       Z17, Z21, Z21
 	VPADDD       Z1, Z17, Z17
+	VPADDD       Z2, Z17, Z17
 	VPBROADCASTD 252(CX), Z0
 	VPADDD       Z0, Z16, Z16
 	VPADDD       Z12, Z16, Z16
@@ -9779,14 +9779,14 @@ TEXT ·shax16AVX512(SB), NOSPLIT, $0-16
 	VPRORD       $0x0b, Z21, Z2
 	VPRORD       $0x19, Z21, Z3
 	VPTERNLOGD   $0x96, Z3, Z2, Z0
+	VPRORD       $0x02, Z17, Z2
+	VPRORD       $0x0d, Z17, Z3
+	VPRORD       $0x16, Z17, Z4
+	VPTERNLOGD   $0x96, Z4, Z3, Z2
 	VPADDD       Z0, Z16, Z16
-	VPRORD       $0x02, Z17, Z0
-	VPRORD       $0x0d, Z17, Z2
-	VPRORD       $0x16, Z17, Z3
-	VPTERNLOGD   $0x96, Z3, Z2, Z0
-	VPADDD       Z0, Z1, Z1
 	VPADDD       Z16, Z20, Z20
 	VPADDD       Z1, Z16, Z16
+	VPADDD       Z2, Z16, Z16
 	VPADDD       (AX), Z16, Z16
 	VMOVDQU32    Z16, (AX)
 	VPADDD       64(AX), Z17, Z17
@@ -11873,6 +11873,1927 @@ TEXT ·md5x64AVX512(SB), NOSPLIT, $0-16
 	VMOVDQU32    Z14, 1664(AX)
 	VPADDD       1728(AX), Z15, Z15
 	VMOVDQU32    Z15, 1728(AX)
+	VZEROUPPER
+	RET
+
+// func shax16AVX512Short(state *uint32, words *uint32)
+// Requires: AVX, AVX512F
+TEXT ·shax16AVX512Short(SB), NOSPLIT, $0-16
+	MOVQ         state+0(FP), AX
+	MOVQ         words+8(FP), CX
+	VMOVDQU32    (CX), Z0
+	VMOVDQU32    64(CX), Z1
+	VMOVDQU32    128(CX), Z2
+	VMOVDQU32    192(CX), Z3
+	VMOVDQU32    256(CX), Z4
+	VMOVDQU32    320(CX), Z5
+	VMOVDQU32    384(CX), Z6
+	VMOVDQU32    448(CX), Z7
+	VMOVDQU32    512(CX), Z8
+	VMOVDQU32    576(CX), Z9
+	VMOVDQU32    640(CX), Z10
+	VMOVDQU32    704(CX), Z11
+	VMOVDQU32    768(CX), Z12
+	VMOVDQU32    832(CX), Z13
+	VMOVDQU32    896(CX), Z14
+	VMOVDQU32    960(CX), Z15
+	LEAQ         shaK<>+0(SB), CX
+	VMOVDQU32    (AX), Z16
+	VMOVDQU32    64(AX), Z17
+	VMOVDQU32    128(AX), Z18
+	VMOVDQU32    192(AX), Z19
+	VMOVDQU32    256(AX), Z20
+	VMOVDQU32    320(AX), Z21
+	VMOVDQU32    384(AX), Z22
+	VMOVDQU32    448(AX), Z23
+	VPBROADCASTD (CX), Z24
+	VPADDD       Z24, Z23, Z23
+	VPADDD       Z0, Z23, Z23
+	VMOVDQU32    Z20, Z24
+	VPTERNLOGD   $0xca, Z22, Z21, Z24
+	VMOVDQU32    Z16, Z25
+	VPTERNLOGD   $0xe8, Z18, Z17, Z25
+	VPADDD       Z24, Z23, Z23
+	VPRORD       $0x06, Z20, Z24
+	VPRORD       $0x0b, Z20, Z26
+	VPRORD       $0x19, Z20, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z24
+	VPRORD       $0x02, Z16, Z26
+	VPRORD       $0x0d, Z16, Z27
+	VPRORD       $0x16, Z16, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z23, Z19, Z19
+	VPADDD       Z24, Z19, Z19
+	VPADDD       Z24, Z23, Z23
+	VPADDD       Z25, Z23, Z23
+	VPADDD       Z26, Z23, Z23
+	VPRORD       $0x07, Z1, Z24
+	VPRORD       $0x12, Z1, Z25
+	VPSRLD       $0x03, Z1, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z24
+	VPADDD       Z0, Z24, Z24
+	VPADDD       Z9, Z24, Z24
+	VPRORD       $0x11, Z14, Z0
+	VPRORD       $0x13, Z14, Z25
+	VPSRLD       $0x0a, Z14, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z0
+	VPADDD       Z0, Z24, Z24
+	VPBROADCASTD 4(CX), Z0
+	VPADDD       Z0, Z22, Z22
+	VPADDD       Z1, Z22, Z22
+	VMOVDQU32    Z19, Z0
+	VPTERNLOGD   $0xca, Z21, Z20, Z0
+	VMOVDQU32    Z23, Z25
+	VPTERNLOGD   $0xe8, Z17, Z16, Z25
+	VPADDD       Z0, Z22, Z22
+	VPRORD       $0x06, Z19, Z0
+	VPRORD       $0x0b, Z19, Z26
+	VPRORD       $0x19, Z19, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z0
+	VPRORD       $0x02, Z23, Z26
+	VPRORD       $0x0d, Z23, Z27
+	VPRORD       $0x16, Z23, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z22, Z18, Z18
+	VPADDD       Z0, Z18, Z18
+	VPADDD       Z0, Z22, Z22
+	VPADDD       Z25, Z22, Z22
+	VPADDD       Z26, Z22, Z22
+	VPRORD       $0x07, Z2, Z0
+	VPRORD       $0x12, Z2, Z25
+	VPSRLD       $0x03, Z2, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z0
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z10, Z0, Z0
+	VPRORD       $0x11, Z15, Z1
+	VPRORD       $0x13, Z15, Z25
+	VPSRLD       $0x0a, Z15, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z1
+	VPADDD       Z1, Z0, Z0
+	VPBROADCASTD 8(CX), Z1
+	VPADDD       Z1, Z21, Z21
+	VPADDD       Z2, Z21, Z21
+	VMOVDQU32    Z18, Z1
+	VPTERNLOGD   $0xca, Z20, Z19, Z1
+	VMOVDQU32    Z22, Z25
+	VPTERNLOGD   $0xe8, Z16, Z23, Z25
+	VPADDD       Z1, Z21, Z21
+	VPRORD       $0x06, Z18, Z1
+	VPRORD       $0x0b, Z18, Z26
+	VPRORD       $0x19, Z18, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z1
+	VPRORD       $0x02, Z22, Z26
+	VPRORD       $0x0d, Z22, Z27
+	VPRORD       $0x16, Z22, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z21, Z17, Z17
+	VPADDD       Z1, Z17, Z17
+	VPADDD       Z1, Z21, Z21
+	VPADDD       Z25, Z21, Z21
+	VPADDD       Z26, Z21, Z21
+	VPRORD       $0x07, Z3, Z1
+	VPRORD       $0x12, Z3, Z25
+	VPSRLD       $0x03, Z3, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z1
+	VPADDD       Z2, Z1, Z1
+	VPADDD       Z11, Z1, Z1
+	VPRORD       $0x11, Z24, Z2
+	VPRORD       $0x13, Z24, Z25
+	VPSRLD       $0x0a, Z24, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z2
+	VPADDD       Z2, Z1, Z1
+	VPBROADCASTD 12(CX), Z2
+	VPADDD       Z2, Z20, Z20
+	VPADDD       Z3, Z20, Z20
+	VMOVDQU32    Z17, Z2
+	VPTERNLOGD   $0xca, Z19, Z18, Z2
+	VMOVDQU32    Z21, Z25
+	VPTERNLOGD   $0xe8, Z23, Z22, Z25
+	VPADDD       Z2, Z20, Z20
+	VPRORD       $0x06, Z17, Z2
+	VPRORD       $0x0b, Z17, Z26
+	VPRORD       $0x19, Z17, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z2
+	VPRORD       $0x02, Z21, Z26
+	VPRORD       $0x0d, Z21, Z27
+	VPRORD       $0x16, Z21, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z20, Z16, Z16
+	VPADDD       Z2, Z16, Z16
+	VPADDD       Z2, Z20, Z20
+	VPADDD       Z25, Z20, Z20
+	VPADDD       Z26, Z20, Z20
+	VPRORD       $0x07, Z4, Z2
+	VPRORD       $0x12, Z4, Z25
+	VPSRLD       $0x03, Z4, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z2
+	VPADDD       Z3, Z2, Z2
+	VPADDD       Z12, Z2, Z2
+	VPRORD       $0x11, Z0, Z3
+	VPRORD       $0x13, Z0, Z25
+	VPSRLD       $0x0a, Z0, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z3
+	VPADDD       Z3, Z2, Z2
+	VPBROADCASTD 16(CX), Z3
+	VPADDD       Z3, Z19, Z19
+	VPADDD       Z4, Z19, Z19
+	VMOVDQU32    Z16, Z3
+	VPTERNLOGD   $0xca, Z18, Z17, Z3
+	VMOVDQU32    Z20, Z25
+	VPTERNLOGD   $0xe8, Z22, Z21, Z25
+	VPADDD       Z3, Z19, Z19
+	VPRORD       $0x06, Z16, Z3
+	VPRORD       $0x0b, Z16, Z26
+	VPRORD       $0x19, Z16, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z3
+	VPRORD       $0x02, Z20, Z26
+	VPRORD       $0x0d, Z20, Z27
+	VPRORD       $0x16, Z20, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z19, Z23, Z23
+	VPADDD       Z3, Z23, Z23
+	VPADDD       Z3, Z19, Z19
+	VPADDD       Z25, Z19, Z19
+	VPADDD       Z26, Z19, Z19
+	VPRORD       $0x07, Z5, Z3
+	VPRORD       $0x12, Z5, Z25
+	VPSRLD       $0x03, Z5, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z3
+	VPADDD       Z4, Z3, Z3
+	VPADDD       Z13, Z3, Z3
+	VPRORD       $0x11, Z1, Z4
+	VPRORD       $0x13, Z1, Z25
+	VPSRLD       $0x0a, Z1, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z4
+	VPADDD       Z4, Z3, Z3
+	VPBROADCASTD 20(CX), Z4
+	VPADDD       Z4, Z18, Z18
+	VPADDD       Z5, Z18, Z18
+	VMOVDQU32    Z23, Z4
+	VPTERNLOGD   $0xca, Z17, Z16, Z4
+	VMOVDQU32    Z19, Z25
+	VPTERNLOGD   $0xe8, Z21, Z20, Z25
+	VPADDD       Z4, Z18, Z18
+	VPRORD       $0x06, Z23, Z4
+	VPRORD       $0x0b, Z23, Z26
+	VPRORD       $0x19, Z23, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z4
+	VPRORD       $0x02, Z19, Z26
+	VPRORD       $0x0d, Z19, Z27
+	VPRORD       $0x16, Z19, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z18, Z22, Z22
+	VPADDD       Z4, Z22, Z22
+	VPADDD       Z4, Z18, Z18
+	VPADDD       Z25, Z18, Z18
+	VPADDD       Z26, Z18, Z18
+	VPRORD       $0x07, Z6, Z4
+	VPRORD       $0x12, Z6, Z25
+	VPSRLD       $0x03, Z6, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z4
+	VPADDD       Z5, Z4, Z4
+	VPADDD       Z14, Z4, Z4
+	VPRORD       $0x11, Z2, Z5
+	VPRORD       $0x13, Z2, Z25
+	VPSRLD       $0x0a, Z2, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z5
+	VPADDD       Z5, Z4, Z4
+	VPBROADCASTD 24(CX), Z5
+	VPADDD       Z5, Z17, Z17
+	VPADDD       Z6, Z17, Z17
+	VMOVDQU32    Z22, Z5
+	VPTERNLOGD   $0xca, Z16, Z23, Z5
+	VMOVDQU32    Z18, Z25
+	VPTERNLOGD   $0xe8, Z20, Z19, Z25
+	VPADDD       Z5, Z17, Z17
+	VPRORD       $0x06, Z22, Z5
+	VPRORD       $0x0b, Z22, Z26
+	VPRORD       $0x19, Z22, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z5
+	VPRORD       $0x02, Z18, Z26
+	VPRORD       $0x0d, Z18, Z27
+	VPRORD       $0x16, Z18, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z17, Z21, Z21
+	VPADDD       Z5, Z21, Z21
+	VPADDD       Z5, Z17, Z17
+	VPADDD       Z25, Z17, Z17
+	VPADDD       Z26, Z17, Z17
+	VPRORD       $0x07, Z7, Z5
+	VPRORD       $0x12, Z7, Z25
+	VPSRLD       $0x03, Z7, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z5
+	VPADDD       Z6, Z5, Z5
+	VPADDD       Z15, Z5, Z5
+	VPRORD       $0x11, Z3, Z6
+	VPRORD       $0x13, Z3, Z25
+	VPSRLD       $0x0a, Z3, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z6
+	VPADDD       Z6, Z5, Z5
+	VPBROADCASTD 28(CX), Z6
+	VPADDD       Z6, Z16, Z16
+	VPADDD       Z7, Z16, Z16
+	VMOVDQU32    Z21, Z6
+	VPTERNLOGD   $0xca, Z23, Z22, Z6
+	VMOVDQU32    Z17, Z25
+	VPTERNLOGD   $0xe8, Z19, Z18, Z25
+	VPADDD       Z6, Z16, Z16
+	VPRORD       $0x06, Z21, Z6
+	VPRORD       $0x0b, Z21, Z26
+	VPRORD       $0x19, Z21, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z6
+	VPRORD       $0x02, Z17, Z26
+	VPRORD       $0x0d, Z17, Z27
+	VPRORD       $0x16, Z17, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z16, Z20, Z20
+	VPADDD       Z6, Z20, Z20
+	VPADDD       Z6, Z16, Z16
+	VPADDD       Z25, Z16, Z16
+	VPADDD       Z26, Z16, Z16
+	VPRORD       $0x07, Z8, Z6
+	VPRORD       $0x12, Z8, Z25
+	VPSRLD       $0x03, Z8, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z6
+	VPADDD       Z7, Z6, Z6
+	VPADDD       Z24, Z6, Z6
+	VPRORD       $0x11, Z4, Z7
+	VPRORD       $0x13, Z4, Z25
+	VPSRLD       $0x0a, Z4, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z7
+	VPADDD       Z7, Z6, Z6
+	VPBROADCASTD 32(CX), Z7
+	VPADDD       Z7, Z23, Z23
+	VPADDD       Z8, Z23, Z23
+	VMOVDQU32    Z20, Z7
+	VPTERNLOGD   $0xca, Z22, Z21, Z7
+	VMOVDQU32    Z16, Z25
+	VPTERNLOGD   $0xe8, Z18, Z17, Z25
+	VPADDD       Z7, Z23, Z23
+	VPRORD       $0x06, Z20, Z7
+	VPRORD       $0x0b, Z20, Z26
+	VPRORD       $0x19, Z20, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z7
+	VPRORD       $0x02, Z16, Z26
+	VPRORD       $0x0d, Z16, Z27
+	VPRORD       $0x16, Z16, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z23, Z19, Z19
+	VPADDD       Z7, Z19, Z19
+	VPADDD       Z7, Z23, Z23
+	VPADDD       Z25, Z23, Z23
+	VPADDD       Z26, Z23, Z23
+	VPRORD       $0x07, Z9, Z7
+	VPRORD       $0x12, Z9, Z25
+	VPSRLD       $0x03, Z9, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z7
+	VPADDD       Z8, Z7, Z7
+	VPADDD       Z0, Z7, Z7
+	VPRORD       $0x11, Z5, Z8
+	VPRORD       $0x13, Z5, Z25
+	VPSRLD       $0x0a, Z5, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z8
+	VPADDD       Z8, Z7, Z7
+	VPBROADCASTD 36(CX), Z8
+	VPADDD       Z8, Z22, Z22
+	VPADDD       Z9, Z22, Z22
+	VMOVDQU32    Z19, Z8
+	VPTERNLOGD   $0xca, Z21, Z20, Z8
+	VMOVDQU32    Z23, Z25
+	VPTERNLOGD   $0xe8, Z17, Z16, Z25
+	VPADDD       Z8, Z22, Z22
+	VPRORD       $0x06, Z19, Z8
+	VPRORD       $0x0b, Z19, Z26
+	VPRORD       $0x19, Z19, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z8
+	VPRORD       $0x02, Z23, Z26
+	VPRORD       $0x0d, Z23, Z27
+	VPRORD       $0x16, Z23, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z22, Z18, Z18
+	VPADDD       Z8, Z18, Z18
+	VPADDD       Z8, Z22, Z22
+	VPADDD       Z25, Z22, Z22
+	VPADDD       Z26, Z22, Z22
+	VPRORD       $0x07, Z10, Z8
+	VPRORD       $0x12, Z10, Z25
+	VPSRLD       $0x03, Z10, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z8
+	VPADDD       Z9, Z8, Z8
+	VPADDD       Z1, Z8, Z8
+	VPRORD       $0x11, Z6, Z9
+	VPRORD       $0x13, Z6, Z25
+	VPSRLD       $0x0a, Z6, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z9
+	VPADDD       Z9, Z8, Z8
+	VPBROADCASTD 40(CX), Z9
+	VPADDD       Z9, Z21, Z21
+	VPADDD       Z10, Z21, Z21
+	VMOVDQU32    Z18, Z9
+	VPTERNLOGD   $0xca, Z20, Z19, Z9
+	VMOVDQU32    Z22, Z25
+	VPTERNLOGD   $0xe8, Z16, Z23, Z25
+	VPADDD       Z9, Z21, Z21
+	VPRORD       $0x06, Z18, Z9
+	VPRORD       $0x0b, Z18, Z26
+	VPRORD       $0x19, Z18, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z9
+	VPRORD       $0x02, Z22, Z26
+	VPRORD       $0x0d, Z22, Z27
+	VPRORD       $0x16, Z22, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z21, Z17, Z17
+	VPADDD       Z9, Z17, Z17
+	VPADDD       Z9, Z21, Z21
+	VPADDD       Z25, Z21, Z21
+	VPADDD       Z26, Z21, Z21
+	VPRORD       $0x07, Z11, Z9
+	VPRORD       $0x12, Z11, Z25
+	VPSRLD       $0x03, Z11, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z9
+	VPADDD       Z10, Z9, Z9
+	VPADDD       Z2, Z9, Z9
+	VPRORD       $0x11, Z7, Z10
+	VPRORD       $0x13, Z7, Z25
+	VPSRLD       $0x0a, Z7, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z10
+	VPADDD       Z10, Z9, Z9
+	VPBROADCASTD 44(CX), Z10
+	VPADDD       Z10, Z20, Z20
+	VPADDD       Z11, Z20, Z20
+	VMOVDQU32    Z17, Z10
+	VPTERNLOGD   $0xca, Z19, Z18, Z10
+	VMOVDQU32    Z21, Z25
+	VPTERNLOGD   $0xe8, Z23, Z22, Z25
+	VPADDD       Z10, Z20, Z20
+	VPRORD       $0x06, Z17, Z10
+	VPRORD       $0x0b, Z17, Z26
+	VPRORD       $0x19, Z17, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z10
+	VPRORD       $0x02, Z21, Z26
+	VPRORD       $0x0d, Z21, Z27
+	VPRORD       $0x16, Z21, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z20, Z16, Z16
+	VPADDD       Z10, Z16, Z16
+	VPADDD       Z10, Z20, Z20
+	VPADDD       Z25, Z20, Z20
+	VPADDD       Z26, Z20, Z20
+	VPRORD       $0x07, Z12, Z10
+	VPRORD       $0x12, Z12, Z25
+	VPSRLD       $0x03, Z12, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z10
+	VPADDD       Z11, Z10, Z10
+	VPADDD       Z3, Z10, Z10
+	VPRORD       $0x11, Z8, Z11
+	VPRORD       $0x13, Z8, Z25
+	VPSRLD       $0x0a, Z8, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z11
+	VPADDD       Z11, Z10, Z10
+	VPBROADCASTD 48(CX), Z11
+	VPADDD       Z11, Z19, Z19
+	VPADDD       Z12, Z19, Z19
+	VMOVDQU32    Z16, Z11
+	VPTERNLOGD   $0xca, Z18, Z17, Z11
+	VMOVDQU32    Z20, Z25
+	VPTERNLOGD   $0xe8, Z22, Z21, Z25
+	VPADDD       Z11, Z19, Z19
+	VPRORD       $0x06, Z16, Z11
+	VPRORD       $0x0b, Z16, Z26
+	VPRORD       $0x19, Z16, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z11
+	VPRORD       $0x02, Z20, Z26
+	VPRORD       $0x0d, Z20, Z27
+	VPRORD       $0x16, Z20, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z19, Z23, Z23
+	VPADDD       Z11, Z23, Z23
+	VPADDD       Z11, Z19, Z19
+	VPADDD       Z25, Z19, Z19
+	VPADDD       Z26, Z19, Z19
+	VPRORD       $0x07, Z13, Z11
+	VPRORD       $0x12, Z13, Z25
+	VPSRLD       $0x03, Z13, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z11
+	VPADDD       Z12, Z11, Z11
+	VPADDD       Z4, Z11, Z11
+	VPRORD       $0x11, Z9, Z12
+	VPRORD       $0x13, Z9, Z25
+	VPSRLD       $0x0a, Z9, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z12
+	VPADDD       Z12, Z11, Z11
+	VPBROADCASTD 52(CX), Z12
+	VPADDD       Z12, Z18, Z18
+	VPADDD       Z13, Z18, Z18
+	VMOVDQU32    Z23, Z12
+	VPTERNLOGD   $0xca, Z17, Z16, Z12
+	VMOVDQU32    Z19, Z25
+	VPTERNLOGD   $0xe8, Z21, Z20, Z25
+	VPADDD       Z12, Z18, Z18
+	VPRORD       $0x06, Z23, Z12
+	VPRORD       $0x0b, Z23, Z26
+	VPRORD       $0x19, Z23, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z12
+	VPRORD       $0x02, Z19, Z26
+	VPRORD       $0x0d, Z19, Z27
+	VPRORD       $0x16, Z19, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z18, Z22, Z22
+	VPADDD       Z12, Z22, Z22
+	VPADDD       Z12, Z18, Z18
+	VPADDD       Z25, Z18, Z18
+	VPADDD       Z26, Z18, Z18
+	VPRORD       $0x07, Z14, Z12
+	VPRORD       $0x12, Z14, Z25
+	VPSRLD       $0x03, Z14, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z12
+	VPADDD       Z13, Z12, Z12
+	VPADDD       Z5, Z12, Z12
+	VPRORD       $0x11, Z10, Z13
+	VPRORD       $0x13, Z10, Z25
+	VPSRLD       $0x0a, Z10, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z13
+	VPADDD       Z13, Z12, Z12
+	VPBROADCASTD 56(CX), Z13
+	VPADDD       Z13, Z17, Z17
+	VPADDD       Z14, Z17, Z17
+	VMOVDQU32    Z22, Z13
+	VPTERNLOGD   $0xca, Z16, Z23, Z13
+	VMOVDQU32    Z18, Z25
+	VPTERNLOGD   $0xe8, Z20, Z19, Z25
+	VPADDD       Z13, Z17, Z17
+	VPRORD       $0x06, Z22, Z13
+	VPRORD       $0x0b, Z22, Z26
+	VPRORD       $0x19, Z22, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z13
+	VPRORD       $0x02, Z18, Z26
+	VPRORD       $0x0d, Z18, Z27
+	VPRORD       $0x16, Z18, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z17, Z21, Z21
+	VPADDD       Z13, Z21, Z21
+	VPADDD       Z13, Z17, Z17
+	VPADDD       Z25, Z17, Z17
+	VPADDD       Z26, Z17, Z17
+	VPRORD       $0x07, Z15, Z13
+	VPRORD       $0x12, Z15, Z25
+	VPSRLD       $0x03, Z15, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z13
+	VPADDD       Z14, Z13, Z13
+	VPADDD       Z6, Z13, Z13
+	VPRORD       $0x11, Z11, Z14
+	VPRORD       $0x13, Z11, Z25
+	VPSRLD       $0x0a, Z11, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z14
+	VPADDD       Z14, Z13, Z13
+	VPBROADCASTD 60(CX), Z14
+	VPADDD       Z14, Z16, Z16
+	VPADDD       Z15, Z16, Z16
+	VMOVDQU32    Z21, Z14
+	VPTERNLOGD   $0xca, Z23, Z22, Z14
+	VMOVDQU32    Z17, Z25
+	VPTERNLOGD   $0xe8, Z19, Z18, Z25
+	VPADDD       Z14, Z16, Z16
+	VPRORD       $0x06, Z21, Z14
+	VPRORD       $0x0b, Z21, Z26
+	VPRORD       $0x19, Z21, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z14
+	VPRORD       $0x02, Z17, Z26
+	VPRORD       $0x0d, Z17, Z27
+	VPRORD       $0x16, Z17, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z16, Z20, Z20
+	VPADDD       Z14, Z20, Z20
+	VPADDD       Z14, Z16, Z16
+	VPADDD       Z25, Z16, Z16
+	VPADDD       Z26, Z16, Z16
+	VPRORD       $0x07, Z24, Z14
+	VPRORD       $0x12, Z24, Z25
+	VPSRLD       $0x03, Z24, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z14
+	VPADDD       Z15, Z14, Z14
+	VPADDD       Z7, Z14, Z14
+	VPRORD       $0x11, Z12, Z15
+	VPRORD       $0x13, Z12, Z25
+	VPSRLD       $0x0a, Z12, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z15
+	VPADDD       Z15, Z14, Z14
+	VPBROADCASTD 64(CX), Z15
+	VPADDD       Z15, Z23, Z23
+	VPADDD       Z24, Z23, Z23
+	VMOVDQU32    Z20, Z15
+	VPTERNLOGD   $0xca, Z22, Z21, Z15
+	VMOVDQU32    Z16, Z25
+	VPTERNLOGD   $0xe8, Z18, Z17, Z25
+	VPADDD       Z15, Z23, Z23
+	VPRORD       $0x06, Z20, Z15
+	VPRORD       $0x0b, Z20, Z26
+	VPRORD       $0x19, Z20, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z15
+	VPRORD       $0x02, Z16, Z26
+	VPRORD       $0x0d, Z16, Z27
+	VPRORD       $0x16, Z16, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z23, Z19, Z19
+	VPADDD       Z15, Z19, Z19
+	VPADDD       Z15, Z23, Z23
+	VPADDD       Z25, Z23, Z23
+	VPADDD       Z26, Z23, Z23
+	VPRORD       $0x07, Z0, Z15
+	VPRORD       $0x12, Z0, Z25
+	VPSRLD       $0x03, Z0, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z15
+	VPADDD       Z24, Z15, Z15
+	VPADDD       Z8, Z15, Z15
+	VPRORD       $0x11, Z13, Z24
+	VPRORD       $0x13, Z13, Z25
+	VPSRLD       $0x0a, Z13, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z24
+	VPADDD       Z24, Z15, Z15
+	VPBROADCASTD 68(CX), Z24
+	VPADDD       Z24, Z22, Z22
+	VPADDD       Z0, Z22, Z22
+	VMOVDQU32    Z19, Z24
+	VPTERNLOGD   $0xca, Z21, Z20, Z24
+	VMOVDQU32    Z23, Z25
+	VPTERNLOGD   $0xe8, Z17, Z16, Z25
+	VPADDD       Z24, Z22, Z22
+	VPRORD       $0x06, Z19, Z24
+	VPRORD       $0x0b, Z19, Z26
+	VPRORD       $0x19, Z19, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z24
+	VPRORD       $0x02, Z23, Z26
+	VPRORD       $0x0d, Z23, Z27
+	VPRORD       $0x16, Z23, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z22, Z18, Z18
+	VPADDD       Z24, Z18, Z18
+	VPADDD       Z24, Z22, Z22
+	VPADDD       Z25, Z22, Z22
+	VPADDD       Z26, Z22, Z22
+	VPRORD       $0x07, Z1, Z24
+	VPRORD       $0x12, Z1, Z25
+	VPSRLD       $0x03, Z1, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z24
+	VPADDD       Z0, Z24, Z24
+	VPADDD       Z9, Z24, Z24
+	VPRORD       $0x11, Z14, Z0
+	VPRORD       $0x13, Z14, Z25
+	VPSRLD       $0x0a, Z14, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z0
+	VPADDD       Z0, Z24, Z24
+	VPBROADCASTD 72(CX), Z0
+	VPADDD       Z0, Z21, Z21
+	VPADDD       Z1, Z21, Z21
+	VMOVDQU32    Z18, Z0
+	VPTERNLOGD   $0xca, Z20, Z19, Z0
+	VMOVDQU32    Z22, Z25
+	VPTERNLOGD   $0xe8, Z16, Z23, Z25
+	VPADDD       Z0, Z21, Z21
+	VPRORD       $0x06, Z18, Z0
+	VPRORD       $0x0b, Z18, Z26
+	VPRORD       $0x19, Z18, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z0
+	VPRORD       $0x02, Z22, Z26
+	VPRORD       $0x0d, Z22, Z27
+	VPRORD       $0x16, Z22, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z21, Z17, Z17
+	VPADDD       Z0, Z17, Z17
+	VPADDD       Z0, Z21, Z21
+	VPADDD       Z25, Z21, Z21
+	VPADDD       Z26, Z21, Z21
+	VPRORD       $0x07, Z2, Z0
+	VPRORD       $0x12, Z2, Z25
+	VPSRLD       $0x03, Z2, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z0
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z10, Z0, Z0
+	VPRORD       $0x11, Z15, Z1
+	VPRORD       $0x13, Z15, Z25
+	VPSRLD       $0x0a, Z15, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z1
+	VPADDD       Z1, Z0, Z0
+	VPBROADCASTD 76(CX), Z1
+	VPADDD       Z1, Z20, Z20
+	VPADDD       Z2, Z20, Z20
+	VMOVDQU32    Z17, Z1
+	VPTERNLOGD   $0xca, Z19, Z18, Z1
+	VMOVDQU32    Z21, Z25
+	VPTERNLOGD   $0xe8, Z23, Z22, Z25
+	VPADDD       Z1, Z20, Z20
+	VPRORD       $0x06, Z17, Z1
+	VPRORD       $0x0b, Z17, Z26
+	VPRORD       $0x19, Z17, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z1
+	VPRORD       $0x02, Z21, Z26
+	VPRORD       $0x0d, Z21, Z27
+	VPRORD       $0x16, Z21, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z20, Z16, Z16
+	VPADDD       Z1, Z16, Z16
+	VPADDD       Z1, Z20, Z20
+	VPADDD       Z25, Z20, Z20
+	VPADDD       Z26, Z20, Z20
+	VPRORD       $0x07, Z3, Z1
+	VPRORD       $0x12, Z3, Z25
+	VPSRLD       $0x03, Z3, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z1
+	VPADDD       Z2, Z1, Z1
+	VPADDD       Z11, Z1, Z1
+	VPRORD       $0x11, Z24, Z2
+	VPRORD       $0x13, Z24, Z25
+	VPSRLD       $0x0a, Z24, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z2
+	VPADDD       Z2, Z1, Z1
+	VPBROADCASTD 80(CX), Z2
+	VPADDD       Z2, Z19, Z19
+	VPADDD       Z3, Z19, Z19
+	VMOVDQU32    Z16, Z2
+	VPTERNLOGD   $0xca, Z18, Z17, Z2
+	VMOVDQU32    Z20, Z25
+	VPTERNLOGD   $0xe8, Z22, Z21, Z25
+	VPADDD       Z2, Z19, Z19
+	VPRORD       $0x06, Z16, Z2
+	VPRORD       $0x0b, Z16, Z26
+	VPRORD       $0x19, Z16, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z2
+	VPRORD       $0x02, Z20, Z26
+	VPRORD       $0x0d, Z20, Z27
+	VPRORD       $0x16, Z20, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z19, Z23, Z23
+	VPADDD       Z2, Z23, Z23
+	VPADDD       Z2, Z19, Z19
+	VPADDD       Z25, Z19, Z19
+	VPADDD       Z26, Z19, Z19
+	VPRORD       $0x07, Z4, Z2
+	VPRORD       $0x12, Z4, Z25
+	VPSRLD       $0x03, Z4, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z2
+	VPADDD       Z3, Z2, Z2
+	VPADDD       Z12, Z2, Z2
+	VPRORD       $0x11, Z0, Z3
+	VPRORD       $0x13, Z0, Z25
+	VPSRLD       $0x0a, Z0, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z3
+	VPADDD       Z3, Z2, Z2
+	VPBROADCASTD 84(CX), Z3
+	VPADDD       Z3, Z18, Z18
+	VPADDD       Z4, Z18, Z18
+	VMOVDQU32    Z23, Z3
+	VPTERNLOGD   $0xca, Z17, Z16, Z3
+	VMOVDQU32    Z19, Z25
+	VPTERNLOGD   $0xe8, Z21, Z20, Z25
+	VPADDD       Z3, Z18, Z18
+	VPRORD       $0x06, Z23, Z3
+	VPRORD       $0x0b, Z23, Z26
+	VPRORD       $0x19, Z23, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z3
+	VPRORD       $0x02, Z19, Z26
+	VPRORD       $0x0d, Z19, Z27
+	VPRORD       $0x16, Z19, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z18, Z22, Z22
+	VPADDD       Z3, Z22, Z22
+	VPADDD       Z3, Z18, Z18
+	VPADDD       Z25, Z18, Z18
+	VPADDD       Z26, Z18, Z18
+	VPRORD       $0x07, Z5, Z3
+	VPRORD       $0x12, Z5, Z25
+	VPSRLD       $0x03, Z5, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z3
+	VPADDD       Z4, Z3, Z3
+	VPADDD       Z13, Z3, Z3
+	VPRORD       $0x11, Z1, Z4
+	VPRORD       $0x13, Z1, Z25
+	VPSRLD       $0x0a, Z1, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z4
+	VPADDD       Z4, Z3, Z3
+	VPBROADCASTD 88(CX), Z4
+	VPADDD       Z4, Z17, Z17
+	VPADDD       Z5, Z17, Z17
+	VMOVDQU32    Z22, Z4
+	VPTERNLOGD   $0xca, Z16, Z23, Z4
+	VMOVDQU32    Z18, Z25
+	VPTERNLOGD   $0xe8, Z20, Z19, Z25
+	VPADDD       Z4, Z17, Z17
+	VPRORD       $0x06, Z22, Z4
+	VPRORD       $0x0b, Z22, Z26
+	VPRORD       $0x19, Z22, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z4
+	VPRORD       $0x02, Z18, Z26
+	VPRORD       $0x0d, Z18, Z27
+	VPRORD       $0x16, Z18, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z17, Z21, Z21
+	VPADDD       Z4, Z21, Z21
+	VPADDD       Z4, Z17, Z17
+	VPADDD       Z25, Z17, Z17
+	VPADDD       Z26, Z17, Z17
+	VPRORD       $0x07, Z6, Z4
+	VPRORD       $0x12, Z6, Z25
+	VPSRLD       $0x03, Z6, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z4
+	VPADDD       Z5, Z4, Z4
+	VPADDD       Z14, Z4, Z4
+	VPRORD       $0x11, Z2, Z5
+	VPRORD       $0x13, Z2, Z25
+	VPSRLD       $0x0a, Z2, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z5
+	VPADDD       Z5, Z4, Z4
+	VPBROADCASTD 92(CX), Z5
+	VPADDD       Z5, Z16, Z16
+	VPADDD       Z6, Z16, Z16
+	VMOVDQU32    Z21, Z5
+	VPTERNLOGD   $0xca, Z23, Z22, Z5
+	VMOVDQU32    Z17, Z25
+	VPTERNLOGD   $0xe8, Z19, Z18, Z25
+	VPADDD       Z5, Z16, Z16
+	VPRORD       $0x06, Z21, Z5
+	VPRORD       $0x0b, Z21, Z26
+	VPRORD       $0x19, Z21, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z5
+	VPRORD       $0x02, Z17, Z26
+	VPRORD       $0x0d, Z17, Z27
+	VPRORD       $0x16, Z17, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z16, Z20, Z20
+	VPADDD       Z5, Z20, Z20
+	VPADDD       Z5, Z16, Z16
+	VPADDD       Z25, Z16, Z16
+	VPADDD       Z26, Z16, Z16
+	VPRORD       $0x07, Z7, Z5
+	VPRORD       $0x12, Z7, Z25
+	VPSRLD       $0x03, Z7, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z5
+	VPADDD       Z6, Z5, Z5
+	VPADDD       Z15, Z5, Z5
+	VPRORD       $0x11, Z3, Z6
+	VPRORD       $0x13, Z3, Z25
+	VPSRLD       $0x0a, Z3, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z6
+	VPADDD       Z6, Z5, Z5
+	VPBROADCASTD 96(CX), Z6
+	VPADDD       Z6, Z23, Z23
+	VPADDD       Z7, Z23, Z23
+	VMOVDQU32    Z20, Z6
+	VPTERNLOGD   $0xca, Z22, Z21, Z6
+	VMOVDQU32    Z16, Z25
+	VPTERNLOGD   $0xe8, Z18, Z17, Z25
+	VPADDD       Z6, Z23, Z23
+	VPRORD       $0x06, Z20, Z6
+	VPRORD       $0x0b, Z20, Z26
+	VPRORD       $0x19, Z20, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z6
+	VPRORD       $0x02, Z16, Z26
+	VPRORD       $0x0d, Z16, Z27
+	VPRORD       $0x16, Z16, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z23, Z19, Z19
+	VPADDD       Z6, Z19, Z19
+	VPADDD       Z6, Z23, Z23
+	VPADDD       Z25, Z23, Z23
+	VPADDD       Z26, Z23, Z23
+	VPRORD       $0x07, Z8, Z6
+	VPRORD       $0x12, Z8, Z25
+	VPSRLD       $0x03, Z8, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z6
+	VPADDD       Z7, Z6, Z6
+	VPADDD       Z24, Z6, Z6
+	VPRORD       $0x11, Z4, Z7
+	VPRORD       $0x13, Z4, Z25
+	VPSRLD       $0x0a, Z4, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z7
+	VPADDD       Z7, Z6, Z6
+	VPBROADCASTD 100(CX), Z7
+	VPADDD       Z7, Z22, Z22
+	VPADDD       Z8, Z22, Z22
+	VMOVDQU32    Z19, Z7
+	VPTERNLOGD   $0xca, Z21, Z20, Z7
+	VMOVDQU32    Z23, Z25
+	VPTERNLOGD   $0xe8, Z17, Z16, Z25
+	VPADDD       Z7, Z22, Z22
+	VPRORD       $0x06, Z19, Z7
+	VPRORD       $0x0b, Z19, Z26
+	VPRORD       $0x19, Z19, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z7
+	VPRORD       $0x02, Z23, Z26
+	VPRORD       $0x0d, Z23, Z27
+	VPRORD       $0x16, Z23, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z22, Z18, Z18
+	VPADDD       Z7, Z18, Z18
+	VPADDD       Z7, Z22, Z22
+	VPADDD       Z25, Z22, Z22
+	VPADDD       Z26, Z22, Z22
+	VPRORD       $0x07, Z9, Z7
+	VPRORD       $0x12, Z9, Z25
+	VPSRLD       $0x03, Z9, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z7
+	VPADDD       Z8, Z7, Z7
+	VPADDD       Z0, Z7, Z7
+	VPRORD       $0x11, Z5, Z8
+	VPRORD       $0x13, Z5, Z25
+	VPSRLD       $0x0a, Z5, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z8
+	VPADDD       Z8, Z7, Z7
+	VPBROADCASTD 104(CX), Z8
+	VPADDD       Z8, Z21, Z21
+	VPADDD       Z9, Z21, Z21
+	VMOVDQU32    Z18, Z8
+	VPTERNLOGD   $0xca, Z20, Z19, Z8
+	VMOVDQU32    Z22, Z25
+	VPTERNLOGD   $0xe8, Z16, Z23, Z25
+	VPADDD       Z8, Z21, Z21
+	VPRORD       $0x06, Z18, Z8
+	VPRORD       $0x0b, Z18, Z26
+	VPRORD       $0x19, Z18, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z8
+	VPRORD       $0x02, Z22, Z26
+	VPRORD       $0x0d, Z22, Z27
+	VPRORD       $0x16, Z22, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z21, Z17, Z17
+	VPADDD       Z8, Z17, Z17
+	VPADDD       Z8, Z21, Z21
+	VPADDD       Z25, Z21, Z21
+	VPADDD       Z26, Z21, Z21
+	VPRORD       $0x07, Z10, Z8
+	VPRORD       $0x12, Z10, Z25
+	VPSRLD       $0x03, Z10, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z8
+	VPADDD       Z9, Z8, Z8
+	VPADDD       Z1, Z8, Z8
+	VPRORD       $0x11, Z6, Z9
+	VPRORD       $0x13, Z6, Z25
+	VPSRLD       $0x0a, Z6, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z9
+	VPADDD       Z9, Z8, Z8
+	VPBROADCASTD 108(CX), Z9
+	VPADDD       Z9, Z20, Z20
+	VPADDD       Z10, Z20, Z20
+	VMOVDQU32    Z17, Z9
+	VPTERNLOGD   $0xca, Z19, Z18, Z9
+	VMOVDQU32    Z21, Z25
+	VPTERNLOGD   $0xe8, Z23, Z22, Z25
+	VPADDD       Z9, Z20, Z20
+	VPRORD       $0x06, Z17, Z9
+	VPRORD       $0x0b, Z17, Z26
+	VPRORD       $0x19, Z17, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z9
+	VPRORD       $0x02, Z21, Z26
+	VPRORD       $0x0d, Z21, Z27
+	VPRORD       $0x16, Z21, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z20, Z16, Z16
+	VPADDD       Z9, Z16, Z16
+	VPADDD       Z9, Z20, Z20
+	VPADDD       Z25, Z20, Z20
+	VPADDD       Z26, Z20, Z20
+	VPRORD       $0x07, Z11, Z9
+	VPRORD       $0x12, Z11, Z25
+	VPSRLD       $0x03, Z11, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z9
+	VPADDD       Z10, Z9, Z9
+	VPADDD       Z2, Z9, Z9
+	VPRORD       $0x11, Z7, Z10
+	VPRORD       $0x13, Z7, Z25
+	VPSRLD       $0x0a, Z7, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z10
+	VPADDD       Z10, Z9, Z9
+	VPBROADCASTD 112(CX), Z10
+	VPADDD       Z10, Z19, Z19
+	VPADDD       Z11, Z19, Z19
+	VMOVDQU32    Z16, Z10
+	VPTERNLOGD   $0xca, Z18, Z17, Z10
+	VMOVDQU32    Z20, Z25
+	VPTERNLOGD   $0xe8, Z22, Z21, Z25
+	VPADDD       Z10, Z19, Z19
+	VPRORD       $0x06, Z16, Z10
+	VPRORD       $0x0b, Z16, Z26
+	VPRORD       $0x19, Z16, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z10
+	VPRORD       $0x02, Z20, Z26
+	VPRORD       $0x0d, Z20, Z27
+	VPRORD       $0x16, Z20, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z19, Z23, Z23
+	VPADDD       Z10, Z23, Z23
+	VPADDD       Z10, Z19, Z19
+	VPADDD       Z25, Z19, Z19
+	VPADDD       Z26, Z19, Z19
+	VPRORD       $0x07, Z12, Z10
+	VPRORD       $0x12, Z12, Z25
+	VPSRLD       $0x03, Z12, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z10
+	VPADDD       Z11, Z10, Z10
+	VPADDD       Z3, Z10, Z10
+	VPRORD       $0x11, Z8, Z11
+	VPRORD       $0x13, Z8, Z25
+	VPSRLD       $0x0a, Z8, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z11
+	VPADDD       Z11, Z10, Z10
+	VPBROADCASTD 116(CX), Z11
+	VPADDD       Z11, Z18, Z18
+	VPADDD       Z12, Z18, Z18
+	VMOVDQU32    Z23, Z11
+	VPTERNLOGD   $0xca, Z17, Z16, Z11
+	VMOVDQU32    Z19, Z25
+	VPTERNLOGD   $0xe8, Z21, Z20, Z25
+	VPADDD       Z11, Z18, Z18
+	VPRORD       $0x06, Z23, Z11
+	VPRORD       $0x0b, Z23, Z26
+	VPRORD       $0x19, Z23, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z11
+	VPRORD       $0x02, Z19, Z26
+	VPRORD       $0x0d, Z19, Z27
+	VPRORD       $0x16, Z19, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z18, Z22, Z22
+	VPADDD       Z11, Z22, Z22
+	VPADDD       Z11, Z18, Z18
+	VPADDD       Z25, Z18, Z18
+	VPADDD       Z26, Z18, Z18
+	VPRORD       $0x07, Z13, Z11
+	VPRORD       $0x12, Z13, Z25
+	VPSRLD       $0x03, Z13, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z11
+	VPADDD       Z12, Z11, Z11
+	VPADDD       Z4, Z11, Z11
+	VPRORD       $0x11, Z9, Z12
+	VPRORD       $0x13, Z9, Z25
+	VPSRLD       $0x0a, Z9, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z12
+	VPADDD       Z12, Z11, Z11
+	VPBROADCASTD 120(CX), Z12
+	VPADDD       Z12, Z17, Z17
+	VPADDD       Z13, Z17, Z17
+	VMOVDQU32    Z22, Z12
+	VPTERNLOGD   $0xca, Z16, Z23, Z12
+	VMOVDQU32    Z18, Z25
+	VPTERNLOGD   $0xe8, Z20, Z19, Z25
+	VPADDD       Z12, Z17, Z17
+	VPRORD       $0x06, Z22, Z12
+	VPRORD       $0x0b, Z22, Z26
+	VPRORD       $0x19, Z22, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z12
+	VPRORD       $0x02, Z18, Z26
+	VPRORD       $0x0d, Z18, Z27
+	VPRORD       $0x16, Z18, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z17, Z21, Z21
+	VPADDD       Z12, Z21, Z21
+	VPADDD       Z12, Z17, Z17
+	VPADDD       Z25, Z17, Z17
+	VPADDD       Z26, Z17, Z17
+	VPRORD       $0x07, Z14, Z12
+	VPRORD       $0x12, Z14, Z25
+	VPSRLD       $0x03, Z14, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z12
+	VPADDD       Z13, Z12, Z12
+	VPADDD       Z5, Z12, Z12
+	VPRORD       $0x11, Z10, Z13
+	VPRORD       $0x13, Z10, Z25
+	VPSRLD       $0x0a, Z10, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z13
+	VPADDD       Z13, Z12, Z12
+	VPBROADCASTD 124(CX), Z13
+	VPADDD       Z13, Z16, Z16
+	VPADDD       Z14, Z16, Z16
+	VMOVDQU32    Z21, Z13
+	VPTERNLOGD   $0xca, Z23, Z22, Z13
+	VMOVDQU32    Z17, Z25
+	VPTERNLOGD   $0xe8, Z19, Z18, Z25
+	VPADDD       Z13, Z16, Z16
+	VPRORD       $0x06, Z21, Z13
+	VPRORD       $0x0b, Z21, Z26
+	VPRORD       $0x19, Z21, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z13
+	VPRORD       $0x02, Z17, Z26
+	VPRORD       $0x0d, Z17, Z27
+	VPRORD       $0x16, Z17, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z16, Z20, Z20
+	VPADDD       Z13, Z20, Z20
+	VPADDD       Z13, Z16, Z16
+	VPADDD       Z25, Z16, Z16
+	VPADDD       Z26, Z16, Z16
+	VPRORD       $0x07, Z15, Z13
+	VPRORD       $0x12, Z15, Z25
+	VPSRLD       $0x03, Z15, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z13
+	VPADDD       Z14, Z13, Z13
+	VPADDD       Z6, Z13, Z13
+	VPRORD       $0x11, Z11, Z14
+	VPRORD       $0x13, Z11, Z25
+	VPSRLD       $0x0a, Z11, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z14
+	VPADDD       Z14, Z13, Z13
+	VPBROADCASTD 128(CX), Z14
+	VPADDD       Z14, Z23, Z23
+	VPADDD       Z15, Z23, Z23
+	VMOVDQU32    Z20, Z14
+	VPTERNLOGD   $0xca, Z22, Z21, Z14
+	VMOVDQU32    Z16, Z25
+	VPTERNLOGD   $0xe8, Z18, Z17, Z25
+	VPADDD       Z14, Z23, Z23
+	VPRORD       $0x06, Z20, Z14
+	VPRORD       $0x0b, Z20, Z26
+	VPRORD       $0x19, Z20, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z14
+	VPRORD       $0x02, Z16, Z26
+	VPRORD       $0x0d, Z16, Z27
+	VPRORD       $0x16, Z16, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z23, Z19, Z19
+	VPADDD       Z14, Z19, Z19
+	VPADDD       Z14, Z23, Z23
+	VPADDD       Z25, Z23, Z23
+	VPADDD       Z26, Z23, Z23
+	VPRORD       $0x07, Z24, Z14
+	VPRORD       $0x12, Z24, Z25
+	VPSRLD       $0x03, Z24, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z14
+	VPADDD       Z15, Z14, Z14
+	VPADDD       Z7, Z14, Z14
+	VPRORD       $0x11, Z12, Z15
+	VPRORD       $0x13, Z12, Z25
+	VPSRLD       $0x0a, Z12, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z15
+	VPADDD       Z15, Z14, Z14
+	VPBROADCASTD 132(CX), Z15
+	VPADDD       Z15, Z22, Z22
+	VPADDD       Z24, Z22, Z22
+	VMOVDQU32    Z19, Z15
+	VPTERNLOGD   $0xca, Z21, Z20, Z15
+	VMOVDQU32    Z23, Z25
+	VPTERNLOGD   $0xe8, Z17, Z16, Z25
+	VPADDD       Z15, Z22, Z22
+	VPRORD       $0x06, Z19, Z15
+	VPRORD       $0x0b, Z19, Z26
+	VPRORD       $0x19, Z19, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z15
+	VPRORD       $0x02, Z23, Z26
+	VPRORD       $0x0d, Z23, Z27
+	VPRORD       $0x16, Z23, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z22, Z18, Z18
+	VPADDD       Z15, Z18, Z18
+	VPADDD       Z15, Z22, Z22
+	VPADDD       Z25, Z22, Z22
+	VPADDD       Z26, Z22, Z22
+	VPRORD       $0x07, Z0, Z15
+	VPRORD       $0x12, Z0, Z25
+	VPSRLD       $0x03, Z0, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z15
+	VPADDD       Z24, Z15, Z15
+	VPADDD       Z8, Z15, Z15
+	VPRORD       $0x11, Z13, Z24
+	VPRORD       $0x13, Z13, Z25
+	VPSRLD       $0x0a, Z13, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z24
+	VPADDD       Z24, Z15, Z15
+	VPBROADCASTD 136(CX), Z24
+	VPADDD       Z24, Z21, Z21
+	VPADDD       Z0, Z21, Z21
+	VMOVDQU32    Z18, Z24
+	VPTERNLOGD   $0xca, Z20, Z19, Z24
+	VMOVDQU32    Z22, Z25
+	VPTERNLOGD   $0xe8, Z16, Z23, Z25
+	VPADDD       Z24, Z21, Z21
+	VPRORD       $0x06, Z18, Z24
+	VPRORD       $0x0b, Z18, Z26
+	VPRORD       $0x19, Z18, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z24
+	VPRORD       $0x02, Z22, Z26
+	VPRORD       $0x0d, Z22, Z27
+	VPRORD       $0x16, Z22, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z21, Z17, Z17
+	VPADDD       Z24, Z17, Z17
+	VPADDD       Z24, Z21, Z21
+	VPADDD       Z25, Z21, Z21
+	VPADDD       Z26, Z21, Z21
+	VPRORD       $0x07, Z1, Z24
+	VPRORD       $0x12, Z1, Z25
+	VPSRLD       $0x03, Z1, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z24
+	VPADDD       Z0, Z24, Z24
+	VPADDD       Z9, Z24, Z24
+	VPRORD       $0x11, Z14, Z0
+	VPRORD       $0x13, Z14, Z25
+	VPSRLD       $0x0a, Z14, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z0
+	VPADDD       Z0, Z24, Z24
+	VPBROADCASTD 140(CX), Z0
+	VPADDD       Z0, Z20, Z20
+	VPADDD       Z1, Z20, Z20
+	VMOVDQU32    Z17, Z0
+	VPTERNLOGD   $0xca, Z19, Z18, Z0
+	VMOVDQU32    Z21, Z25
+	VPTERNLOGD   $0xe8, Z23, Z22, Z25
+	VPADDD       Z0, Z20, Z20
+	VPRORD       $0x06, Z17, Z0
+	VPRORD       $0x0b, Z17, Z26
+	VPRORD       $0x19, Z17, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z0
+	VPRORD       $0x02, Z21, Z26
+	VPRORD       $0x0d, Z21, Z27
+	VPRORD       $0x16, Z21, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z20, Z16, Z16
+	VPADDD       Z0, Z16, Z16
+	VPADDD       Z0, Z20, Z20
+	VPADDD       Z25, Z20, Z20
+	VPADDD       Z26, Z20, Z20
+	VPRORD       $0x07, Z2, Z0
+	VPRORD       $0x12, Z2, Z25
+	VPSRLD       $0x03, Z2, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z0
+	VPADDD       Z1, Z0, Z0
+	VPADDD       Z10, Z0, Z0
+	VPRORD       $0x11, Z15, Z1
+	VPRORD       $0x13, Z15, Z25
+	VPSRLD       $0x0a, Z15, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z1
+	VPADDD       Z1, Z0, Z0
+	VPBROADCASTD 144(CX), Z1
+	VPADDD       Z1, Z19, Z19
+	VPADDD       Z2, Z19, Z19
+	VMOVDQU32    Z16, Z1
+	VPTERNLOGD   $0xca, Z18, Z17, Z1
+	VMOVDQU32    Z20, Z25
+	VPTERNLOGD   $0xe8, Z22, Z21, Z25
+	VPADDD       Z1, Z19, Z19
+	VPRORD       $0x06, Z16, Z1
+	VPRORD       $0x0b, Z16, Z26
+	VPRORD       $0x19, Z16, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z1
+	VPRORD       $0x02, Z20, Z26
+	VPRORD       $0x0d, Z20, Z27
+	VPRORD       $0x16, Z20, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z19, Z23, Z23
+	VPADDD       Z1, Z23, Z23
+	VPADDD       Z1, Z19, Z19
+	VPADDD       Z25, Z19, Z19
+	VPADDD       Z26, Z19, Z19
+	VPRORD       $0x07, Z3, Z1
+	VPRORD       $0x12, Z3, Z25
+	VPSRLD       $0x03, Z3, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z1
+	VPADDD       Z2, Z1, Z1
+	VPADDD       Z11, Z1, Z1
+	VPRORD       $0x11, Z24, Z2
+	VPRORD       $0x13, Z24, Z25
+	VPSRLD       $0x0a, Z24, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z2
+	VPADDD       Z2, Z1, Z1
+	VPBROADCASTD 148(CX), Z2
+	VPADDD       Z2, Z18, Z18
+	VPADDD       Z3, Z18, Z18
+	VMOVDQU32    Z23, Z2
+	VPTERNLOGD   $0xca, Z17, Z16, Z2
+	VMOVDQU32    Z19, Z25
+	VPTERNLOGD   $0xe8, Z21, Z20, Z25
+	VPADDD       Z2, Z18, Z18
+	VPRORD       $0x06, Z23, Z2
+	VPRORD       $0x0b, Z23, Z26
+	VPRORD       $0x19, Z23, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z2
+	VPRORD       $0x02, Z19, Z26
+	VPRORD       $0x0d, Z19, Z27
+	VPRORD       $0x16, Z19, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z18, Z22, Z22
+	VPADDD       Z2, Z22, Z22
+	VPADDD       Z2, Z18, Z18
+	VPADDD       Z25, Z18, Z18
+	VPADDD       Z26, Z18, Z18
+	VPRORD       $0x07, Z4, Z2
+	VPRORD       $0x12, Z4, Z25
+	VPSRLD       $0x03, Z4, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z2
+	VPADDD       Z3, Z2, Z2
+	VPADDD       Z12, Z2, Z2
+	VPRORD       $0x11, Z0, Z3
+	VPRORD       $0x13, Z0, Z25
+	VPSRLD       $0x0a, Z0, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z3
+	VPADDD       Z3, Z2, Z2
+	VPBROADCASTD 152(CX), Z3
+	VPADDD       Z3, Z17, Z17
+	VPADDD       Z4, Z17, Z17
+	VMOVDQU32    Z22, Z3
+	VPTERNLOGD   $0xca, Z16, Z23, Z3
+	VMOVDQU32    Z18, Z25
+	VPTERNLOGD   $0xe8, Z20, Z19, Z25
+	VPADDD       Z3, Z17, Z17
+	VPRORD       $0x06, Z22, Z3
+	VPRORD       $0x0b, Z22, Z26
+	VPRORD       $0x19, Z22, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z3
+	VPRORD       $0x02, Z18, Z26
+	VPRORD       $0x0d, Z18, Z27
+	VPRORD       $0x16, Z18, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z17, Z21, Z21
+	VPADDD       Z3, Z21, Z21
+	VPADDD       Z3, Z17, Z17
+	VPADDD       Z25, Z17, Z17
+	VPADDD       Z26, Z17, Z17
+	VPRORD       $0x07, Z5, Z3
+	VPRORD       $0x12, Z5, Z25
+	VPSRLD       $0x03, Z5, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z3
+	VPADDD       Z4, Z3, Z3
+	VPADDD       Z13, Z3, Z3
+	VPRORD       $0x11, Z1, Z4
+	VPRORD       $0x13, Z1, Z25
+	VPSRLD       $0x0a, Z1, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z4
+	VPADDD       Z4, Z3, Z3
+	VPBROADCASTD 156(CX), Z4
+	VPADDD       Z4, Z16, Z16
+	VPADDD       Z5, Z16, Z16
+	VMOVDQU32    Z21, Z4
+	VPTERNLOGD   $0xca, Z23, Z22, Z4
+	VMOVDQU32    Z17, Z25
+	VPTERNLOGD   $0xe8, Z19, Z18, Z25
+	VPADDD       Z4, Z16, Z16
+	VPRORD       $0x06, Z21, Z4
+	VPRORD       $0x0b, Z21, Z26
+	VPRORD       $0x19, Z21, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z4
+	VPRORD       $0x02, Z17, Z26
+	VPRORD       $0x0d, Z17, Z27
+	VPRORD       $0x16, Z17, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z16, Z20, Z20
+	VPADDD       Z4, Z20, Z20
+	VPADDD       Z4, Z16, Z16
+	VPADDD       Z25, Z16, Z16
+	VPADDD       Z26, Z16, Z16
+	VPRORD       $0x07, Z6, Z4
+	VPRORD       $0x12, Z6, Z25
+	VPSRLD       $0x03, Z6, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z4
+	VPADDD       Z5, Z4, Z4
+	VPADDD       Z14, Z4, Z4
+	VPRORD       $0x11, Z2, Z5
+	VPRORD       $0x13, Z2, Z25
+	VPSRLD       $0x0a, Z2, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z5
+	VPADDD       Z5, Z4, Z4
+	VPBROADCASTD 160(CX), Z5
+	VPADDD       Z5, Z23, Z23
+	VPADDD       Z6, Z23, Z23
+	VMOVDQU32    Z20, Z5
+	VPTERNLOGD   $0xca, Z22, Z21, Z5
+	VMOVDQU32    Z16, Z25
+	VPTERNLOGD   $0xe8, Z18, Z17, Z25
+	VPADDD       Z5, Z23, Z23
+	VPRORD       $0x06, Z20, Z5
+	VPRORD       $0x0b, Z20, Z26
+	VPRORD       $0x19, Z20, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z5
+	VPRORD       $0x02, Z16, Z26
+	VPRORD       $0x0d, Z16, Z27
+	VPRORD       $0x16, Z16, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z23, Z19, Z19
+	VPADDD       Z5, Z19, Z19
+	VPADDD       Z5, Z23, Z23
+	VPADDD       Z25, Z23, Z23
+	VPADDD       Z26, Z23, Z23
+	VPRORD       $0x07, Z7, Z5
+	VPRORD       $0x12, Z7, Z25
+	VPSRLD       $0x03, Z7, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z5
+	VPADDD       Z6, Z5, Z5
+	VPADDD       Z15, Z5, Z5
+	VPRORD       $0x11, Z3, Z6
+	VPRORD       $0x13, Z3, Z25
+	VPSRLD       $0x0a, Z3, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z6
+	VPADDD       Z6, Z5, Z5
+	VPBROADCASTD 164(CX), Z6
+	VPADDD       Z6, Z22, Z22
+	VPADDD       Z7, Z22, Z22
+	VMOVDQU32    Z19, Z6
+	VPTERNLOGD   $0xca, Z21, Z20, Z6
+	VMOVDQU32    Z23, Z25
+	VPTERNLOGD   $0xe8, Z17, Z16, Z25
+	VPADDD       Z6, Z22, Z22
+	VPRORD       $0x06, Z19, Z6
+	VPRORD       $0x0b, Z19, Z26
+	VPRORD       $0x19, Z19, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z6
+	VPRORD       $0x02, Z23, Z26
+	VPRORD       $0x0d, Z23, Z27
+	VPRORD       $0x16, Z23, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z22, Z18, Z18
+	VPADDD       Z6, Z18, Z18
+	VPADDD       Z6, Z22, Z22
+	VPADDD       Z25, Z22, Z22
+	VPADDD       Z26, Z22, Z22
+	VPRORD       $0x07, Z8, Z6
+	VPRORD       $0x12, Z8, Z25
+	VPSRLD       $0x03, Z8, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z6
+	VPADDD       Z7, Z6, Z6
+	VPADDD       Z24, Z6, Z6
+	VPRORD       $0x11, Z4, Z7
+	VPRORD       $0x13, Z4, Z25
+	VPSRLD       $0x0a, Z4, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z7
+	VPADDD       Z7, Z6, Z6
+	VPBROADCASTD 168(CX), Z7
+	VPADDD       Z7, Z21, Z21
+	VPADDD       Z8, Z21, Z21
+	VMOVDQU32    Z18, Z7
+	VPTERNLOGD   $0xca, Z20, Z19, Z7
+	VMOVDQU32    Z22, Z25
+	VPTERNLOGD   $0xe8, Z16, Z23, Z25
+	VPADDD       Z7, Z21, Z21
+	VPRORD       $0x06, Z18, Z7
+	VPRORD       $0x0b, Z18, Z26
+	VPRORD       $0x19, Z18, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z7
+	VPRORD       $0x02, Z22, Z26
+	VPRORD       $0x0d, Z22, Z27
+	VPRORD       $0x16, Z22, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z21, Z17, Z17
+	VPADDD       Z7, Z17, Z17
+	VPADDD       Z7, Z21, Z21
+	VPADDD       Z25, Z21, Z21
+	VPADDD       Z26, Z21, Z21
+	VPRORD       $0x07, Z9, Z7
+	VPRORD       $0x12, Z9, Z25
+	VPSRLD       $0x03, Z9, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z7
+	VPADDD       Z8, Z7, Z7
+	VPADDD       Z0, Z7, Z7
+	VPRORD       $0x11, Z5, Z8
+	VPRORD       $0x13, Z5, Z25
+	VPSRLD       $0x0a, Z5, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z8
+	VPADDD       Z8, Z7, Z7
+	VPBROADCASTD 172(CX), Z8
+	VPADDD       Z8, Z20, Z20
+	VPADDD       Z9, Z20, Z20
+	VMOVDQU32    Z17, Z8
+	VPTERNLOGD   $0xca, Z19, Z18, Z8
+	VMOVDQU32    Z21, Z25
+	VPTERNLOGD   $0xe8, Z23, Z22, Z25
+	VPADDD       Z8, Z20, Z20
+	VPRORD       $0x06, Z17, Z8
+	VPRORD       $0x0b, Z17, Z26
+	VPRORD       $0x19, Z17, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z8
+	VPRORD       $0x02, Z21, Z26
+	VPRORD       $0x0d, Z21, Z27
+	VPRORD       $0x16, Z21, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z20, Z16, Z16
+	VPADDD       Z8, Z16, Z16
+	VPADDD       Z8, Z20, Z20
+	VPADDD       Z25, Z20, Z20
+	VPADDD       Z26, Z20, Z20
+	VPRORD       $0x07, Z10, Z8
+	VPRORD       $0x12, Z10, Z25
+	VPSRLD       $0x03, Z10, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z8
+	VPADDD       Z9, Z8, Z8
+	VPADDD       Z1, Z8, Z8
+	VPRORD       $0x11, Z6, Z9
+	VPRORD       $0x13, Z6, Z25
+	VPSRLD       $0x0a, Z6, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z9
+	VPADDD       Z9, Z8, Z8
+	VPBROADCASTD 176(CX), Z9
+	VPADDD       Z9, Z19, Z19
+	VPADDD       Z10, Z19, Z19
+	VMOVDQU32    Z16, Z9
+	VPTERNLOGD   $0xca, Z18, Z17, Z9
+	VMOVDQU32    Z20, Z25
+	VPTERNLOGD   $0xe8, Z22, Z21, Z25
+	VPADDD       Z9, Z19, Z19
+	VPRORD       $0x06, Z16, Z9
+	VPRORD       $0x0b, Z16, Z26
+	VPRORD       $0x19, Z16, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z9
+	VPRORD       $0x02, Z20, Z26
+	VPRORD       $0x0d, Z20, Z27
+	VPRORD       $0x16, Z20, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z19, Z23, Z23
+	VPADDD       Z9, Z23, Z23
+	VPADDD       Z9, Z19, Z19
+	VPADDD       Z25, Z19, Z19
+	VPADDD       Z26, Z19, Z19
+	VPRORD       $0x07, Z11, Z9
+	VPRORD       $0x12, Z11, Z25
+	VPSRLD       $0x03, Z11, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z9
+	VPADDD       Z10, Z9, Z9
+	VPADDD       Z2, Z9, Z9
+	VPRORD       $0x11, Z7, Z10
+	VPRORD       $0x13, Z7, Z25
+	VPSRLD       $0x0a, Z7, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z10
+	VPADDD       Z10, Z9, Z9
+	VPBROADCASTD 180(CX), Z10
+	VPADDD       Z10, Z18, Z18
+	VPADDD       Z11, Z18, Z18
+	VMOVDQU32    Z23, Z10
+	VPTERNLOGD   $0xca, Z17, Z16, Z10
+	VMOVDQU32    Z19, Z25
+	VPTERNLOGD   $0xe8, Z21, Z20, Z25
+	VPADDD       Z10, Z18, Z18
+	VPRORD       $0x06, Z23, Z10
+	VPRORD       $0x0b, Z23, Z26
+	VPRORD       $0x19, Z23, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z10
+	VPRORD       $0x02, Z19, Z26
+	VPRORD       $0x0d, Z19, Z27
+	VPRORD       $0x16, Z19, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z18, Z22, Z22
+	VPADDD       Z10, Z22, Z22
+	VPADDD       Z10, Z18, Z18
+	VPADDD       Z25, Z18, Z18
+	VPADDD       Z26, Z18, Z18
+	VPRORD       $0x07, Z12, Z10
+	VPRORD       $0x12, Z12, Z25
+	VPSRLD       $0x03, Z12, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z10
+	VPADDD       Z11, Z10, Z10
+	VPADDD       Z3, Z10, Z10
+	VPRORD       $0x11, Z8, Z11
+	VPRORD       $0x13, Z8, Z25
+	VPSRLD       $0x0a, Z8, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z11
+	VPADDD       Z11, Z10, Z10
+	VPBROADCASTD 184(CX), Z11
+	VPADDD       Z11, Z17, Z17
+	VPADDD       Z12, Z17, Z17
+	VMOVDQU32    Z22, Z11
+	VPTERNLOGD   $0xca, Z16, Z23, Z11
+	VMOVDQU32    Z18, Z25
+	VPTERNLOGD   $0xe8, Z20, Z19, Z25
+	VPADDD       Z11, Z17, Z17
+	VPRORD       $0x06, Z22, Z11
+	VPRORD       $0x0b, Z22, Z26
+	VPRORD       $0x19, Z22, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z11
+	VPRORD       $0x02, Z18, Z26
+	VPRORD       $0x0d, Z18, Z27
+	VPRORD       $0x16, Z18, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z17, Z21, Z21
+	VPADDD       Z11, Z21, Z21
+	VPADDD       Z11, Z17, Z17
+	VPADDD       Z25, Z17, Z17
+	VPADDD       Z26, Z17, Z17
+	VPRORD       $0x07, Z13, Z11
+	VPRORD       $0x12, Z13, Z25
+	VPSRLD       $0x03, Z13, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z11
+	VPADDD       Z12, Z11, Z11
+	VPADDD       Z4, Z11, Z11
+	VPRORD       $0x11, Z9, Z12
+	VPRORD       $0x13, Z9, Z25
+	VPSRLD       $0x0a, Z9, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z12
+	VPADDD       Z12, Z11, Z11
+	VPBROADCASTD 188(CX), Z12
+	VPADDD       Z12, Z16, Z16
+	VPADDD       Z13, Z16, Z16
+	VMOVDQU32    Z21, Z12
+	VPTERNLOGD   $0xca, Z23, Z22, Z12
+	VMOVDQU32    Z17, Z25
+	VPTERNLOGD   $0xe8, Z19, Z18, Z25
+	VPADDD       Z12, Z16, Z16
+	VPRORD       $0x06, Z21, Z12
+	VPRORD       $0x0b, Z21, Z26
+	VPRORD       $0x19, Z21, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z12
+	VPRORD       $0x02, Z17, Z26
+	VPRORD       $0x0d, Z17, Z27
+	VPRORD       $0x16, Z17, Z28
+	VPTERNLOGD   $0x96, Z28, Z27, Z26
+	VPADDD       Z16, Z20, Z20
+	VPADDD       Z12, Z20, Z20
+	VPADDD       Z12, Z16, Z16
+	VPADDD       Z25, Z16, Z16
+	VPADDD       Z26, Z16, Z16
+	VPRORD       $0x07, Z14, Z12
+	VPRORD       $0x12, Z14, Z25
+	VPSRLD       $0x03, Z14, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z12
+	VPADDD       Z13, Z12, Z12
+	VPADDD       Z5, Z12, Z12
+	VPRORD       $0x11, Z10, Z13
+	VPRORD       $0x13, Z10, Z25
+	VPSRLD       $0x0a, Z10, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z13
+	VPADDD       Z13, Z12, Z12
+	VPBROADCASTD 192(CX), Z13
+	VPADDD       Z13, Z23, Z23
+	VPADDD       Z14, Z23, Z23
+	VMOVDQU32    Z20, Z13
+	VPTERNLOGD   $0xca, Z22, Z21, Z13
+	VMOVDQU32    Z16, Z14
+	VPTERNLOGD   $0xe8, Z18, Z17, Z14
+	VPADDD       Z13, Z23, Z23
+	VPRORD       $0x06, Z20, Z13
+	VPRORD       $0x0b, Z20, Z25
+	VPRORD       $0x19, Z20, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z13
+	VPRORD       $0x02, Z16, Z25
+	VPRORD       $0x0d, Z16, Z26
+	VPRORD       $0x16, Z16, Z27
+	VPTERNLOGD   $0x96, Z27, Z26, Z25
+	VPADDD       Z23, Z19, Z19
+	VPADDD       Z13, Z19, Z19
+	VPADDD       Z13, Z23, Z23
+	VPADDD       Z14, Z23, Z23
+	VPADDD       Z25, Z23, Z23
+	VPBROADCASTD 196(CX), Z13
+	VPADDD       Z13, Z22, Z22
+	VPADDD       Z15, Z22, Z22
+	VMOVDQU32    Z19, Z13
+	VPTERNLOGD   $0xca, Z21, Z20, Z13
+	VMOVDQU32    Z23, Z14
+	VPTERNLOGD   $0xe8, Z17, Z16, Z14
+	VPADDD       Z13, Z22, Z22
+	VPRORD       $0x06, Z19, Z13
+	VPRORD       $0x0b, Z19, Z15
+	VPRORD       $0x19, Z19, Z25
+	VPTERNLOGD   $0x96, Z25, Z15, Z13
+	VPRORD       $0x02, Z23, Z15
+	VPRORD       $0x0d, Z23, Z25
+	VPRORD       $0x16, Z23, Z26
+	VPTERNLOGD   $0x96, Z26, Z25, Z15
+	VPADDD       Z22, Z18, Z18
+	VPADDD       Z13, Z18, Z18
+	VPADDD       Z13, Z22, Z22
+	VPADDD       Z14, Z22, Z22
+	VPADDD       Z15, Z22, Z22
+	VPBROADCASTD 200(CX), Z13
+	VPADDD       Z13, Z21, Z21
+	VPADDD       Z24, Z21, Z21
+	VMOVDQU32    Z18, Z13
+	VPTERNLOGD   $0xca, Z20, Z19, Z13
+	VMOVDQU32    Z22, Z14
+	VPTERNLOGD   $0xe8, Z16, Z23, Z14
+	VPADDD       Z13, Z21, Z21
+	VPRORD       $0x06, Z18, Z13
+	VPRORD       $0x0b, Z18, Z15
+	VPRORD       $0x19, Z18, Z24
+	VPTERNLOGD   $0x96, Z24, Z15, Z13
+	VPRORD       $0x02, Z22, Z15
+	VPRORD       $0x0d, Z22, Z24
+	VPRORD       $0x16, Z22, Z25
+	VPTERNLOGD   $0x96, Z25, Z24, Z15
+	VPADDD       Z21, Z17, Z17
+	VPADDD       Z13, Z17, Z17
+	VPADDD       Z13, Z21, Z21
+	VPADDD       Z14, Z21, Z21
+	VPADDD       Z15, Z21, Z21
+	VPBROADCASTD 204(CX), Z13
+	VPADDD       Z13, Z20, Z20
+	VPADDD       Z0, Z20, Z20
+	VMOVDQU32    Z17, Z0
+	VPTERNLOGD   $0xca, Z19, Z18, Z0
+	VMOVDQU32    Z21, Z13
+	VPTERNLOGD   $0xe8, Z23, Z22, Z13
+	VPADDD       Z0, Z20, Z20
+	VPRORD       $0x06, Z17, Z0
+	VPRORD       $0x0b, Z17, Z14
+	VPRORD       $0x19, Z17, Z15
+	VPTERNLOGD   $0x96, Z15, Z14, Z0
+	VPRORD       $0x02, Z21, Z14
+	VPRORD       $0x0d, Z21, Z15
+	VPRORD       $0x16, Z21, Z24
+	VPTERNLOGD   $0x96, Z24, Z15, Z14
+	VPADDD       Z20, Z16, Z16
+	VPADDD       Z0, Z16, Z16
+	VPADDD       Z0, Z20, Z20
+	VPADDD       Z13, Z20, Z20
+	VPADDD       Z14, Z20, Z20
+	VPBROADCASTD 208(CX), Z0
+	VPADDD       Z0, Z19, Z19
+	VPADDD       Z1, Z19, Z19
+	VMOVDQU32    Z16, Z0
+	VPTERNLOGD   $0xca, Z18, Z17, Z0
+	VMOVDQU32    Z20, Z1
+	VPTERNLOGD   $0xe8, Z22, Z21, Z1
+	VPADDD       Z0, Z19, Z19
+	VPRORD       $0x06, Z16, Z0
+	VPRORD       $0x0b, Z16, Z13
+	VPRORD       $0x19, Z16, Z14
+	VPTERNLOGD   $0x96, Z14, Z13, Z0
+	VPRORD       $0x02, Z20, Z13
+	VPRORD       $0x0d, Z20, Z14
+	VPRORD       $0x16, Z20, Z15
+	VPTERNLOGD   $0x96, Z15, Z14, Z13
+	VPADDD       Z19, Z23, Z23
+	VPADDD       Z0, Z23, Z23
+	VPADDD       Z0, Z19, Z19
+	VPADDD       Z1, Z19, Z19
+	VPADDD       Z13, Z19, Z19
+	VPBROADCASTD 212(CX), Z0
+	VPADDD       Z0, Z18, Z18
+	VPADDD       Z2, Z18, Z18
+	VMOVDQU32    Z23, Z0
+	VPTERNLOGD   $0xca, Z17, Z16, Z0
+	VMOVDQU32    Z19, Z1
+	VPTERNLOGD   $0xe8, Z21, Z20, Z1
+	VPADDD       Z0, Z18, Z18
+	VPRORD       $0x06, Z23, Z0
+	VPRORD       $0x0b, Z23, Z2
+	VPRORD       $0x19, Z23, Z13
+	VPTERNLOGD   $0x96, Z13, Z2, Z0
+	VPRORD       $0x02, Z19, Z2
+	VPRORD       $0x0d, Z19, Z13
+	VPRORD       $0x16, Z19, Z14
+	VPTERNLOGD   $0x96, Z14, Z13, Z2
+	VPADDD       Z18, Z22, Z22
+	VPADDD       Z0, Z22, Z22
+	VPADDD       Z0, Z18, Z18
+	VPADDD       Z1, Z18, Z18
+	VPADDD       Z2, Z18, Z18
+	VPBROADCASTD 216(CX), Z0
+	VPADDD       Z0, Z17, Z17
+	VPADDD       Z3, Z17, Z17
+	VMOVDQU32    Z22, Z0
+	VPTERNLOGD   $0xca, Z16, Z23, Z0
+	VMOVDQU32    Z18, Z1
+	VPTERNLOGD   $0xe8, Z20, Z19, Z1
+	VPADDD       Z0, Z17, Z17
+	VPRORD       $0x06, Z22, Z0
+	VPRORD       $0x0b, Z22, Z2
+	VPRORD       $0x19, Z22, Z3
+	VPTERNLOGD   $0x96, Z3, Z2, Z0
+	VPRORD       $0x02, Z18, Z2
+	VPRORD       $0x0d, Z18, Z3
+	VPRORD       $0x16, Z18, Z13
+	VPTERNLOGD   $0x96, Z13, Z3, Z2
+	VPADDD       Z17, Z21, Z21
+	VPADDD       Z0, Z21, Z21
+	VPADDD       Z0, Z17, Z17
+	VPADDD       Z1, Z17, Z17
+	VPADDD       Z2, Z17, Z17
+	VPBROADCASTD 220(CX), Z0
+	VPADDD       Z0, Z16, Z16
+	VPADDD       Z4, Z16, Z16
+	VMOVDQU32    Z21, Z0
+	VPTERNLOGD   $0xca, Z23, Z22, Z0
+	VMOVDQU32    Z17, Z1
+	VPTERNLOGD   $0xe8, Z19, Z18, Z1
+	VPADDD       Z0, Z16, Z16
+	VPRORD       $0x06, Z21, Z0
+	VPRORD       $0x0b, Z21, Z2
+	VPRORD       $0x19, Z21, Z3
+	VPTERNLOGD   $0x96, Z3, Z2, Z0
+	VPRORD       $0x02, Z17, Z2
+	VPRORD       $0x0d, Z17, Z3
+	VPRORD       $0x16, Z17, Z4
+	VPTERNLOGD   $0x96, Z4, Z3, Z2
+	VPADDD       Z16, Z20, Z20
+	VPADDD       Z0, Z20, Z20
+	VPADDD       Z0, Z16, Z16
+	VPADDD       Z1, Z16, Z16
+	VPADDD       Z2, Z16, Z16
+	VPBROADCASTD 224(CX), Z0
+	VPADDD       Z0, Z23, Z23
+	VPADDD       Z5, Z23, Z23
+	VMOVDQU32    Z20, Z0
+	VPTERNLOGD   $0xca, Z22, Z21, Z0
+	VMOVDQU32    Z16, Z1
+	VPTERNLOGD   $0xe8, Z18, Z17, Z1
+	VPADDD       Z0, Z23, Z23
+	VPRORD       $0x06, Z20, Z0
+	VPRORD       $0x0b, Z20, Z2
+	VPRORD       $0x19, Z20, Z3
+	VPTERNLOGD   $0x96, Z3, Z2, Z0
+	VPRORD       $0x02, Z16, Z2
+	VPRORD       $0x0d, Z16, Z3
+	VPRORD       $0x16, Z16, Z4
+	VPTERNLOGD   $0x96, Z4, Z3, Z2
+	VPADDD       Z23, Z19, Z19
+	VPADDD       Z0, Z19, Z19
+	VPADDD       Z0, Z23, Z23
+	VPADDD       Z1, Z23, Z23
+	VPADDD       Z2, Z23, Z23
+	VPBROADCASTD 228(CX), Z0
+	VPADDD       Z0, Z22, Z22
+	VPADDD       Z6, Z22, Z22
+	VMOVDQU32    Z19, Z0
+	VPTERNLOGD   $0xca, Z21, Z20, Z0
+	VMOVDQU32    Z23, Z1
+	VPTERNLOGD   $0xe8, Z17, Z16, Z1
+	VPADDD       Z0, Z22, Z22
+	VPRORD       $0x06, Z19, Z0
+	VPRORD       $0x0b, Z19, Z2
+	VPRORD       $0x19, Z19, Z3
+	VPTERNLOGD   $0x96, Z3, Z2, Z0
+	VPRORD       $0x02, Z23, Z2
+	VPRORD       $0x0d, Z23, Z3
+	VPRORD       $0x16, Z23, Z4
+	VPTERNLOGD   $0x96, Z4, Z3, Z2
+	VPADDD       Z22, Z18, Z18
+	VPADDD       Z0, Z18, Z18
+	VPADDD       Z0, Z22, Z22
+	VPADDD       Z1, Z22, Z22
+	VPADDD       Z2, Z22, Z22
+	VPBROADCASTD 232(CX), Z0
+	VPADDD       Z0, Z21, Z21
+	VPADDD       Z7, Z21, Z21
+	VMOVDQU32    Z18, Z0
+	VPTERNLOGD   $0xca, Z20, Z19, Z0
+	VMOVDQU32    Z22, Z1
+	VPTERNLOGD   $0xe8, Z16, Z23, Z1
+	VPADDD       Z0, Z21, Z21
+	VPRORD       $0x06, Z18, Z0
+	VPRORD       $0x0b, Z18, Z2
+	VPRORD       $0x19, Z18, Z3
+	VPTERNLOGD   $0x96, Z3, Z2, Z0
+	VPRORD       $0x02, Z22, Z2
+	VPRORD       $0x0d, Z22, Z3
+	VPRORD       $0x16, Z22, Z4
+	VPTERNLOGD   $0x96, Z4, Z3, Z2
+	VPADDD       Z21, Z17, Z17
+	VPADDD       Z0, Z17, Z17
+	VPADDD       Z0, Z21, Z21
+	VPADDD       Z1, Z21, Z21
+	VPADDD       Z2, Z21, Z21
+	VPBROADCASTD 236(CX), Z0
+	VPADDD       Z0, Z20, Z20
+	VPADDD       Z8, Z20, Z20
+	VMOVDQU32    Z17, Z0
+	VPTERNLOGD   $0xca, Z19, Z18, Z0
+	VMOVDQU32    Z21, Z1
+	VPTERNLOGD   $0xe8, Z23, Z22, Z1
+	VPADDD       Z0, Z20, Z20
+	VPRORD       $0x06, Z17, Z0
+	VPRORD       $0x0b, Z17, Z2
+	VPRORD       $0x19, Z17, Z3
+	VPTERNLOGD   $0x96, Z3, Z2, Z0
+	VPRORD       $0x02, Z21, Z2
+	VPRORD       $0x0d, Z21, Z3
+	VPRORD       $0x16, Z21, Z4
+	VPTERNLOGD   $0x96, Z4, Z3, Z2
+	VPADDD       Z20, Z16, Z16
+	VPADDD       Z0, Z16, Z16
+	VPADDD       Z0, Z20, Z20
+	VPADDD       Z1, Z20, Z20
+	VPADDD       Z2, Z20, Z20
+	VPBROADCASTD 240(CX), Z0
+	VPADDD       Z0, Z19, Z19
+	VPADDD       Z9, Z19, Z19
+	VMOVDQU32    Z16, Z0
+	VPTERNLOGD   $0xca, Z18, Z17, Z0
+	VMOVDQU32    Z20, Z1
+	VPTERNLOGD   $0xe8, Z22, Z21, Z1
+	VPADDD       Z0, Z19, Z19
+	VPRORD       $0x06, Z16, Z0
+	VPRORD       $0x0b, Z16, Z2
+	VPRORD       $0x19, Z16, Z3
+	VPTERNLOGD   $0x96, Z3, Z2, Z0
+	VPRORD       $0x02, Z20, Z2
+	VPRORD       $0x0d, Z20, Z3
+	VPRORD       $0x16, Z20, Z4
+	VPTERNLOGD   $0x96, Z4, Z3, Z2
+	VPADDD       Z19, Z23, Z23
+	VPADDD       Z0, Z23, Z23
+	VPADDD       Z0, Z19, Z19
+	VPADDD       Z1, Z19, Z19
+	VPADDD       Z2, Z19, Z19
+	VPBROADCASTD 244(CX), Z0
+	VPADDD       Z0, Z18, Z18
+	VPADDD       Z10, Z18, Z18
+	VMOVDQU32    Z23, Z0
+	VPTERNLOGD   $0xca, Z17, Z16, Z0
+	VMOVDQU32    Z19, Z1
+	VPTERNLOGD   $0xe8, Z21, Z20, Z1
+	VPADDD       Z0, Z18, Z18
+	VPRORD       $0x06, Z23, Z0
+	VPRORD       $0x0b, Z23, Z2
+	VPRORD       $0x19, Z23, Z3
+	VPTERNLOGD   $0x96, Z3, Z2, Z0
+	VPRORD       $0x02, Z19, Z2
+	VPRORD       $0x0d, Z19, Z3
+	VPRORD       $0x16, Z19, Z4
+	VPTERNLOGD   $0x96, Z4, Z3, Z2
+	VPADDD       Z18, Z22, Z22
+	VPADDD       Z0, Z22, Z22
+	VPADDD       Z0, Z18, Z18
+	VPADDD       Z1, Z18, Z18
+	VPADDD       Z2, Z18, Z18
+	VPBROADCASTD 248(CX), Z0
+	VPADDD       Z0, Z17, Z17
+	VPADDD       Z11, Z17, Z17
+	VMOVDQU32    Z22, Z0
+	VPTERNLOGD   $0xca, Z16, Z23, Z0
+	VMOVDQU32    Z18, Z1
+	VPTERNLOGD   $0xe8, Z20, Z19, Z1
+	VPADDD       Z0, Z17, Z17
+	VPRORD       $0x06, Z22, Z0
+	VPRORD       $0x0b, Z22, Z2
+	VPRORD       $0x19, Z22, Z3
+	VPTERNLOGD   $0x96, Z3, Z2, Z0
+	VPRORD       $0x02, Z18, Z2
+	VPRORD       $0x0d, Z18, Z3
+	VPRORD       $0x16, Z18, Z4
+	VPTERNLOGD   $0x96, Z4, Z3, Z2
+	VPADDD       Z17, Z21, Z21
+	VPADDD       Z0, Z21, Z21
+	VPADDD       Z0, Z17, Z17
+	VPADDD       Z1, Z17, Z17
+	VPADDD       Z2, Z17, Z17
+	VPBROADCASTD 252(CX), Z0
+	VPADDD       Z0, Z16, Z16
+	VPADDD       Z12, Z16, Z16
+	VMOVDQU32    Z21, Z0
+	VPTERNLOGD   $0xca, Z23, Z22, Z0
+	VMOVDQU32    Z17, Z1
+	VPTERNLOGD   $0xe8, Z19, Z18, Z1
+	VPADDD       Z0, Z16, Z16
+	VPRORD       $0x06, Z21, Z0
+	VPRORD       $0x0b, Z21, Z2
+	VPRORD       $0x19, Z21, Z3
+	VPTERNLOGD   $0x96, Z3, Z2, Z0
+	VPRORD       $0x02, Z17, Z2
+	VPRORD       $0x0d, Z17, Z3
+	VPRORD       $0x16, Z17, Z4
+	VPTERNLOGD   $0x96, Z4, Z3, Z2
+	VPADDD       Z16, Z20, Z20
+	VPADDD       Z0, Z20, Z20
+	VPADDD       Z0, Z16, Z16
+	VPADDD       Z1, Z16, Z16
+	VPADDD       Z2, Z16, Z16
+	VPADDD       (AX), Z16, Z16
+	VMOVDQU32    Z16, (AX)
+	VPADDD       64(AX), Z17, Z17
+	VMOVDQU32    Z17, 64(AX)
+	VPADDD       128(AX), Z18, Z18
+	VMOVDQU32    Z18, 128(AX)
+	VPADDD       192(AX), Z19, Z19
+	VMOVDQU32    Z19, 192(AX)
+	VPADDD       256(AX), Z20, Z20
+	VMOVDQU32    Z20, 256(AX)
+	VPADDD       320(AX), Z21, Z21
+	VMOVDQU32    Z21, 320(AX)
+	VPADDD       384(AX), Z22, Z22
+	VMOVDQU32    Z22, 384(AX)
+	VPADDD       448(AX), Z23, Z23
+	VMOVDQU32    Z23, 448(AX)
 	VZEROUPPER
 	RET
 

@@ -57,7 +57,7 @@ type batch struct {
 func (h *Hasher) hash(a *algorithm, jobs []Job, keyed bool) {
 	for len(jobs) > 0 {
 		b := batch{Hasher: h, alg: a, jobs: jobs, keyed: keyed}
-		k := a.choose(h.pinned, len(jobs), false)
+		k := a.choose(h.pinned, demandOf(jobs, keyed))
 		if k == nil {
 			for i := range jobs {
 				b.hashSingly(&jobs[i])

@@ -150,7 +150,7 @@ func TestVeryLongMessages(t *testing.T) {
 
 func TestFewMessagesSkipTheLanes(t *testing.T) {
 	for _, a := range []*algorithm{&algMD5, &algSHA256} {
-		if k := a.choose("", 1, false); k != nil {
+		if k := a.choose("", demand{messages: 1, blocks: 1000}); k != nil {
 			t.Errorf("one message would go to %s", k.backend)
 		}
 	}

@@ -56,6 +56,10 @@ func (b *batch) runInLanes(k *kernel) (taken int) {
 		}
 
 		k.run(m, &b.sources, blocks)
+		if b.keyed && allEndTheirTails(lanes, blocks) {
+			b.finishTogether(k, lanes)
+			break
+		}
 
 		// Move each lane on: within its stage, to the next one, or out of its job.
 		for i := range lanes {
@@ -123,10 +127,6 @@ func (b *batch) start(i, job int) {
 		b.sources[i] = &tail[0]
 	}
 }
-
-// outerPadding follows the inner digest in HMAC's second hash. With the key's
-// outer pad, that hash has 96 bytes, or 0x300 bits.
-var outerPadding = [32]byte{0: endMarker, 30: 0x03}
 
 // nextStage moves lane i on from a stage that has ended. It reports false if the
 // lane's job is done.

@@ -67,7 +67,7 @@ func (h *Hasher) begin(of Series, n int) *algorithm {
 		a = &algSHA256
 	}
 	s := &h.series
-	s.kernel = a.choose(h.pinned, max(n, 1), true)
+	s.kernel = a.choose(h.pinned, demand{messages: max(n, 1), forSeries: true})
 	s.state = a.start
 	s.tails[0].thousands = 0
 	s.tails[1].thousands = 0

@@ -22,12 +22,13 @@ func lanes() {
 		v.loader("Big")
 		v.md5(1)
 		v.md5(2)
-		v.sha256()
+		v.sha256(fewestSteps)
 		v.spread()
 		v.prepare()
 		v.match()
 	}
 	avx512.md5(4)
+	avx512.sha256(shortestChain)
 	shaPair()
 }
 

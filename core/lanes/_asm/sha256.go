@@ -30,18 +30,19 @@ func (v vectorISA) sigma(x reg.VecVirtual, r1, r2, r3 int, shift bool) reg.VecVi
 		VPTERNLOGD(xor3, u, t, sum)
 		return sum
 	}
+	// The two directions are joined apart, which halves the chain of dependent steps.
+	left := YMM()
 	VPSRLD(U8(r1), x, sum)
+	VPSLLD(U8(32-r1), x, left)
 	for _, r := range []int{r2, r3} {
 		VPSRLD(U8(r), x, t)
 		VPXOR(t, sum, sum)
-	}
-	for _, r := range []int{r1, r2, r3} {
-		isShift := shift && r == r3
-		if !isShift {
+		if isShift := shift && r == r3; !isShift {
 			VPSLLD(U8(32-r), x, t)
-			VPXOR(t, sum, sum)
+			VPXOR(t, left, left)
 		}
 	}
+	VPXOR(left, sum, sum)
 	return sum
 }
 
@@ -92,10 +93,34 @@ func (s *shaSchedule) advance(i int) {
 	}
 }
 
+// A sumOrder is a way to end a round.
+type sumOrder string
+
+const (
+	fewestSteps sumOrder = ""
+	// shortestChain takes one addition more, and has the next round wait for one less.
+	// That pays where an addition takes two cycles, and there are units to spare.
+	shortestChain sumOrder = "Short"
+)
+
+// addUp makes d the next round's e, and h its a. So far h has all its other terms.
+func (o sumOrder) addUp(d, h, maj, sigmaE, sigmaA reg.VecVirtual) {
+	if o == shortestChain {
+		VPADDD(h, d, d)
+		VPADDD(sigmaE, d, d)
+		VPADDD(sigmaE, h, h)
+	} else {
+		VPADDD(sigmaE, h, h)
+		VPADDD(h, d, d)
+	}
+	VPADDD(maj, h, h)
+	VPADDD(sigmaA, h, h)
+}
+
 // sha256 compresses one block in one register's worth of lanes. A round has
 // work enough to fill the vector units without a second set.
-func (v vectorISA) sha256() {
-	TEXT(fmt.Sprintf("shax%d%s", v.lanes, v.name), NOSPLIT, "func(state, words *uint32)")
+func (v vectorISA) sha256(order sumOrder) {
+	TEXT(fmt.Sprintf("shax%d%s%s", v.lanes, v.name, order), NOSPLIT, "func(state, words *uint32)")
 	state := argument("state")
 	w := v.newSHASchedule(argument("words"))
 	k := GP64()
@@ -129,10 +154,7 @@ func (v vectorISA) sha256() {
 			bXorC = aXorB
 		}
 		VPADDD(ch, h, h)
-		VPADDD(v.sigma(e, 6, 11, 25, false), h, h)
-		VPADDD(v.sigma(a, 2, 13, 22, false), maj, maj)
-		VPADDD(h, d, d)
-		VPADDD(maj, h, h)
+		order.addUp(d, h, maj, v.sigma(e, 6, 11, 25, false), v.sigma(a, 2, 13, 22, false))
 		if round+16 < 64 { // a later round needs the word
 			w.advance(round)
 		}

@@ -168,7 +168,7 @@ func TestVerifyHTTPJoinsTwoSpellingsAsFromHTTPDoes(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := fmt.Sprint(signed.Header["X-Tag"], signed.Header["x-tag"]); got != "[1 2] [3]" {
+		if got := fmt.Sprint(signed.Header); !strings.Contains(got, "X-Tag:[1 2] x-tag:[3]") {
 			t.Errorf("the signed request has %s", got)
 		}
 		for range 50 {

@@ -61,21 +61,26 @@ func (b *batch) runInLanes(k *kernel) (taken int) {
 			break
 		}
 
-		// Move each lane on: within its stage, to the next one, or out of its job.
-		for i := range lanes {
-			l := &lanes[i]
-			switch {
-			case l.stage == idle:
-			case l.left > blocks:
-				l.left -= blocks
-				b.sources[i] = (*byte)(unsafe.Add(unsafe.Pointer(b.sources[i]), blocks*blockSize))
-			case !b.nextStage(i):
-				active--
-			}
-		}
+		active -= b.moveOn(lanes, blocks)
 	}
 	clear(b.sources[:k.width])
 	return taken
+}
+
+// moveOn takes each lane past some blocks: within its stage, to the next one, or out of its job.
+func (b *batch) moveOn(lanes []lane, blocks int) (finished int) {
+	for i := range lanes {
+		l := &lanes[i]
+		switch {
+		case l.stage == idle:
+		case l.left > blocks:
+			l.left -= blocks
+			b.sources[i] = (*byte)(unsafe.Add(unsafe.Pointer(b.sources[i]), blocks*blockSize))
+		case !b.nextStage(i):
+			finished++
+		}
+	}
+	return finished
 }
 
 // shareSource points the idle lanes at a busy one's blocks, as a kernel reads in every lane.

@@ -42,19 +42,21 @@ func (c *Conn[T]) attach(socket *poll.Socket) {
 
 func (c *Conn[T]) isPolled() bool { return c.polling.poller != nil }
 
-// tryWrite returns the part of wire that is left for the connection's stream. If the
-// connection is polled, that is seldom any, and it is then handed over.
-func (c *Conn[T]) tryWrite(wire []byte) (rest []byte) {
+// tryWrite returns the part of wire that is left for the connection's stream. If there
+// is any, a polled connection is handed over.
+func (c *Conn[T]) tryWrite(wire []byte) []byte {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if !c.isPolled() || len(wire) == 0 {
 		return wire
 	}
-	rest = wire[c.polling.socket.TryWrite(wire):]
-	if len(rest) > 0 {
+	if len(wire) <= largestInline { // copying more could keep the poller waiting for the lock
+		wire = wire[c.polling.socket.TryWrite(wire):]
+	}
+	if len(wire) > 0 {
 		c.handOver(nil)
 	}
-	return rest
+	return wire
 }
 
 // setAlarm sees to it that the alarm rings by the deadline, given that all requests

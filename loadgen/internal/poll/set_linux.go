@@ -52,19 +52,22 @@ func (s *Set[T]) run(raw syscall.RawConn) {
 	const eventsAtOnce = 128
 	events := make([]unix.EpollEvent, eventsAtOnce)
 	_ = raw.Read(func(uintptr) (done bool) {
-		for s.dispatch(events) == len(events) {
-			continue
+		for hasMore := true; hasMore; {
+			hasMore = s.dispatch(events)
 		}
 		return false
 	})
 }
 
-// dispatch hands out the events that there are now, and counts them.
-func (s *Set[T]) dispatch(events []unix.EpollEvent) int {
+// dispatch hands out the events that there are now, as far as they fit.
+func (s *Set[T]) dispatch(events []unix.EpollEvent) (hasMore bool) {
 	const ended = unix.EPOLLRDHUP | unix.EPOLLHUP | unix.EPOLLERR
 	n, _, errno := unix.RawSyscall6(unix.SYS_EPOLL_PWAIT,
 		uintptr(s.fd), uintptr(unsafe.Pointer(&events[0])), uintptr(len(events)), 0, 0, 0)
-	if errno != 0 { // it does not wait, so no signal can interrupt it
+	if errno == unix.EINTR {
+		return true
+	}
+	if errno != 0 { // all the others mean a wrong argument
 		panic("poll: " + errno.Error())
 	}
 	for _, event := range events[:n] {
@@ -73,7 +76,7 @@ func (s *Set[T]) dispatch(events []unix.EpollEvent) int {
 		}
 	}
 	s.handler.Idle()
-	return int(n)
+	return int(n) == len(events)
 }
 
 func (s *Set[T]) ownerOf(id int32) (owner T, isMember bool) {

@@ -54,6 +54,6 @@ func audited(build func(*workload) (loop, error)) func(*workload) (loop, error) 
 		if err != nil || !w.hasNonce {
 			return run, err
 		}
-		return run, run(w.distinct())
+		return run, run(0, w.distinct())
 	}
 }

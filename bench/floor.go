@@ -18,9 +18,10 @@ func floor(w *workload) (loop, error) {
 		if err != nil {
 			return nil, err
 		}
+		floors[i]() // an HMAC allocates when it is first reused
 	}
-	return func(n int) error {
-		for i := range n {
+	return func(from, to int) error {
+		for i := from; i < to; i++ {
 			if isSigned := floors[i%variants](); isSigned == w.forged {
 				return errWrongSignature
 			}

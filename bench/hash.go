@@ -88,9 +88,9 @@ func hashSingly(alg, backend string, c *corpus) (loop, error) {
 		hashMD5 = md5.Sum
 	}
 	key := digest.NewHMACKey(hashSecret)
-	return func(n int) error {
+	return func(from, to int) error {
 		var sum [sha256.Size]byte
-		for i := range n {
+		for i := from; i < to; i++ {
 			message := c.messages[i%variants]
 			switch alg {
 			case "md5":
@@ -122,9 +122,9 @@ func hashInLanes(alg, backend string, c *corpus) loop {
 	for i, message := range c.messages {
 		jobs[i] = lanes.Job{Data: message, Key: &key}
 	}
-	return func(n int) error {
-		for done := 0; done < n; done += variants {
-			part := jobs[:min(n-done, variants)]
+	return func(from, to int) error {
+		for done := from; done < to; done += variants {
+			part := jobs[:min(to-done, variants)]
 			hash(part)
 			for i := range part {
 				if !bytes.HasPrefix(part[i].Sum[:], c.sums[i]) {

@@ -69,12 +69,12 @@ func serveInTurn(w *workload, handler http.Handler, passed *passCounter) (loop, 
 		}
 		requests[i] = reuse(r, in.signed.Body)
 	}
-	return func(n int) error {
+	return func(from, to int) error {
 		passed.n = 0
-		for i := range n {
+		for i := from; i < to; i++ {
 			handler.ServeHTTP(nowhere{}, requests[i%variants].rewound())
 		}
-		if passed.n != n {
+		if passed.n != to-from {
 			return errNotPassed
 		}
 		return nil

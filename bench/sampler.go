@@ -2,95 +2,128 @@ package bench
 
 import (
 	"cmp"
-	"fmt"
-	"runtime"
+	"sync"
 	"time"
 )
 
 const (
-	defaultSample = 100 * time.Millisecond
-	// slowStep is a first step so long that no calibration is worth its time.
-	slowStep = 15 * time.Millisecond
-	// longTrial is long enough to scale a sample from, however long that is to be.
-	longTrial = 10 * time.Millisecond
-	// trialGrowth is the factor from one trial to the next, and from the last to a short sample.
+	// usualTurn fits into the moments in which a shared core is left alone.
+	usualTurn = 250 * time.Microsecond
+	// ticksInTurn keeps a coarse clock from making a turn seem a percent shorter.
+	ticksInTurn = 100
+	// turnsInBurst lets the first turns bring back the caches that a rival has used.
+	turnsInBurst = 8
+	// trialGrowth is the factor from one trial to the next, and from the last to a turn.
 	trialGrowth = 4
 )
 
-// A sampler is a benchmark that is ready to be measured.
+// clockTick is the least time that the clock can tell from none.
+var clockTick = sync.OnceValue(func() time.Duration {
+	const tries = 3 // of which the shortest has met no interruption
+	tick := time.Hour
+	for range tries {
+		start := time.Now()
+		var passed time.Duration
+		for passed == 0 {
+			passed = time.Since(start)
+		}
+		tick = min(tick, passed)
+	}
+	return tick
+})
+
+// A sampler is a benchmark that is ready to be measured, for one visit.
 type sampler struct {
-	benchmark
-	loop   loop
-	n      int // operations in a sample
-	warmUp int // operations that refill the pools before it
+	*series
+	loop  loop
+	next  int           // the number of the next operation
+	n     int           // operations in a turn
+	burst time.Duration // after which no turn is begun
+	visit reading       // of all its turns
+	// collections is how many there had been when it last ran.
+	collections uint32
 }
 
-func newSampler(b benchmark, o Options) (*sampler, error) {
-	run, err := b.prepare()
+func newSampler(of *series, o Options) (*sampler, error) {
+	run, err := of.prepare()
 	if err != nil {
 		return nil, err
 	}
-	b.step = max(b.step, 1)
-	s := &sampler{benchmark: b, loop: run, n: o.Iterations, warmUp: b.step}
-	if s.n > 0 {
-		s.warmUp = min(s.warmUp, s.n)
-		return s, s.loop(s.warmUp)
+	s := &sampler{series: of, loop: run, n: cmp.Or(o.Iterations, max(of.step, 1))}
+	first, err := s.time(s.warmUp())
+	s.collections = readHeap().collections
+	if err != nil || o.Iterations > 0 {
+		return s, err
 	}
-	return s, s.calibrate(cmp.Or(o.Time, defaultSample))
+	turn := min(max(usualTurn, ticksInTurn*clockTick()), o.Time)
+	s.burst = min(turnsInBurst*usualTurn, o.Time)
+	if first > slowStep {
+		return s, nil
+	}
+	return s, s.calibrate(turn)
 }
+
+// slowStep is a first step so long that no calibration is worth its time.
+const slowStep = 15 * time.Millisecond
+
+// warmUp is the operations that fill the pools.
+func (s *sampler) warmUp() int { return min(max(s.step, 1), s.n) }
 
 func (s *sampler) time(n int) (time.Duration, error) {
+	from := s.next
+	s.next += n
 	start := time.Now()
-	err := s.loop(n)
-	return time.Since(start), err
+	err := s.loop(from, from+n)
+	took := time.Since(start)
+	if s.ownTime != nil {
+		took = *s.ownTime
+	}
+	return took, err
 }
 
-// calibrate warms the benchmark up and finds the operations that fill a sample.
-func (s *sampler) calibrate(length time.Duration) error {
-	took, err := s.time(s.warmUp)
-	if err != nil {
-		return err
-	}
-	if took > max(length, slowStep) {
-		s.n = s.step
-		return nil
-	}
-	for n := s.step; ; n *= trialGrowth {
-		took, err := s.time(n)
-		if err != nil {
+// calibrate finds the operations that fill a turn. Of two trials it takes the
+// faster, so that a cold start or a hiccup does not leave the turns too short.
+func (s *sampler) calibrate(turn time.Duration) error {
+	step := s.n
+	for n := step; ; n *= trialGrowth {
+		cold, errCold := s.time(n)
+		warm, errWarm := s.time(n)
+		if err := cmp.Or(errCold, errWarm); err != nil {
 			return err
 		}
-		if took > 0 && took >= min(length/trialGrowth, longTrial) {
-			fitting := int(float64(n) * float64(length) / float64(took))
-			s.n = max(fitting/s.step, 1) * s.step
+		if took := min(cold, warm); took > 0 && took >= turn/trialGrowth {
+			fitting := int(float64(n) * float64(turn) / float64(took))
+			s.n = max(fitting/step, 1) * step
 			return nil
 		}
 	}
 }
 
-// sample returns a line of Go benchmark format.
-func (s *sampler) sample() (line string, err error) {
-	// Clear the garbage of the benchmark before, then refill the pools.
-	runtime.GC()
-	if err := s.loop(s.warmUp); err != nil {
-		return "", err
+// takeBurst adds some turns in a row to a sample.
+func (s *sampler) takeBurst(into *reading, c *collector) error {
+	before := readHeap()
+	if before.collections != s.collections { // and so the pools may be empty
+		if _, err := s.time(s.warmUp()); err != nil {
+			return err
+		}
+		before = readHeap()
 	}
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	took, err := s.time(s.n)
-	runtime.ReadMemStats(&after)
-
-	name := s.name
-	if procs := runtime.GOMAXPROCS(0); procs > 1 {
-		name += fmt.Sprint("-", procs)
+	var burst reading
+	var spent time.Duration
+	for start := time.Now(); spent == 0 || spent < s.burst; spent = max(time.Since(start), 1) {
+		took, err := s.time(s.n)
+		if err != nil {
+			return err
+		}
+		burst.add(readingOfTurn(s.n, took))
 	}
-	n := uint64(s.n)
-	perOp := float64(took) / float64(n)
-	line = fmt.Sprintf("%s\t%8d\t%12.2f ns/op", name, n, perOp)
-	if s.bytes > 0 && took > 0 {
-		line += fmt.Sprintf("\t%8.2f MB/s", float64(s.bytes)/perOp*1e3)
-	}
-	allocated := (after.TotalAlloc - before.TotalAlloc) / n
-	allocations := (after.Mallocs - before.Mallocs) / n
-	return line + fmt.Sprintf("\t%8d B/op\t%8d allocs/op\n", allocated, allocations), err
+	after := readHeap()
+	burst.bytes = (after.bytes - before.bytes) / burst.operations
+	burst.allocations = (after.allocations - before.allocations) / burst.operations
+	into.add(burst)
+	into.owed -= spent
+	s.visit.add(burst)
+	s.collections = after.collections
+	c.collectIfDue(after)
+	return nil
 }

@@ -1,10 +1,9 @@
 package bench
 
 import (
-	"errors"
 	"fmt"
 	"runtime"
-	"sync"
+	"time"
 )
 
 // coreCounts are one core and all of them and, for a curve, the powers of two between.
@@ -26,39 +25,28 @@ func scaleBenchmarks(cases []testCase) (all []benchmark) {
 		if c.warm || c.skew != 0 {
 			continue
 		}
+		source := &workloadSource{testCase: c}
 		for _, cores := range coreCounts(c.name == "small") {
-			onCores := func(w *workload) (loop, error) { return verifyOnCores(w, cores) }
+			took := new(time.Duration)
+			onCores := func(w *workload) (loop, error) { return verifyOnCores(w, cores, took) }
 			all = append(all, benchmark{
 				name:    fmt.Sprintf("BenchmarkScale/%v/cores=%d", c, cores),
 				step:    cores,
-				prepare: withWorkload(c, onCores),
+				ownTime: took,
+				prepare: source.preparer(onCores),
 			})
 		}
 	}
 	return all
 }
 
-// verifyOnCores shares one Verifier, as a server would. It makes its closures
-// beforehand, or a sample of a few requests would show them as allocations.
-func verifyOnCores(w *workload, cores int) (loop, error) {
+// verifyOnCores shares one Verifier, as a server would.
+func verifyOnCores(w *workload, cores int, took *time.Duration) (loop, error) {
 	verify, err := verifyFast(w)
-	var wg sync.WaitGroup
-	var total int
-	errs := make([]error, cores)
-	workers := make([]func(), cores)
-	for i := range workers {
-		workers[i] = func() {
-			errs[i] = verify((total + i) / cores)
-			wg.Done()
-		}
-	}
-	return func(n int) error {
-		total = n
-		wg.Add(cores)
-		for _, work := range workers {
-			go work()
-		}
-		wg.Wait()
-		return errors.Join(errs...)
+	t := newTeam(cores, verify)
+	return func(from, to int) error {
+		err := t.run(from, to)
+		*took = t.end.Sub(t.start)
+		return err
 	}, err
 }

@@ -21,8 +21,8 @@ func signFast(w *workload) (loop, error) {
 	}
 	signer := core.Signer{Scheme: w.scheme, Now: w.clock}
 	var signed core.Signed
-	return func(n int) error {
-		for i := range n {
+	return func(from, to int) error {
+		for i := from; i < to; i++ {
 			in := &w.inputs[i%variants]
 			if err := signer.Sign(&signed, in.unsigned, in.key); err != nil {
 				return err
@@ -45,9 +45,9 @@ func signBatch(w *workload) (loop, error) {
 	for i, in := range w.inputs {
 		batch[i] = core.Signing{Signer: signer, Request: in.unsigned, Key: in.key}
 	}
-	return func(n int) error {
-		for done := 0; done < n; done += variants {
-			part := batch[:min(n-done, variants)]
+	return func(from, to int) error {
+		for done := from; done < to; done += variants {
+			part := batch[:min(to-done, variants)]
 			core.SignBatch(part)
 			for i := range part {
 				if part[i].Err != nil || !want[i].isIn(&part[i].Signed.Request) {
@@ -83,8 +83,8 @@ func signPlain(w *workload) (loop, error) {
 		}
 		isRight[i] = want[i].plainCheck(first)
 	}
-	return func(n int) error {
-		for i := range n {
+	return func(from, to int) error {
+		for i := from; i < to; i++ {
 			signed, err := signer.Sign(requests[i%variants], w.inputs[i%variants].plainKey)
 			if err != nil {
 				return err

@@ -11,20 +11,27 @@ package bench
 import (
 	"fmt"
 	"slices"
+	"time"
+	"weak"
 
 	"github.com/sigbench/sigbench/core"
 )
 
-// A loop performs n operations, and fails if any gives a wrong result.
-type loop func(n int) error
+// A loop performs the operations numbered from and on, short of to, and fails if any
+// gives a wrong result. An operation's number picks its input.
+type loop func(from, to int) error
 
 // A benchmark prepares its inputs only if it is going to run.
 type benchmark struct {
 	name  string
 	bytes int // hashed by one operation, where a throughput makes sense
-	// A sample is a multiple of step, if set, so that every batch is full and every core busy.
-	step    int
-	prepare func() (loop, error)
+	// A turn is a multiple of step, if set, so that every batch is full and every core busy.
+	step int
+	// ownTime, if set, is where the loop leaves how long it took, less the time for waking other cores.
+	ownTime *time.Duration
+	// isHeadline says that a report leads with it, so that it is worth more of a run's time.
+	isHeadline bool
+	prepare    func() (loop, error)
 }
 
 func suite(schemes []core.Scheme) []benchmark {
@@ -57,26 +64,38 @@ func requestBenchmarks(operation string, impls []impl, cases []testCase) (all []
 		if operation == "Sign" && c.verifyOnly() {
 			continue
 		}
+		source := &workloadSource{testCase: c}
 		for _, im := range impls {
 			if im.needsTwin && !c.hasTwin {
 				continue
 			}
 			all = append(all, benchmark{
-				name:    fmt.Sprintf("Benchmark%s/%v/impl=%s", operation, c, im.name),
-				step:    im.step,
-				prepare: withWorkload(c, im.loop),
+				name:       fmt.Sprintf("Benchmark%s/%v/impl=%s", operation, c, im.name),
+				step:       im.step,
+				isHeadline: operation != "Sign" && c.name == "small",
+				prepare:    source.preparer(im.loop),
 			})
 		}
 	}
 	return all
 }
 
-func withWorkload(c testCase, build func(*workload) (loop, error)) func() (loop, error) {
-	return func() (loop, error) {
-		w, err := newWorkload(c)
+// A workloadSource lets rivals share a workload for as long as one of them is using it.
+type workloadSource struct {
+	testCase
+	last weak.Pointer[workload]
+}
+
+func (s *workloadSource) preparer(build func(*workload) (loop, error)) func() (loop, error) {
+	return func() (_ loop, err error) {
+		w := s.last.Value()
+		if w == nil || w.warm { // where each runs the clock itself
+			w, err = newWorkload(s.testCase)
+		}
 		if err != nil {
 			return nil, err
 		}
+		s.last = weak.Make(w)
 		return build(w)
 	}
 }

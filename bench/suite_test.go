@@ -46,7 +46,7 @@ func runUnder(b *testing.B) {
 			b.SetBytes(int64(bm.bytes))
 			b.ReportAllocs()
 			b.ResetTimer()
-			if err := run(b.N); err != nil {
+			if err := run(0, b.N); err != nil {
 				b.Fatal(err)
 			}
 		})
@@ -93,7 +93,7 @@ func TestEveryImplNoticesAWrongResult(t *testing.T) {
 				t.Fatal(err)
 			}
 			in.signed = &forged.Request
-			if run, err := im.loop(w); err != nil || run(variants) == nil {
+			if run, err := im.loop(w); err != nil || run(0, variants) == nil {
 				t.Errorf("%v, %s: a wrong signature went unnoticed (%v)", scheme, im.name, err)
 			}
 		}
@@ -116,7 +116,7 @@ func TestEverySignerNoticesAWrongResult(t *testing.T) {
 				in.plainKey.Secret = sample.WrongSecret(scheme, 0)
 				*in.key = *core.NewKey(in.plainKey.ID, in.plainKey.Secret)
 			}
-			if err := run(auditEvery); !errors.Is(err, errWrongSignature) {
+			if err := run(0, auditEvery); !errors.Is(err, errWrongSignature) {
 				t.Errorf("%v, %s: another signature gave %v", scheme, im.name, err)
 			}
 		}

@@ -106,8 +106,8 @@ func sendInTurn(w *workload, newTransport func(*input, http.RoundTripper) http.R
 		}
 		s.isRight = want[i].httpCheck(base.last)
 	}
-	return func(n int) error {
-		for i := range n {
+	return func(from, to int) error {
+		for i := from; i < to; i++ {
 			s := &all[i%variants]
 			if err := s.send(); err != nil {
 				return err

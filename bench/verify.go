@@ -16,8 +16,8 @@ var verifyImpls = []impl{
 
 func verifyFast(w *workload) (loop, error) {
 	v, want := w.settledVerifier(), w.want()
-	return func(n int) error {
-		for i := range n {
+	return func(from, to int) error {
+		for i := from; i < to; i++ {
 			w.tick(i)
 			if got := v.Verify(w.inputs[i%variants].signed).Reason(); got != want {
 				return w.wrongVerdict(got)
@@ -34,10 +34,10 @@ func verifyBatch(w *workload) (loop, error) {
 	for i, in := range w.inputs {
 		batch[i] = core.Verification{Verifier: v, Request: in.signed}
 	}
-	return func(n int) error {
-		for done := 0; done < n; done += variants {
+	return func(from, to int) error {
+		for done := from; done < to; done += variants {
 			w.tick(done + variants - 1)
-			part := batch[:min(n-done, variants)]
+			part := batch[:min(to-done, variants)]
 			core.VerifyBatch(part)
 			for i := range part {
 				if got := part[i].Verdict.Reason(); got != want {
@@ -56,8 +56,8 @@ func verifyPlain(w *workload) (loop, error) {
 		requests[i] = plain.FromView(in.signed)
 	}
 	v := w.plainVerifier()
-	return func(n int) error {
-		for i := range n {
+	return func(from, to int) error {
+		for i := from; i < to; i++ {
 			w.tick(i)
 			err := v.Verify(requests[i%variants])
 			isRight := err == nil && !w.forged || errors.Is(err, w.want())

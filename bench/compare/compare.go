@@ -84,4 +84,7 @@ func (r *Report) checkMachines(old, cur *benchdata.File) {
 	check("cpu", "CPUs")
 	check("goarch", "architectures")
 	check("goos", "operating systems")
+	if !slices.Equal(old.Config[benchdata.TimingKey], cur.Config[benchdata.TimingKey]) {
+		r.warn("only one side's samples are their fastest turns, which makes it look faster; measure both alike")
+	}
 }

@@ -113,3 +113,14 @@ func TestFiguresAreBenchstats(t *testing.T) {
 		}
 	}
 }
+
+func TestFastestTurnsAreNotHeldAgainstMeansInSilence(t *testing.T) {
+	means := "cpu: A\n" + strings.Repeat("BenchmarkX-2 1 100 ns/op\n", 6)
+	turns := "cpu: A\nbackends: x\nsigbench-timing: fastest turn\n" + strings.Repeat("BenchmarkX-2 1 100 ns/op\n", 6)
+	if r := compareTexts(t, means, turns); len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "fastest turns") {
+		t.Errorf("got %q", r.Warnings)
+	}
+	if r := compareTexts(t, turns, turns); len(r.Warnings) > 0 {
+		t.Errorf("two of a kind get %q", r.Warnings)
+	}
+}

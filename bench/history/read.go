@@ -70,7 +70,7 @@ func (e *entry) readBenchmarks(text, name string) error {
 		return err
 	}
 	var parts []string
-	for _, key := range []string{"cpu", "goos", "goarch"} {
+	for _, key := range []string{"cpu", "goos", "goarch", benchdata.TimingKey} {
 		if len(f.Config[key]) > 1 {
 			return fmt.Errorf("%s mixes machines: %s", name, strings.Join(f.Config[key], "; "))
 		}
@@ -105,6 +105,9 @@ func readRun(dir string) (*entry, error) {
 		Commit:   m.Commit,
 		Measured: m.Started,
 		warnings: runfolder.Differences(&run.Folder),
+	}
+	if m.Settings.Timing != "" {
+		e.Machine += "; " + m.Settings.Timing
 	}
 	e.addMedians(run.Bench)
 	for _, s := range run.Attacks {

@@ -56,7 +56,7 @@ func (k Key) Part(key string) string {
 type File struct {
 	Keys   []Key               // of the series with a finite sample, in order of appearance
 	Values map[Key][]float64   // the finite samples
-	Config map[string][]string // the distinct values of goos, goarch and cpu
+	Config map[string][]string // the distinct values of goos, goarch, cpu and TimingKey
 	Units  benchfmt.UnitMetadataMap
 	// NotFinite counts the samples that are NaN or infinite.
 	NotFinite map[Key]int
@@ -107,3 +107,10 @@ func Summarize(values []float64) benchmath.Summary {
 
 // Median is the centre of Summarize, without the cost of an interval.
 func Median(values []float64) float64 { return stats.Sample{Xs: values}.Quantile(0.5) }
+
+// TimingKey is the configuration line in which the suite says what a sample's time is.
+// Without it, that is the mean of the sample's operations, as in go test.
+const TimingKey = "sigbench-timing"
+
+// FastestTurn is the timing of samples that are made of many short turns.
+const FastestTurn = "fastest turn"

@@ -49,3 +49,9 @@ func Ratio(a, b []float64) (estimate, low, high float64, bounded bool) {
 	}
 	return Median(ratios), ratios[beyond], ratios[len(ratios)-1-beyond], true
 }
+
+// Reach returns how far the median's 95 % interval goes on its wider side, as a share of the median.
+func Reach(values []float64) float64 {
+	s := Summarize(values)
+	return max(s.Hi-s.Center, s.Center-s.Lo) / s.Center
+}

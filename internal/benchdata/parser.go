@@ -21,7 +21,7 @@ var (
 	unitLine = regexp.MustCompile(`^Unit\s+\S+(?:\s+\S+=\S*)+$`)
 	// The header may follow the output of the first benchmark on the same line.
 	headerStart = regexp.MustCompile(`goos: [a-z0-9]+$`)
-	setting     = regexp.MustCompile(`(goos|goarch|pkg|cpu):(?:[ \t]+(.*))?$`)
+	setting     = regexp.MustCompile(`(goos|goarch|pkg|cpu|` + TimingKey + `):(?:[ \t]+(.*))?$`)
 	packageEnd  = regexp.MustCompile(`^(?:PASS$|ok  \t)`)
 )
 
@@ -170,7 +170,7 @@ func (w *waiting) skipped(next string) bool {
 // noteMachine records the header that a result stands under.
 func (p *parser) noteMachine() {
 	f := p.file
-	for _, name := range []string{"goos", "goarch", "cpu"} {
+	for _, name := range []string{"goos", "goarch", "cpu", TimingKey} {
 		if value := p.config[name]; value != "" && !slices.Contains(f.Config[name], value) {
 			f.Config[name] = append(f.Config[name], value)
 		}

@@ -35,6 +35,9 @@ func Distinct(runs []*Folder, of func(Manifest) string) (values []string) {
 }
 
 func (s Settings) String() string {
-	return fmt.Sprintf("%d samples of %g ms, attacks of %g s at %d/s",
-		s.Count, 1000*s.BenchSeconds, s.AttackSeconds, s.AttackRate)
+	samples := fmt.Sprintf("%d samples of %g ms", s.Count, 1000*s.BenchSeconds)
+	if s.Timing != "" {
+		samples += " by their " + s.Timing
+	}
+	return fmt.Sprintf("%s, attacks of %g s at %d/s", samples, s.AttackSeconds, s.AttackRate)
 }

@@ -54,6 +54,8 @@ type Settings struct {
 	AttackRate    int     `json:"attack_rate"`
 	AttackSeconds float64 `json:"attack_seconds"`
 	StepSeconds   float64 `json:"step_seconds"`
+	// Timing says what a sample's time is. It is empty where that is the mean of one long turn.
+	Timing string `json:"timing,omitempty"`
 }
 
 // A Folder is where a run is kept, with the parts of it that every reader needs.

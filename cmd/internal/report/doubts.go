@@ -103,8 +103,4 @@ func noiseDoubt(f *benchdata.File) string {
 }
 
 // hasWideInterval reports whether a median is in doubt by over a tenth, and so in its second digit.
-func hasWideInterval(values []float64) bool {
-	s := benchdata.Summarize(values)
-	reach := max(s.Hi-s.Center, s.Center-s.Lo)
-	return reach > s.Center/10
-}
+func hasWideInterval(values []float64) bool { return benchdata.Reach(values) > 0.1 }

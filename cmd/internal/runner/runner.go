@@ -19,6 +19,7 @@ import (
 	"github.com/sigbench/sigbench/cmd/internal/version"
 	"github.com/sigbench/sigbench/core"
 	"github.com/sigbench/sigbench/internal/atomicfile"
+	"github.com/sigbench/sigbench/internal/benchdata"
 	"github.com/sigbench/sigbench/internal/machine"
 	"github.com/sigbench/sigbench/internal/runfolder"
 )
@@ -41,6 +42,7 @@ var (
 		AttackRate:    1000,
 		AttackSeconds: 0.5,
 		StepSeconds:   0.2,
+		Timing:        benchdata.FastestTurn,
 	}
 	full = runfolder.Settings{
 		Count:         10,
@@ -48,6 +50,7 @@ var (
 		AttackRate:    2000,
 		AttackSeconds: 3,
 		StepSeconds:   1,
+		Timing:        benchdata.FastestTurn,
 	}
 )
 

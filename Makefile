@@ -29,7 +29,7 @@ generate:
 
 BASE ?= HEAD
 gate: build
-	bin/sigbench gate --base '$(BASE)' $(or $(ARGS),--bench 'Verify//=(small|forged)$$/(fast|batch)') ./bench
+	bin/sigbench gate --base '$(BASE)' $(or $(ARGS),--bench '(Verify|Middleware|Transport)//=(small|forged)$$/(fast|batch)') ./bench
 
 peers:
 	scripts/peers.sh

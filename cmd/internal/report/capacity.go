@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/sigbench/sigbench/cmd/internal/sizing"
@@ -83,8 +84,24 @@ func priceCell(price sizing.Price, plan *sizing.Plan) string {
 	return cell
 }
 
-// capacityAnswer says what a search found.
+// capacityAnswer leads with the built-in target's rate per CPU second. Unlike what a
+// search finds, that does not depend on how fast the generator is.
 func capacityAnswer(r *sizing.Result) answer {
+	found := searchAnswer(r)
+	i := slices.IndexFunc(r.Costs, func(c sizing.Cost) bool { return c.Scheme == r.Scheme })
+	if i < 0 || r.Costs[i].Fast.CPUSeconds <= 0 {
+		return found
+	}
+	rate := table.Figure(1 / r.Costs[i].Fast.CPUSeconds)
+	return answer{
+		lead: fmt.Sprintf("At full load the built-in target serves %s valid %s requests per CPU second.",
+			rate, r.Scheme),
+		more: found.String(),
+	}
+}
+
+// searchAnswer says what a search found.
+func searchAnswer(r *sizing.Result) answer {
 	if r.Summary == nil || r.SLO == nil || r.LimitedBy == "" {
 		return answer{lead: "The capacity search was cut short, so there is no figure."}
 	}

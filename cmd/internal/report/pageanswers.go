@@ -63,12 +63,10 @@ func capacityDoubts(r *sizing.Result) []string {
 // costAnswer says what verifying takes. It is empty if the run has not measured that.
 func costAnswer(run *runs.Run, label string) (a answer) {
 	var costs []schemeCost
-	var gains []float64
 	for _, scheme := range partValues(run.Bench, "Verify/", "scheme") {
-		fast, plain, ok := verifyMedians(run.Bench, request{scheme: scheme, kind: "small"})
+		fast, _, ok := medians(run.Bench, "Verify", request{scheme: scheme, kind: "small"})
 		if ok {
 			costs = append(costs, schemeCost{scheme: scheme, seconds: fast})
-			gains = append(gains, plain/fast)
 		}
 	}
 	if len(costs) == 0 {
@@ -76,9 +74,11 @@ func costAnswer(run *runs.Run, label string) (a answer) {
 	}
 	a.lead = fmt.Sprintf("On %s%s, verifying a small request takes %s.",
 		run.Manifest.CPU, label, costList(costs))
-	a.more = fmt.Sprintf("That is %.1f to %.1f times as fast as plain SDK code.",
-		slices.Min(gains), slices.Max(gains))
-	if fast, plain, ok := verifyMedians(run.Bench, forgedMashery); ok {
+	a.more = fmt.Sprintf("That is %s times as fast as plain SDK code.", rangeOf(gainsOf(run.Bench, "Verify")))
+	if inHTTP := httpAnswer(run.Bench); inHTTP != "" {
+		a.more += " " + inHTTP
+	}
+	if fast, plain, ok := medians(run.Bench, "Verify", forgedMashery); ok {
 		a.more += fmt.Sprintf(" Refusing a forged Mashery signature takes %s, against %s.",
 			table.Seconds(fast), table.Seconds(plain))
 	}
@@ -106,10 +106,10 @@ func costList(costs []schemeCost) string {
 	return strings.Join(texts, ", ")
 }
 
-// verifyMedians returns the seconds that the fast and the plain verifier take, if both were measured.
-func verifyMedians(f *benchdata.File, r request) (fast, plain float64, ok bool) {
-	fastSamples := r.seconds(f, "Verify", "fast")
-	plainSamples := r.seconds(f, "Verify", "plain")
+// medians returns the seconds that the fast and the plain code take, if both were measured.
+func medians(f *benchdata.File, operation string, r request) (fast, plain float64, ok bool) {
+	fastSamples := r.seconds(f, operation, "fast")
+	plainSamples := r.seconds(f, operation, "plain")
 	if len(fastSamples) == 0 || len(plainSamples) == 0 {
 		return 0, 0, false
 	}

@@ -29,6 +29,7 @@ func (d *Document) costSection(f *benchdata.File, label string) {
 	}
 	d.tuck("Every time to verify", costTable(f, "Verify"))
 	d.tuck("Every time to sign", costTable(f, "Sign"))
+	d.tuck("Every time through net/http", httpTable(f))
 }
 
 func costTable(f *benchdata.File, operation string) *table.Table {

@@ -27,6 +27,9 @@ func RunText(run *runs.Run) string {
 	if t := verifyTable(run.Bench); len(t.Rows) > 0 {
 		text += "\n" + t.Text()
 	}
+	if inHTTP := httpAnswer(run.Bench); inHTTP != "" {
+		text += inHTTP + "\n"
+	}
 	text += loadText(run)
 	if c := compareVariants(run); c != nil {
 		text += "\n" + variantsTitle(c) + ":\n" + meansTable(c).Text()

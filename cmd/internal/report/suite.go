@@ -9,7 +9,7 @@ import (
 
 // The suite's benchmarks have names of three shapes:
 //
-//	Verify/scheme=S/case=C/impl=I (and the same for Sign)
+//	Verify/scheme=S/case=C/impl=I (and the same for Sign, Middleware and Transport)
 //	Hash/alg=A/size=N/backend=B
 //	Scale/scheme=S/case=C/cores=N
 //
@@ -43,7 +43,7 @@ var forgedMashery = request{scheme: "mashery", kind: "forged"}
 
 func (r request) String() string { return r.scheme + " " + r.kind }
 
-// seconds returns the samples of an operation, which is Verify or Sign.
+// seconds returns the samples of an operation, such as Verify or Sign.
 func (r request) seconds(f *benchdata.File, operation, impl string) []float64 {
 	name := operation + "/scheme=" + r.scheme + "/case=" + r.kind + "/impl=" + impl
 	return f.Find(name, benchdata.Seconds)

@@ -9,9 +9,9 @@ mkdir -p bin results
 
 # measure runs the benchmarks of a folder in bench/peers into results/NAME.txt.
 measure() {
-	local folder=$1 name=$2 benchtime=$3
+	local folder=$1 name=$2 benchtime=$3 rounds=${ROUNDS:-$4}
 	(cd bench/peers && go test -c -o "../../bin/$name.test" "$folder")
-	for round in $(seq "${ROUNDS:-10}"); do
+	for round in $(seq "$rounds"); do
 		echo "round $round" >&2
 		"bin/$name.test" -test.run '^$' -test.bench "${FILTER:-.}" -test.benchtime "$benchtime"
 	done >"results/$name.txt"
@@ -26,14 +26,14 @@ hashes() {
 		echo "comparing hashes needs amd64, a C compiler and Intel's multi-buffer library (Debian: libipsec-mb-dev)" >&2
 		exit 2
 	fi
-	measure . peers 40ms
+	measure . peers 5ms 60
 	for alg in md5 sha256 hmac-sha256; do
 		benchstat -filter "/alg:$alg .unit:sec/op" -table /alg -row /size -col /backend results/peers.txt
 	done
 }
 
 signers() {
-	measure ./signers signers 100ms
+	measure ./signers signers 100ms 10
 	benchstat -table .name -row /request -col /library results/signers.txt
 }
 

@@ -13,14 +13,11 @@ import (
 func TestTheBuiltInTargetsAnswerLeadsWithItsRatePerCPUSecond(t *testing.T) {
 	r := &sizing.Result{Result: capacity.Result{Summary: &loadgen.Summary{Scheme: "canonical"}}}
 	if got := capacityAnswer(r); got != searchAnswer(r) {
-		t.Errorf("without costs the answer is %q", got)
+		t.Errorf("without that rate the answer is %q", got)
 	}
-	r.Costs = []sizing.Cost{
-		{Scheme: "mashery", Fast: sizing.Price{CPUSeconds: 1e-5}},
-		{Scheme: "canonical", Fast: sizing.Price{CPUSeconds: 1.25e-5}, Plain: sizing.Price{CPUSeconds: 2e-5}},
-	}
+	r.FullLoad = &sizing.FullLoad{Median: 80000, Low: 61000, High: 82000, Turns: 9}
 	got := capacityAnswer(r)
-	leadsWithRate := strings.Contains(got.lead, "80,000 valid canonical requests per CPU second")
+	leadsWithRate := strings.Contains(got.lead, "80,000 canonical requests per CPU second (61,000 to 82,000 in 9")
 	if !leadsWithRate || got.more != searchAnswer(r).String() {
 		t.Errorf("got %q", got)
 	}

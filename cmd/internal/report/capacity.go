@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/sigbench/sigbench/cmd/internal/sizing"
@@ -88,16 +87,21 @@ func priceCell(price sizing.Price, plan *sizing.Plan) string {
 // search finds, that does not depend on how fast the generator is.
 func capacityAnswer(r *sizing.Result) answer {
 	found := searchAnswer(r)
-	i := slices.IndexFunc(r.Costs, func(c sizing.Cost) bool { return c.Scheme == r.Scheme })
-	if i < 0 || r.Costs[i].Fast.CPUSeconds <= 0 {
+	full := r.FullLoad
+	if full == nil || r.Summary == nil {
 		return found
 	}
-	rate := table.Figure(1 / r.Costs[i].Fast.CPUSeconds)
-	return answer{
-		lead: fmt.Sprintf("At full load the built-in target serves %s valid %s requests per CPU second.",
-			rate, r.Scheme),
-		more: found.String(),
+	lead := fmt.Sprintf("At full load the built-in target serves %s %s requests per CPU second (%s to %s in %s).",
+		table.Figure(full.Median), trafficName(r), table.Figure(full.Low), table.Figure(full.High),
+		counted(uint64(full.Turns), "turn"))
+	return answer{lead: lead, more: found.String()}
+}
+
+func trafficName(r *sizing.Result) string {
+	if r.Scheme == "none" {
+		return "unsigned"
 	}
+	return r.Scheme
 }
 
 // searchAnswer says what a search found.
@@ -107,10 +111,6 @@ func searchAnswer(r *sizing.Result) answer {
 	}
 	if r.Capacity == nil {
 		return answer{lead: fmt.Sprintf("No rate holds %s, so there is no figure: %s.", r.SLO.Terms, r.Why)}
-	}
-	scheme := r.Scheme
-	if scheme == "none" {
-		scheme = "unsigned"
 	}
 	rate := table.Figure(*r.Capacity)
 	var beyond string
@@ -125,7 +125,7 @@ func searchAnswer(r *sizing.Result) answer {
 		beyond = "Above that it " + r.Why
 	}
 	a := answer{
-		lead: fmt.Sprintf("%s takes %s %s requests/s at %s.", targetName(r), rate, scheme, r.SLO.Terms),
+		lead: fmt.Sprintf("%s takes %s %s requests/s at %s.", targetName(r), rate, trafficName(r), r.SLO.Terms),
 		more: beyond + ".",
 	}
 	if each, isKnown := r.TargetCPUPerRequest(); isKnown {

@@ -45,8 +45,10 @@ func BuiltIn(ctx context.Context, a loadgen.Attack, search capacity.Search, cost
 	if search.StartRate == 0 {
 		search.StartRate = startRate(r.Costs, a.Scheme.String())
 	}
-	search.Load = capacity.Attacking(a)
+	meter := newFullLoadMeter(server, a)
+	search.Load = meter.after(capacity.Attacking(a))
 	found, err := search.Run(ctx)
+	r.FullLoad = meter.result()
 	if found != nil {
 		r.Result = *found
 	}

@@ -20,6 +20,8 @@ type Result struct {
 	TargetCores int    `json:"target_cores,omitempty"`
 	Costs       []Cost `json:"costs,omitempty"`
 	Plan        *Plan  `json:"plan,omitempty"`
+	// FullLoad is measured only on the built-in target.
+	FullLoad *FullLoad `json:"requests_per_cpu_second,omitempty"`
 }
 
 // DefaultSLO applies when none is given.

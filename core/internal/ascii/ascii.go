@@ -5,7 +5,10 @@
 // and masks and without a branch for each.
 package ascii
 
-import "bytes"
+import (
+	"bytes"
+	"encoding/binary"
+)
 
 func IsDigit(c byte) bool  { return c-'0' < 10 }
 func IsLetter(c byte) bool { return Lower(c)-'a' < 26 }
@@ -73,6 +76,9 @@ func CutWord(text []byte) (first, rest []byte) {
 		return text, nil
 	}
 	rest = text[end:]
+	for len(rest) >= WordSize && binary.LittleEndian.Uint64(rest) == ' '*EachByte {
+		rest = rest[WordSize:]
+	}
 	for len(rest) > 0 && rest[0] == ' ' {
 		rest = rest[1:]
 	}

@@ -3,6 +3,7 @@ package ascii
 import (
 	"bytes"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/sigbench/sigbench/core/internal/isa"
@@ -28,6 +29,17 @@ func checkAllFrom(t *testing.T) {
 				if want := c == lowest || c == '~'; AllFrom(text, lowest) != want {
 					t.Fatalf("%q: want %v", text, want)
 				}
+			}
+		}
+	}
+}
+
+func TestCutWordPassesAnyNumberOfSpaces(t *testing.T) {
+	for spaces := 1; spaces < 30; spaces++ {
+		for _, want := range []string{"", "b", "b         c"} {
+			first, rest := CutWord([]byte("a" + strings.Repeat(" ", spaces) + want))
+			if string(first) != "a" || string(rest) != want {
+				t.Errorf("%d spaces: got %q and %q", spaces, first, rest)
 			}
 		}
 	}

@@ -3,6 +3,7 @@ package bench
 import (
 	"runtime"
 	"runtime/debug"
+	"sync"
 	"sync/atomic"
 	"time"
 )
@@ -19,8 +20,12 @@ type collector struct {
 	fastest    time.Duration // zero before the first that had its fill of garbage
 }
 
+// collecting keeps runs at the same time from restoring each other's settings.
+var collecting sync.Mutex
+
 // takeOverCollecting returns a collector, which must hand back.
 func takeOverCollecting() *collector {
+	collecting.Lock()
 	c := &collector{oldPercent: debug.SetGCPercent(-1)}
 	runtime.GC()
 	touchHeap()
@@ -46,7 +51,10 @@ func touchHeap() {
 	touched.Store(nil)
 }
 
-func (c *collector) handBack() { debug.SetGCPercent(c.oldPercent) }
+func (c *collector) handBack() {
+	debug.SetGCPercent(c.oldPercent)
+	collecting.Unlock()
+}
 
 func (c *collector) collectIfDue(heap heapCount) {
 	if heap.bytes-c.collected < garbagePerCollection {

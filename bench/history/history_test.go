@@ -172,3 +172,18 @@ func TestANegativeNumberOfPointsIsRefused(t *testing.T) {
 		t.Error("no error")
 	}
 }
+
+func TestFastestTurnsHaveASeriesOfTheirOwn(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for commit, timing := range map[string]string{"old": "", "new": "sigbench-timing: fastest turn\n"} {
+		if err := os.WriteFile(commit, []byte("cpu: A\n"+timing+"BenchmarkX 1 1 ns/op\n"), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := Add(t.Context(), "store", commit, Labels{Commit: commit}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if all, err := Show("store", Query{}); err != nil || len(all) != 2 {
+		t.Errorf("got %d series, %v", len(all), err)
+	}
+}

@@ -19,8 +19,8 @@ import (
 
 const (
 	turnSeconds = 2
-	// turns is how often each generator runs. The median of five outlasts two stalls.
-	turns = 5
+	// turns is how often each generator runs. The median of nine outlasts four stalls.
+	turns = 9
 )
 
 // flatOut are the flags, the same for vegeta and sigbench, that load as wrk does.
@@ -134,15 +134,24 @@ func printRates(server sink, cores []int) error {
 			rates[i] = append(rates[i], rate)
 		}
 	}
-	ofVegeta := benchdata.Median(rates[0])
-	ofWrk := benchdata.Median(rates[1])
 	out := table.New("against "+server.name, "requests/CPU s", "× vegeta", "× wrk")
 	for i, g := range generators {
 		rate := benchdata.Median(rates[i])
-		out.Add(g.name, table.Figure(rate), table.Figure(rate/ofVegeta), table.Figure(rate/ofWrk))
+		ofVegeta := medianRatio(rates[i], rates[0])
+		ofWrk := medianRatio(rates[i], rates[1])
+		out.Add(g.name, table.Figure(rate), table.Figure(ofVegeta), table.Figure(ofWrk))
 	}
 	fmt.Print(out.Text())
 	return nil
+}
+
+// medianRatio compares turns of the same round, which have met the same machine.
+func medianRatio(rates, rivals []float64) float64 {
+	var ratios []float64
+	for round, rate := range rates {
+		ratios = append(ratios, rate/rivals[round])
+	}
+	return benchdata.Median(ratios)
 }
 
 // printLags shows how well each engine keeps to a timetable.
